@@ -1,0 +1,51 @@
+"""Paretoshop's messages, and how they are read and written. Importing this loads no solver."""
+
+from paretoshop_schemas.decoding import decode_request, decode_result, encode
+from paretoshop_schemas.errors import InputError
+from paretoshop_schemas.request import (
+    ALGORITHMS,
+    OBJECTIVES,
+    Baseline,
+    BaselineOperation,
+    Clock,
+    Instance,
+    Job,
+    Machine,
+    Operation,
+    Option,
+    Pin,
+    Preference,
+    Request,
+    Setup,
+    Window,
+)
+from paretoshop_schemas.result import Error, Result, Schedule, ScheduledOperation, SolveInfo, failed, rejected
+
+__all__ = [
+    "ALGORITHMS",
+    "OBJECTIVES",
+    "Baseline",
+    "BaselineOperation",
+    "Clock",
+    "Error",
+    "InputError",
+    "Instance",
+    "Job",
+    "Machine",
+    "Operation",
+    "Option",
+    "Pin",
+    "Preference",
+    "Request",
+    "Result",
+    "Schedule",
+    "ScheduledOperation",
+    "Setup",
+    "SolveInfo",
+    "Window",
+    "decode_request",
+    "decode_result",
+    "encode",
+    "failed",
+    "rejected",
+]

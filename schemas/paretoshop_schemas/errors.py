@@ -1,0 +1,67 @@
+"""Faults in what a sender wrote, told in the sender's own ids."""
+
+import difflib
+import itertools
+import json
+from collections.abc import Iterable
+from typing import Any
+
+Path = tuple[str | int, ...]
+
+LONGEST_QUOTE = 120
+MOST_CANDIDATES = 2000
+NAMED_LISTS = {"jobs": "job", "operations": "operation", "machines": "machine"}
+
+
+class InputError(ValueError):
+    """Input that cannot be solved as it stands. `path` leads to the field at fault, or is empty."""
+
+    def __init__(self, code: str, message: str, path: str = "", request_id: str | None = None) -> None:
+        super().__init__(code, message, path, request_id)
+        self.code = code
+        self.message = message
+        self.path = path
+        self.request_id = request_id
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def quote(value: object) -> str:
+    """A sender's value as JSON on one line, cut short and with no control characters."""
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    text = text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "..."
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message, or nothing."""
+    candidates = {name[:LONGEST_QUOTE].casefold(): name for name in itertools.islice(known, MOST_CANDIDATES)}
+    close = difflib.get_close_matches(word[:LONGEST_QUOTE].casefold(), candidates, n=1)
+    return f" (did you mean {quote(candidates[close[0]])}?)" if close else ""
+
+
+def path_text(path: Path) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
+
+
+def fault(code: str, document: object, path: Path, problem: str) -> InputError:
+    """An error at `path` of a message or of its plain JSON form. `{field}` in `problem` names the field."""
+    owners: list[str] = []
+    node, rest = document, 0
+    for depth, step in enumerate(path):
+        node = _child(node, step)
+        if isinstance(step, int) and depth and path[depth - 1] in NAMED_LISTS and path[0] != "baseline":
+            name = _child(node, "id")
+            label = quote(str(name)) if isinstance(name, str | int) and name != "" else f"number {step + 1}"
+            owners.append(f"{NAMED_LISTS[str(path[depth - 1])]} {label}")
+            rest = depth + 1
+    field = path_text(path[rest:]) or ("it" if owners else "the message")
+    sentence = problem.replace("{field}", field, 1) if problem.startswith("{field}") else problem
+    return InputError(code, f"{', '.join(owners)}: {sentence}" if owners else sentence, path_text(path))
+
+
+def _child(node: Any, step: str | int) -> Any:
+    if isinstance(step, int):
+        return node[step]
+    return node.get(step) if isinstance(node, dict) else getattr(node, step, None)
