@@ -1,0 +1,3 @@
+from paretoshop_service.cli import main
+
+main()

@@ -1,0 +1,84 @@
+"""`paretoshop demo`: the real service and a real sender, with an embedded broker between them."""
+
+import asyncio
+import functools
+import importlib.resources
+from typing import Annotated
+
+import typer
+
+from paretoshop_schemas import Result, decode_request, decode_result
+from paretoshop_service.cli.display import COMPILING, present, printable
+from paretoshop_service.cli.options import DEFAULTS
+from paretoshop_service.cli.serve import stop_signal
+from paretoshop_service.demo.broker import embedded_broker, free_port
+from paretoshop_service.errors import ServiceError
+from paretoshop_service.kafka.submission import submit
+from paretoshop_service.logs import configure_logs
+from paretoshop_service.service import Service, until
+from paretoshop_service.settings import Settings
+
+KAFKA_PORT = 9092
+STEP_SECONDS = 60
+
+tell = functools.partial(print, flush=True)
+
+
+def demo(
+    keep: Annotated[bool, typer.Option("--keep", help="Stay up afterwards, for your own requests.")] = False,
+) -> None:
+    """Send an example through an embedded broker and the service."""
+    configure_logs("error", library_level="critical")
+    asyncio.run(_demo(keep))
+
+
+async def _demo(keep: bool) -> None:
+    stop = stop_signal()
+    with embedded_broker(free_port(KAFKA_PORT if keep else 0)) as address:
+        tell(f"Started an embedded Kafka broker on {address}. Starting the service.")
+        http_port = free_port(DEFAULTS.http_port if keep else 0)
+        settings = Settings(
+            bootstrap_servers=address, http_port=http_port, partitions=1, workers=min(DEFAULTS.workers, 2)
+        )
+        service = Service(settings, on_compile=functools.cache(lambda: tell(COMPILING)), broker_long_polls=False)
+        async with service.running(), asyncio.TaskGroup() as group:
+            tour = group.create_task(_tour(service, settings, keep, stop))
+            await stop.wait()
+            tour.cancel()
+
+
+async def _tour(service: Service, settings: Settings, keep: bool, stop: asyncio.Event) -> None:
+    await until(lambda: service.has_workers)
+    try:
+        async with asyncio.timeout(STEP_SECONDS):
+            await until(lambda: service.why_not_ready() is None)
+            await _send_examples(settings)
+    except TimeoutError:
+        raise ServiceError(f"the service did not answer ({service.why_not_ready() or 'though it is ready'})") from None
+    if not keep:
+        tell("\nNext: `paretoshop solve FILE` needs no broker, and `paretoshop demo --keep` takes your own requests.")
+        stop.set()
+        return
+    tell(f"\nStill up; Ctrl-C stops it. Metrics: http://{settings.http_host}:{settings.http_port}/metrics")
+    tell(f"Try: paretoshop submit FILE --wait --bootstrap-servers {settings.bootstrap_servers}")
+    configure_logs("info", library_level="critical")
+
+
+async def _send_examples(settings: Settings) -> None:
+    example = (importlib.resources.files("paretoshop_service.demo") / "gearboxes.json").read_bytes()
+    request, _ = decode_request(example)
+    jobs, machines = request.instance.jobs, request.instance.machines
+    tell(f"\n1. Sending {len(jobs)} jobs for {len(machines)} machines to {settings.requests_topic}.")
+    present(await _ask(settings, request.request_id, example), as_json=False)
+
+    tell("2. Sending them again, with a machine's name mistyped.")
+    result = await _ask(settings, request.request_id, example.replace(b'"machine": "grinder"', b'"machine": "grindr"'))
+    tell(printable(f"{result.status}: {result.error.message if result.error else ''}"))
+
+
+async def _ask(settings: Settings, key: str, value: bytes) -> Result:
+    answer = await submit(
+        settings, key, value, wait=True, on_sent=lambda: tell(f"   Waiting on {settings.results_topic}.\n")
+    )
+    assert answer is not None
+    return decode_result(answer)

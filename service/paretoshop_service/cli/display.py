@@ -1,0 +1,93 @@
+"""What people read on a terminal. A sender's text is never markup or a control code here."""
+
+import sys
+from collections import defaultdict
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from paretoshop_schemas import InputError, Result, Schedule, ScheduledOperation, encode
+from paretoshop_service.errors import ServiceError
+
+MOST_OPERATIONS_SHOWN = 60
+COMPILING = "Compiling the solver. This happens once and takes up to a minute."
+ENDINGS = {
+    "budget": "the budget was used up",
+    "evaluations": "max_evaluations was reached",
+    "converged": "nothing more was to be gained",
+    "interrupted": "interrupted",
+}
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def say(text: str) -> None:
+    """A remark on standard error."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def print_json(result: Result) -> None:
+    sys.stdout.buffer.write(encode(result) + b"\n")
+    sys.stdout.flush()
+
+
+def present(result: Result, as_json: bool) -> None:
+    """Prints the result, and raises if it is not ok, so that the exit status tells."""
+    if as_json:
+        print_json(result)
+    else:
+        for warning in result.warnings:
+            say(f"warning: {warning}")
+        if result.chosen:
+            _print_front(result, result.chosen)
+    if result.error:
+        if result.status == "rejected":
+            raise InputError(result.error.code, result.error.message)
+        raise ServiceError(result.error.message)
+
+
+def _print_front(result: Result, chosen: Schedule) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    shown = 1 + len(result.alternatives)
+    heading = f"{result.request_id}: {shown} of {result.front_size} on the Pareto front"
+    if solve := result.solve:
+        heading += f" after {solve.seconds:.2f} s ({solve.algorithm}, seed {solve.seed}; {ENDINGS[solve.stopped_by]})"
+    console.print(Text(printable(heading), style="bold"), soft_wrap=True)
+    console.print(_front_table(result, chosen))
+    if len(chosen.operations) > MOST_OPERATIONS_SHOWN:
+        console.print(f"--json gives the {len(chosen.operations):,} operations of each schedule.")
+    elif chosen.operations:
+        console.print(_machine_table(chosen))
+
+
+def _table(first_column: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD)
+    table.add_column(first_column, overflow="fold")
+    return table
+
+
+def _front_table(result: Result, chosen: Schedule) -> Table:
+    table, names = _table("schedule"), list(chosen.objectives)
+    for name in names:
+        table.add_column(printable(name), justify="right", overflow="fold")
+    table.add_row("chosen", *(str(chosen.objectives[name]) for name in names), style="bold")
+    for number, schedule in enumerate(result.alternatives, 1):
+        table.add_row(f"alternative {number}", *(str(schedule.objectives[name]) for name in names))
+    table.add_row("lower bound", *(str(result.lower_bounds.get(name, "")) for name in names), style="dim")
+    return table
+
+
+def _machine_table(chosen: Schedule) -> Table:
+    by_machine: dict[str, list[ScheduledOperation]] = defaultdict(list)
+    for operation in sorted(chosen.operations, key=lambda operation: operation.start):
+        by_machine[operation.machine].append(operation)
+    table = _table("machine")
+    table.add_column("chosen schedule, as job/operation@start-end", overflow="fold")
+    for machine, operations in by_machine.items():
+        work = "  ".join(f"{step.job}/{step.operation}@{step.start}-{step.end}" for step in operations)
+        table.add_row(Text(printable(machine)), Text(printable(work)))
+    return table

@@ -1,0 +1,1 @@
+"""The embedded broker and the example that `paretoshop demo` sends through it."""

@@ -1,0 +1,38 @@
+"""One JSON object a line on standard error, for our events and the libraries' alike."""
+
+import logging
+
+import structlog
+from structlog.typing import Processor
+
+log: structlog.stdlib.BoundLogger = structlog.get_logger("paretoshop")
+
+
+def configure_logs(level: str, library_level: str = "warning") -> None:
+    """The libraries chatter at `info`, so they follow `level` only when that is `debug`."""
+    stamps: list[Processor] = [
+        structlog.stdlib.add_log_level,
+        structlog.stdlib.add_logger_name,
+        structlog.processors.TimeStamper(fmt="iso"),
+        structlog.processors.format_exc_info,
+    ]
+    structlog.configure(
+        processors=[structlog.stdlib.filter_by_level, *stamps, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
+        logger_factory=structlog.stdlib.LoggerFactory(),
+        wrapper_class=structlog.stdlib.BoundLogger,
+    )
+    handler = logging.StreamHandler()
+    handler.setFormatter(
+        structlog.stdlib.ProcessorFormatter(processor=structlog.processors.JSONRenderer(), foreign_pre_chain=stamps)
+    )
+    ours, theirs = (logging.getLevelNamesMapping()[name.upper()] for name in (level, library_level))
+    logging.basicConfig(handlers=[handler], level=ours if ours == logging.DEBUG else max(ours, theirs), force=True)
+    logging.getLogger("paretoshop").setLevel(ours)
+    logging.captureWarnings(True)
+
+
+def describe(error: BaseException) -> str:
+    """Timeouts have no message, and Kafka's errors name their own type."""
+    if isinstance(error, TimeoutError):
+        return "the broker did not answer in time"
+    return str(error) or type(error).__name__

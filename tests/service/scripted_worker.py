@@ -1,0 +1,31 @@
+"""A worker for the pool's tests. A task's value says how it behaves; the answer's message is its process id."""
+
+import ctypes
+import os
+import time
+
+from paretoshop_schemas import failed
+from paretoshop_service.workers.child import work
+from paretoshop_service.workers.protocol import Answer, Started
+
+
+def behave(task, report, should_stop):
+    script = task.value.decode()
+    if script == "crash unnamed":
+        os._exit(3)
+    report(Started(script, 0.01 if script == "hang" else 600))
+    match script:
+        case "crash":
+            os._exit(3)
+        case "hang":
+            ctypes.PyDLL(None).sleep(600)  # Holds the GIL, so that no thread of the worker can help.
+        case "print":
+            print("noise", flush=True)
+        case "until stopped":
+            while not should_stop():
+                time.sleep(0.005)
+    return Answer.of(failed("stopped" if should_stop() else "done", str(os.getpid()), script))
+
+
+if __name__ == "__main__":
+    work(lambda on_compile: on_compile(), behave)
