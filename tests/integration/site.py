@@ -1,0 +1,133 @@
+"""A factory's view of the service: `paretoshop serve` processes, and a Kafka client that is not ours."""
+
+import contextlib
+import json
+import subprocess
+import urllib.error
+import urllib.request
+import uuid
+
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, Producer, TopicPartition
+from confluent_kafka.admin import AdminClient, NewTopic
+from prometheus_client.parser import text_string_to_metric_families
+
+from paretoshop_service.demo.broker import free_port
+from tests.service.support import PARETOSHOP, eventually
+
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+class Replica:
+    def __init__(self, arguments, log_file):
+        self.port, self.log_file = free_port(), log_file
+        with log_file.open("wb") as output:
+            command = [*PARETOSHOP, "serve", "--http-port", str(self.port), *arguments]
+            self.process = subprocess.Popen(command, stdout=output, stderr=output)
+
+    def get(self, path):
+        try:
+            with DIRECT.open(f"http://127.0.0.1:{self.port}{path}", timeout=10) as response:
+                return response.status, response.read().decode()
+        except urllib.error.HTTPError as refusal:
+            return refusal.code, refusal.read().decode()
+        except OSError:
+            assert self.process.poll() is None, "the service exited"
+            return None, ""
+
+    def wait_until_ready(self):
+        eventually(lambda: self.get("/readyz")[0] == 200)
+
+    def metric(self, name, **labels):
+        samples = (s for family in text_string_to_metric_families(self.get("/metrics")[1]) for s in family.samples)
+        return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
+
+    def logged(self, event, **fields):
+        """Fails on any whole line that is not JSON."""
+        entries = map(json.loads, self.log_file.read_text().split("\n")[:-1])
+        return [entry for entry in entries if entry["event"].startswith(event) and fields.items() <= entry.items()]
+
+    def wait_until_solving(self, request_id):
+        """The worker's process id."""
+        return eventually(lambda: self.logged("solving", request_id=request_id))[-1]["pid"]
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(60)
+
+
+class Site(contextlib.ExitStack):
+    """Topics and a consumer group that no other test uses."""
+
+    def __init__(self, address, folder):
+        super().__init__()
+        self.address, self.folder, self.prefix = address, folder, f"t{uuid.uuid4().hex[:8]}"
+        self.connection = {"bootstrap.servers": address, "log_level": 0}
+        self.flags = ["--bootstrap-servers", address, "--topic-prefix", self.prefix]
+        self.admin = AdminClient(self.connection)
+        self.replicas = []
+
+    def serve(self, *flags, workers=2, partitions=1, wait=True):
+        sizes = ["--workers", str(workers), "--partitions", str(partitions)]
+        log_file = self.folder / f"replica-{len(self.replicas)}.log"
+        replica = Replica([*self.flags, "--group-id", self.prefix, *sizes, *flags], log_file)
+        self.replicas.append(replica)
+        self.callback(lambda: print(log_file.read_text()))
+        self.callback(replica.process.wait)
+        self.callback(replica.process.kill)
+        if wait:
+            replica.wait_until_ready()
+        return replica
+
+    def create_topic(self, name, **config):
+        config = {key.replace("_", "."): str(value) for key, value in config.items()}
+        topic = NewTopic(f"{self.prefix}.{name}", 1, 1, config=config)
+        self.admin.create_topics([topic])[topic.topic].result(60)
+
+    def send(self, *values, partition=0, key=None, headers=None, compression="none"):
+        producer = Producer(self.connection | {"compression.type": compression, "enable.idempotence": True})
+        faults = []
+        for value in values:
+            data = json.dumps(value).encode() if isinstance(value, dict) else value
+            topic = f"{self.prefix}.requests"
+            producer.produce(topic, data, key, partition, headers=headers, on_delivery=lambda e, _: faults.append(e))
+        producer.flush(60)
+        assert faults == [None] * len(values)
+
+    def read(self, name):
+        """All that a read_committed reader finds on the topic now."""
+        topic = f"{self.prefix}.{name}"
+        with self._consumer() as consumer:
+            unread = set(consumer.list_topics(topic, timeout=30).topics[topic].partitions)
+            consumer.assign([TopicPartition(topic, number, OFFSET_BEGINNING) for number in unread])
+            records = []
+            while unread:
+                record = consumer.poll(30)
+                if record.error():
+                    assert record.error().code() == KafkaError._PARTITION_EOF
+                    unread.discard(record.partition())
+                else:
+                    records.append(record)
+            return records
+
+    def wait_for(self, name, key):
+        return eventually(lambda: [record for record in self.read(name) if record.key() == key])[0]
+
+    def result(self, request_id):
+        return json.loads(self.wait_for("results", request_id.encode()).value())
+
+    def answered_ids(self):
+        return sorted(json.loads(record.value())["request_id"] for record in self.read("results"))
+
+    def committed(self, partition=0):
+        with self._consumer() as consumer:
+            return consumer.committed([TopicPartition(f"{self.prefix}.requests", partition)], timeout=30)[0]
+
+    def _consumer(self):
+        reading = {
+            "group.id": self.prefix,
+            "isolation.level": "read_committed",
+            "enable.auto.commit": False,
+            "enable.partition.eof": True,
+            "fetch.wait.max.ms": 10,
+        }
+        return contextlib.closing(Consumer(self.connection | reading))

@@ -1,0 +1,155 @@
+"""What a sender sees. These also run on the embedded broker."""
+
+import json
+import random
+
+import msgspec
+import pytest
+
+import paretoshop
+from tests.service.support import eventually, quick_request, run_cli, slow_request
+from tests.shared import independent_checker, shared_file
+
+TRACE = [("traceparent", b"00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"), ("correlation-id", b"\xff7")]
+
+
+def test_another_client_gets_a_valid_schedule_for_mk10_and_sees_it_in_the_metrics(served):
+    check, (replica,) = independent_checker(), served.replicas
+    instance = msgspec.to_builtins(paretoshop.read(shared_file("benchmarks/instances/mk10.fjs")).instance)
+    request = quick_request("mk10", instance=instance, budget_seconds=1)
+    solves, seconds = (replica.metric(f"paretoshop_solve_seconds_{part}") for part in ("count", "sum"))
+
+    served.send(request)
+    result = served.result("mk10")
+
+    assert check(request, result) == []
+    assert len(result["chosen"]["operations"]) == 240
+    assert replica.metric("paretoshop_solve_seconds_count", algorithm="hybrid") == solves + 1
+    assert replica.metric("paretoshop_solve_seconds_sum") == pytest.approx(seconds + result["solve"]["seconds"])
+
+
+def test_a_result_is_keyed_by_request_id_and_carries_the_trace_headers(served):
+    (replica,) = served.replicas
+    request_id = 'línea "2"\n订单'
+    served.send(quick_request(request_id), key=b"ignored", headers=[*TRACE, ("private", b"stays behind")])
+
+    record = served.wait_for("results", request_id.encode())
+
+    assert record.headers() == TRACE
+    assert json.loads(record.value())["chosen"]["objectives"]["makespan"] == 7
+    eventually(lambda: replica.logged("answered", request_id=request_id, status="ok"))
+    assert replica.metric("paretoshop_results_total", status="ok") >= 1
+    assert replica.metric("paretoshop_queue_wait_seconds_count") >= 1
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "code"),
+    [
+        (b"text", b"saw, mill", "not_json"),
+        (b"\xff\x00", b"\xc3\x28\x00\xff\xfe", "not_json"),
+        (b"empty", b"", "empty"),
+        (b"tombstone", None, "empty"),
+    ],
+)
+def test_a_bad_record_is_rejected_under_its_key_and_kept_as_a_dead_letter(served, key, value, code):
+    served.send(value, key=key, headers=TRACE)
+
+    result = json.loads(served.wait_for("results", key).value())
+    letter = served.wait_for("dead-letters", key)
+
+    assert (result["status"], result["request_id"], result["error"]["code"]) == ("rejected", None, code)
+    assert letter.value() == value
+    assert dict(letter.headers()) == dict(TRACE) | {
+        "cause": result["error"]["message"].encode(),
+        "code": code.encode(),
+        "topic": f"{served.prefix}.requests".encode(),
+        "partition": b"0",
+        "offset": str(served.wait_for("requests", key).offset()).encode(),
+    }
+
+
+def test_the_record_after_a_bad_one_is_served(served):
+    typo = json.dumps(quick_request("typo")).replace('"machine": "saw"', '"machine": "sae"').encode()
+    served.send(typo, None, quick_request("after"))
+
+    assert '"sae"' in served.result("typo")["error"]["message"]
+    assert json.loads(served.wait_for("results", None).value())["error"]["code"] == "empty"
+    assert served.result("after")["status"] == "ok"
+
+
+def test_a_budget_above_the_maximum_is_cut_and_a_mistyped_field_is_named(served):
+    served.send(slow_request("greedy") | {"budgett": 1})
+
+    result = served.result("greedy")
+
+    assert "budgett" in result["warnings"][0]
+    assert "cut from 250 to 3" in result["warnings"][1]
+    assert served.replicas[0].logged("solving", request_id="greedy")[0]["budget_seconds"] == 3
+
+
+def test_the_probes_answer(served):
+    (replica,) = served.replicas
+    assert replica.get("/healthz") == replica.get("/readyz?verbose") == (200, "ok\n")
+    assert replica.get("/")[0] == 404
+    eventually(lambda: replica.metric("paretoshop_workers") == 2)
+
+
+def test_submit_waits_for_its_own_result_though_the_id_was_used_before(served, tmp_path):
+    file = tmp_path / "request.json"
+    file.write_text(json.dumps(quick_request("again")))
+
+    runs = [run_cli("submit", file, "--wait", "--json", "--seed", seed, *served.flags) for seed in (1, 2)]
+
+    assert [(run.returncode, json.loads(run.stdout)["solve"]["seed"]) for run in runs] == [(0, 1), (0, 2)]
+
+
+def test_submit_gives_a_bare_instance_a_new_id_each_time(served):
+    instance = json.dumps(quick_request("")["instance"])
+
+    first, second = (run_cli("submit", "-", *served.flags, input=instance).stdout.strip() for _ in range(2))
+
+    assert first != second
+    assert served.result(first)["status"] == served.result(second)["status"] == "ok"
+
+
+def test_submit_names_a_topic_that_is_missing(site):
+    run = run_cli("submit", "-", *site.flags, input=json.dumps(quick_request("lost")))
+
+    assert run.returncode == 1
+    assert f"there is no topic {site.prefix}.requests" in run.stderr
+
+
+def test_with_topic_creation_off_the_service_names_the_topics_and_waits(site):
+    replica = site.serve("--no-create-topics", workers=1, wait=False)
+
+    eventually(lambda: f"create {site.prefix}.requests" in replica.get("/readyz")[1])
+    assert (replica.get("/readyz")[0], replica.get("/healthz")[0]) == (503, 200)
+    for name in ("requests", "results", "dead-letters"):
+        site.create_topic(name)
+    replica.wait_until_ready()
+
+
+@pytest.mark.usefixtures("real_kafka")
+def test_what_is_too_large_for_its_topic_does_not_block_the_partition(site):
+    site.create_topic("results", max_message_bytes=20_000)
+    site.create_topic("dead-letters", max_message_bytes=20_000)
+    site.serve()
+    noise = random.Random(0).randbytes(30_000)
+    wide = quick_request("wide")
+    wide["instance"]["jobs"][0]["id"] = noise.hex()
+
+    site.send(wide)
+    site.send(b"not JSON", key=noise)
+    site.send(quick_request("next"))
+
+    assert site.result("next")["status"] == "ok"
+    error = site.result("wide")["error"]
+    assert error["code"] == "result_too_large"
+    assert "max.message.bytes" in error["message"]
+    assert "offset 1 " in json.loads(site.wait_for("results", None).value())["error"]["message"]
+    assert len(site.read("results")) == 3
+    letters = [dict(letter.headers()) for letter in site.read("dead-letters")]
+    assert sorted((letter["offset"], letter["omitted"]) for letter in letters) == [
+        (b"0", b"value"),
+        (b"1", b"value,key,headers"),
+    ]
