@@ -7,6 +7,25 @@ from structlog.typing import Processor
 
 log: structlog.stdlib.BoundLogger = structlog.get_logger("paretoshop")
 
+REPEAT_SECONDS = 10
+
+
+class _DropRepeats(logging.Filter):
+    """With the broker away, aiokafka repeats each complaint many times a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._quiet_until: dict[tuple[str, int], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING or not record.name.startswith("aiokafka"):
+            return True
+        source = (record.pathname, record.lineno)
+        if record.created < self._quiet_until.get(source, 0):
+            return False
+        self._quiet_until[source] = record.created + REPEAT_SECONDS
+        return True
+
 
 def configure_logs(level: str, library_level: str = "warning") -> None:
     """The libraries chatter at `info`, so they follow `level` only when that is `debug`."""
@@ -22,6 +41,7 @@ def configure_logs(level: str, library_level: str = "warning") -> None:
         wrapper_class=structlog.stdlib.BoundLogger,
     )
     handler = logging.StreamHandler()
+    handler.addFilter(_DropRepeats())
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(processor=structlog.processors.JSONRenderer(), foreign_pre_chain=stamps)
     )

@@ -98,6 +98,7 @@ def test_serve_waits_for_an_absent_broker_and_still_stops_cleanly(silent_broker,
         finally:
             service.terminate()
     assert service.returncode == 0
+    assert log.read_text().count("Unable connect") == 1, "aiokafka's complaint is logged, but not repeated"
 
 
 def test_every_setting_has_a_flag_and_a_variable_of_its_name():
