@@ -1,0 +1,112 @@
+"""Turns archive members into the verified schedules of a result."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretoshop.archive import Archive, genes_of, points_of
+from paretoshop.choice import Chooser
+from paretoshop.compiled import Floats
+from paretoshop.decoder import decode
+from paretoshop.explain import explain
+from paretoshop.graph import Genes, new_graph
+from paretoshop.model import Model
+from paretoshop.shop import Shop
+from paretoshop.verify import Audit
+from paretoshop_schemas import OBJECTIVES, InputError, Request, Result, Schedule, ScheduledOperation
+from paretoshop_schemas.request import Number
+from paretoshop_schemas.timeline import MOST_TICKS, tidy
+
+
+class InvalidScheduleError(RuntimeError):
+    """The search made a schedule that the verifier refuses: a bug of ours, never the sender's fault."""
+
+
+def verified(shop: Shop, rows: list[ScheduledOperation], objectives: Sequence[str]) -> Schedule:
+    audit = Audit(shop, rows)
+    if audit.faults:
+        raise InvalidScheduleError(f"a schedule failed verification: {audit.faults[0]}")
+    return Schedule({name: audit.objectives[name] for name in objectives}, rows, explain(audit))
+
+
+class Writer:
+    def __init__(self, request: Request, model: Model, chooser: Chooser, bounds: Floats) -> None:
+        self.request, self.model, self.chooser, self.bounds = request, model, chooser, bounds
+        self.names = [OBJECTIVES[value] for value in model.objectives]
+        self.seconds_per_schedule = 0.0
+        self._graph = new_graph(model.problem)
+        self._jobs = [step.job for step in model.shop.operations]
+        self._steps = [step.source.id for step in model.shop.operations]
+
+    def in_units(self, values: Floats) -> dict[str, Number]:
+        scaled = values * self.model.units
+        return {OBJECTIVES[value]: tidy(float(scaled[value])) for value in self.model.objectives}
+
+    def schedule(self, genes: Genes) -> Schedule:
+        started, model, timeline = time.perf_counter(), self.model, self.model.shop.timeline
+        decode(model.problem, self._graph, genes, 0.0)
+        nodes = self._graph.nodes[: model.size]
+        if int(nodes["end"].max()) * model.grid > 2 * MOST_TICKS:
+            problem = f"the schedule would end after {2 * timeline.largest}: use a larger unit of time"
+            raise InputError("invalid_value", problem, "instance")
+        machines = [model.machine_ids[number] for number in model.problem.options["machine"][nodes["option"]].tolist()]
+        ticks = np.stack([self._graph.timings["start"][: model.size], nodes["end"]]) * model.grid
+        if (ticks % timeline.per_unit).any():
+            columns = [list(map(timeline.number, times)) for times in ticks.tolist()]
+        else:
+            columns = (ticks // timeline.per_unit).tolist()
+        if timeline.origin:
+            columns += self._timestamps(ticks.tolist())
+        rows = list(map(ScheduledOperation, self._jobs, self._steps, machines, *columns))
+        schedule = verified(model.shop, rows, self.names)
+        self.seconds_per_schedule = time.perf_counter() - started
+        return schedule
+
+    def result(self, archive: Archive, deadline: float | None) -> Result:
+        """The preferred member, and as many alternatives as were asked for and can be written by `deadline`, if any."""
+        points, warnings = points_of(archive), list(self.model.shop.warnings)
+        members = self.chooser.select(points, 1 if deadline is None else self.request.max_alternatives + 1)
+        schedules: list[Schedule] = []
+        for member in members:
+            if deadline and schedules and time.perf_counter() + self.seconds_per_schedule > deadline:
+                missing = len(members) - len(schedules)
+                warnings.append(f"no time was left to write {missing} more alternatives: raise budget_seconds for them")
+                break
+            schedules.append(self.schedule(genes_of(archive, member)))
+        if not self.chooser.within_limits(points).any():
+            warnings.append("no schedule was found within preference.limits: the chosen one comes closest")
+
+        chosen, *alternatives = front = _undominated(schedules)
+        alternatives.sort(key=lambda schedule: list(schedule.objectives.values()))
+        # Bounds hold for durations rounded up, and the objectives are measured on those stated.
+        bounds = {
+            name: min(bound, *(schedule.objectives[name] for schedule in front))
+            for name, bound in self.in_units(self.bounds).items()
+        }
+        return Result(
+            request_id=self.request.request_id,
+            status="ok",
+            chosen=chosen,
+            alternatives=alternatives,
+            front_size=len(points) - (len(schedules) - len(front)),
+            lower_bounds=bounds,
+            warnings=warnings,
+        )
+
+    def _timestamps(self, columns: list[list[int]]) -> list[list[str]]:
+        try:
+            known = {ticks: self.model.shop.timeline.timestamp(ticks) for ticks in {*columns[0], *columns[1]}}
+        except OverflowError:
+            problem = "the schedule would end after the year 9999: check the clock's origin and unit"
+            raise InputError("invalid_value", problem, "instance.clock") from None
+        return [[known[ticks] for ticks in column] for column in columns]
+
+
+def _undominated(schedules: list[Schedule]) -> list[Schedule]:
+    """Rounding can make one point cover another. Whatever covers the first takes its place."""
+    points = np.array([list(schedule.objectives.values()) for schedule in schedules], float)
+    covers = (points[:, None] <= points[None]).all(axis=2)
+    beaten = (covers & (~covers.T | np.triu(covers, 1))).any(axis=0)
+    kept = sorted(np.flatnonzero(~beaten), key=lambda index: not covers[index, 0])
+    return [schedules[index] for index in kept]

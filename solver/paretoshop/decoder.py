@@ -1,0 +1,139 @@
+"""Genes to times and objectives. Each operation starts as early as its job and its machine allow."""
+
+import math
+
+from paretoshop.compiled import inline, kernel, routine, signed
+from paretoshop.graph import Genes, Graph, link, ring, store
+from paretoshop.problem import (
+    DISRUPTION,
+    MAKESPAN,
+    MAX_WORKLOAD,
+    NO_BASELINE,
+    OVERRUN,
+    TOTAL_SETUP,
+    TOTAL_TARDINESS,
+    Problem,
+    initial_option,
+    setup_time,
+)
+from paretoshop.timing import pin_shortfall, pinned_end, place
+
+UNASSIGNED = 2**32 - 1
+
+
+@inline
+def retime(problem: Problem, graph: Graph, operation: int) -> None:
+    """Times one operation from its two predecessors, and updates the sums that it is part of."""
+    node, timing, row = graph.nodes[operation], graph.timings[operation], problem.operations[operation]
+    ready = graph.nodes[node.job_prev].end + node.job_gap
+    if node.machine_prev != len(graph.order):
+        before = graph.nodes[node.machine_prev]
+        ready = max(ready, timing.not_before)
+        start, end, setup, overrun, timing.window = place(
+            problem, node.option, row.resumable, ready, before.end, before.option, timing.squeezed, timing.window
+        )
+    elif row.pinned:
+        start, end, setup, overrun = row.pin_start, pinned_end(problem, operation), 0, max(0, ready - row.pin_start)
+    else:
+        start = max(ready, timing.not_before)
+        end, setup, overrun = start, 0, 0
+    disrupted = row.baseline_option != NO_BASELINE and (
+        row.baseline_option != node.option or abs(start - row.baseline_start) > problem.tolerance
+    )
+    if setup != timing.setup or overrun != timing.overrun or disrupted != timing.disrupted:
+        graph.values[TOTAL_SETUP] += setup - timing.setup
+        graph.values[OVERRUN] += overrun - timing.overrun
+        graph.values[DISRUPTION] += signed(disrupted) - signed(timing.disrupted)
+        timing.setup, timing.overrun, timing.disrupted = setup, overrun, disrupted
+    timing.start, node.end = start, end
+
+
+@inline
+def measure(problem: Problem, graph: Graph) -> None:
+    """Sets the values that are not kept as running sums."""
+    makespan, tardiness, heaviest = 0, 0.0, 0
+    for job in range(len(problem.jobs)):
+        makespan = max(makespan, graph.nodes[problem.jobs[job].last].end)
+    if problem.wanted[TOTAL_TARDINESS]:
+        for job in range(len(problem.jobs)):
+            row = problem.jobs[job]
+            tardiness += row.weight * max(0.0, graph.nodes[row.last].end - row.due)
+    for machine in range(len(graph.loads)):
+        heaviest = max(heaviest, graph.loads[machine])
+    graph.values[MAKESPAN], graph.values[TOTAL_TARDINESS], graph.values[MAX_WORKLOAD] = makespan, tardiness, heaviest
+
+
+@routine
+def clear(problem: Problem, graph: Graph) -> None:
+    """Empties every queue. What the pins cost among themselves stays."""
+    for value in range(len(graph.values)):
+        graph.values[value] = 0
+    for machine in range(len(problem.machines)):
+        closing = ring(graph, machine)
+        graph.nodes[closing].machine_prev = graph.nodes[closing].machine_next = closing
+        graph.loads[machine] = 0
+        free, before = 0, initial_option(problem, machine)
+        for pin in range(problem.machines[machine].first_pin, problem.machines[machine].end_pin):
+            graph.values[TOTAL_SETUP] += setup_time(problem, before, problem.pins[pin].option)
+            graph.values[OVERRUN] += pin_shortfall(problem, free, before, pin)
+            free, before = problem.pins[pin].end, problem.pins[pin].option
+
+
+@inline
+def append(problem: Problem, graph: Graph, operation: int, option: int, position: int) -> None:
+    """Puts an operation at the end of its machine's queue, and times it."""
+    row, timing = problem.options[option], graph.timings[operation]
+    last = graph.nodes[ring(graph, row.machine)].machine_prev if row.queues else len(graph.order)
+    link(problem, graph, operation, option, last)
+    graph.order[position], graph.nodes[operation].position = operation, position
+    timing.setup, timing.overrun, timing.disrupted = 0, 0, False
+    retime(problem, graph, operation)
+
+
+@inline
+def try_append(problem: Problem, graph: Graph, operation: int, option: int) -> tuple[int, int, int]:
+    """The start, end and setup that `append` would give."""
+    node, row = graph.nodes[operation], problem.options[option]
+    ready = graph.nodes[node.job_prev].end + node.job_gap
+    if not row.queues:
+        return ready, ready + row.duration, 0
+    closing = ring(graph, row.machine)
+    last = graph.nodes[graph.nodes[closing].machine_prev]
+    resumable = problem.operations[operation].resumable
+    start, end, setup, _, graph.timings[closing].window = place(
+        problem, option, resumable, ready, last.end, last.option, False, graph.timings[closing].window
+    )
+    return start, end, setup
+
+
+@inline
+def best_option(problem: Problem, graph: Graph, operation: int, thrift: float) -> int:
+    """The option that ends first, where each step of machine time that it uses counts as `thrift` steps later."""
+    row = problem.operations[operation]
+    best, least = signed(row.first_option), math.inf
+    if row.end_option - row.first_option > 1:
+        for option in range(best, signed(row.end_option)):
+            _, end, setup = try_append(problem, graph, operation, option)
+            price = end + thrift * (problem.options[option].duration + setup)
+            if price < least:
+                best, least = option, price
+    return best
+
+
+@kernel
+def decode(problem: Problem, graph: Graph, genes: Genes, thrift: float) -> None:
+    """Loads genes into the graph. Those whose option is UNASSIGNED get `best_option`."""
+    clear(problem, graph)
+    for position in range(len(genes)):
+        gene = genes[position]
+        operation = signed(gene.operation)
+        if gene.option == UNASSIGNED:
+            gene.option = best_option(problem, graph, operation, thrift)
+        graph.timings[operation].not_before, graph.timings[operation].squeezed = gene.not_before, gene.squeezed
+        append(problem, graph, operation, gene.option, position)
+    measure(problem, graph)
+
+
+@kernel
+def encode(graph: Graph, genes: Genes) -> None:
+    store(graph, genes)

@@ -1,0 +1,158 @@
+"""One solve, from a valid request to its result."""
+
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from paretoshop.answer import Writer, verified
+from paretoshop.bounds import lower_bounds
+from paretoshop.budget import Budget
+from paretoshop.choice import Chooser
+from paretoshop.model import Model
+from paretoshop.pins import check_pins_in_jobs, check_pins_on_machines, unmet_pins
+from paretoshop.search.feasibility import PinSearch
+from paretoshop.search.hybrid import hybrid
+from paretoshop.search.learning import Classroom
+from paretoshop.shop import Shop
+from paretoshop.starts import first_schedule, repair_baseline
+from paretoshop.swarm.tplpso import SwarmSettings, tplpso
+from paretoshop.team import team
+from paretoshop.workspace import Steps, Workspace
+from paretoshop_schemas import Request, Result, SolveInfo
+from paretoshop_schemas.request import Number
+from paretoshop_schemas.validation import objectives_of
+
+SECONDS_BETWEEN_REPORTS = 0.1
+WRITING_GRACE_SECONDS = 0.025
+MOST_RESERVED_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a solve stands. `best` holds the objectives of the schedule that it would choose now."""
+
+    seconds: float
+    evaluations: int
+    best: dict[str, Number]
+    front_size: int
+    _write: Callable[[], Result] = field(repr=False, compare=False)
+
+    def result(self) -> Result:
+        """The verified result so far, with no alternatives. Call it before the callback returns; it uses the budget."""
+        return self._write()
+
+
+@dataclass(frozen=True)
+class Controls:
+    threads: int
+    swarm: SwarmSettings
+    on_progress: Callable[[Progress], None] | None
+    should_stop: Callable[[], bool] | None
+
+
+def run(request: Request, controls: Controls, started: float) -> Result:
+    shop, objectives = Shop(request), objectives_of(request)
+    seed = secrets.randbelow(2**31) if request.seed is None else request.seed
+    if "disruption" in objectives and request.baseline is None:
+        shop.warnings.append("disruption is 0 for every schedule, since the request has no baseline")
+    if not shop.operations:
+        nothing = verified(shop, [], objectives)
+        info = SolveInfo(request.algorithm, seed, round(time.perf_counter() - started, 4), 0, "converged")
+        return Result(
+            request_id=request.request_id, status="ok", chosen=nothing, front_size=1,
+            lower_bounds=nothing.objectives, warnings=shop.warnings, solve=info,
+        )  # fmt: skip
+    check_pins_on_machines(shop)
+    model = Model(shop, objectives)
+    check_pins_in_jobs(model)
+    return _Run(request, model, seed, controls, started).finish()
+
+
+class _Run:
+    def __init__(self, request: Request, model: Model, seed: int, controls: Controls, started: float) -> None:
+        self.request, self.seed, self.controls = request, seed, controls
+        self.budget = Budget(started, request.budget_seconds, request.max_evaluations)
+        chooser, bounds = Chooser(model, request.preference), lower_bounds(model)
+        self.space = Workspace(model, chooser, bounds, self.budget, np.random.default_rng(seed % 2**64))
+        self.writer = Writer(request, model, chooser, bounds)
+        self._reported_at = -SECONDS_BETWEEN_REPORTS
+        self._admitted, self._gained_at = 0, 0
+        # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
+        self._patience = 200 + 100 * len(model.problem.movable) ** 3
+
+    def finish(self) -> Result:
+        self._start()
+        self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
+        if self.request.algorithm == "tplpso":
+            self._fly_swarm()
+        else:
+            classroom = Classroom()
+            self._search(lambda space: hybrid(space, classroom))
+        return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
+
+    def _start(self) -> None:
+        space = self.space
+        repaired, first = repair_baseline(space), first_schedule(space)
+        if not len(space.points):
+            search = PinSearch(space, first if repaired is None else repaired)
+            if len(space.problem.movable):
+                self._drive(search.run())
+            if not len(space.points):
+                raise unmet_pins(space.model, search.closest)
+
+    def _fly_swarm(self) -> None:
+        """The swarm keeps its own archive, as published. Ours stands in only for a baseline, or for lack of a schedule."""
+        space, fallback = self.space, self.space.sibling()
+        if self._is_over():
+            return
+        if space.chooser.baseline is None and not len(space.problem.pins):
+            space.forget()
+        self._search(lambda own: tplpso(own, self.controls.swarm))
+        if not len(space.points):
+            space.take_from(fallback.archive)
+
+    def _search(self, search: Callable[[Workspace], Steps]) -> None:
+        if not self._is_over():
+            # Threads race each other, so a solve that must repeat takes one.
+            with team(self.space, search, 1 if self.request.max_evaluations else self.controls.threads) as steps:
+                self._drive(steps)
+
+    def _drive(self, steps: Steps) -> None:
+        for _ in steps:
+            if self._is_over():
+                return
+
+    def _is_over(self) -> bool:
+        space, budget = self.space, self.budget
+        if space.admitted != self._admitted:
+            self._admitted, self._gained_at = space.admitted, budget.evaluations
+            points, objectives = space.points, space.model.objectives
+            writing = 1.2 * self.writer.seconds_per_schedule * min(len(points), self.request.max_alternatives + 1)
+            budget.reserve = min(writing, MOST_RESERVED_SHARE * self.request.budget_seconds)
+            if len(points) == 1 and (points[0, objectives] <= space.bounds[objectives]).all():
+                budget.stop("converged")
+        if budget.evaluations > 10 * self._gained_at + self._patience or not len(space.problem.movable):
+            budget.stop("converged")
+        if self.controls.on_progress and len(space.points):
+            self._report(self.controls.on_progress)
+        if self.controls.should_stop and self.controls.should_stop():
+            budget.stop("interrupted")
+        return budget.is_over()
+
+    def _report(self, on_progress: Callable[[Progress], None]) -> None:
+        seconds, points = time.perf_counter() - self.budget.started, self.space.points
+        if seconds - self._reported_at >= SECONDS_BETWEEN_REPORTS:
+            self._reported_at = seconds
+            best = self.writer.in_units(points[self.space.chooser.preferred(points)])
+            on_progress(Progress(seconds, self.budget.evaluations, best, len(points), lambda: self._result(None)))
+
+    def _result(self, deadline: float | None) -> Result:
+        result = self.writer.result(self.space.archive, deadline)
+        seconds, stopped_by = round(time.perf_counter() - self.budget.started, 4), self.budget.stopped_by
+        result.solve = SolveInfo(
+            self.request.algorithm, self.seed, seconds, self.budget.evaluations, stopped_by or "interrupted"
+        )
+        return result

@@ -1,0 +1,245 @@
+"""The random changes that annealing tries. Each returns false if it leads nowhere."""
+
+import math
+
+from paretoshop.chance import Dice, below, uniform
+from paretoshop.compiled import Floats, inline, routine, signed
+from paretoshop.graph import Graph, ring
+from paretoshop.problem import Problem, setup_time
+from paretoshop.search.trial import MOST_EDITS, Trial, edit
+
+SHIFT, REASSIGN, EXCHANGE, SHIFT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
+KINDS = 7
+BATCH_REACH = 10
+
+
+@inline
+def _ready(graph: Graph, operation: int) -> int:
+    return graph.nodes[graph.nodes[operation].job_prev].end + graph.nodes[operation].job_gap
+
+
+@inline
+def _machine(problem: Problem, graph: Graph, operation: int) -> int:
+    return signed(problem.options[graph.nodes[operation].option].machine)
+
+
+@inline
+def _middle(graph: Graph, operation: int) -> int:
+    return graph.nodes[operation].end - graph.nodes[operation].duration // 2
+
+
+@routine
+def _place_at(problem: Problem, graph: Graph, operation: int, option: int, time: int) -> int:
+    """The last other operation on the option's machine that is half done by `time`, or the machine's ring."""
+    nodes, none, machine = graph.nodes, len(graph.order), problem.options[option].machine
+    after = ring(graph, machine)
+    # The order roughly follows time, so a neighbour in it is a short cut into a long queue.
+    position = signed(nodes[operation].position)
+    for near in range(position, max(-1, position - 3 * len(problem.machines)), -1):
+        other = graph.order[near]
+        if nodes[other].machine_prev != none and _machine(problem, graph, other) == machine:
+            after = signed(other)
+            break
+    while after < none and _middle(graph, after) > time:
+        after = signed(nodes[after].machine_prev)
+    while nodes[after].machine_next < none and _middle(graph, nodes[after].machine_next) <= time:
+        after = signed(nodes[after].machine_next)
+    return signed(nodes[after].machine_prev) if after == operation else after
+
+
+@routine
+def _put(problem: Problem, graph: Graph, trial: Trial, operation: int, option: int, time: int, not_before: int) -> bool:
+    after = _place_at(problem, graph, operation, option, time)
+    return edit(problem, graph, trial, operation, option, after, not_before)
+
+
+@inline
+def _option_on(problem: Problem, operation: int, machine: int) -> int:
+    """The operation's option in a machine's queue, or -1."""
+    row = problem.operations[operation]
+    for option in range(signed(row.first_option), signed(row.end_option)):
+        if problem.options[option].machine == machine and problem.options[option].queues:
+            return option
+    return -1
+
+
+@inline
+def _any_option(problem: Problem, dice: Dice, operation: int) -> int:
+    """Half of the time, the shorter of two."""
+    row = problem.operations[operation]
+    first, count = signed(row.first_option), signed(row.end_option) - row.first_option
+    option, rival = first + below(dice, count), first + below(dice, count)
+    return rival if problem.options[rival].duration < problem.options[option].duration and below(dice, 2) else option
+
+
+@inline
+def _some_time(graph: Graph, dice: Dice, operation: int) -> int:
+    """A time while the operation waits or runs, or else while its job waits after it."""
+    node = graph.nodes[operation]
+    low, high = _ready(graph, operation), graph.timings[operation].start + node.duration // 2
+    if below(dice, 3) == 0:
+        low, high = graph.timings[operation].start, max(node.end + node.duration, graph.timings[node.job_next].start)
+    return high - signed((high - low) * uniform(dice) ** 2)
+
+
+@inline
+def _shift(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+    nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
+    after, way = signed(node.machine_prev), below(dice, 8)
+    if after == none:
+        return False
+    if way < 3:
+        while after < none:
+            after = signed(nodes[after].machine_prev)
+            if below(dice, 2):
+                break
+    elif way < 5:
+        after = operation
+        while nodes[after].machine_next < none:
+            after = signed(nodes[after].machine_next)
+            if below(dice, 2):
+                break
+    else:
+        after = _place_at(problem, graph, operation, node.option, _some_time(graph, dice, operation))
+    return after != node.machine_prev and edit(problem, graph, trial, operation, node.option, after, 0)
+
+
+@inline
+def _reassign(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int, exchange: bool) -> bool:
+    """With `exchange`, an operation near the new place takes the old one."""
+    nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
+    option = _any_option(problem, dice, operation)
+    if option == node.option and not exchange:
+        return False
+    after = _place_at(problem, graph, operation, option, _some_time(graph, dice, operation))
+    while below(dice, 4) == 0:
+        after = signed(nodes[after].machine_prev if below(dice, 2) else nodes[after].machine_next)
+    if not exchange:
+        return edit(problem, graph, trial, operation, option, after, 0)
+    partner = after if below(dice, 2) else signed(nodes[after].machine_next)
+    if partner >= none or partner == operation:
+        return False
+    back, old_start = _option_on(problem, partner, _machine(problem, graph, operation)), graph.timings[operation].start
+    old_prev = signed(node.machine_prev)
+    if back < 0 or old_prev == partner or not edit(problem, graph, trial, operation, option, partner, 0):
+        return False
+    if old_prev == none or below(dice, 2):
+        return _put(problem, graph, trial, partner, back, max(old_start, _ready(graph, partner)), 0)
+    return edit(problem, graph, trial, partner, back, old_prev, 0)
+
+
+@inline
+def _shift_job(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+    """Moves an operation and the rest of its job: earlier as far as each step's wait allows, or later."""
+    nodes, job = graph.nodes, problem.jobs[problem.operations[operation].job]
+    first = signed(job.first) if below(dice, 2) else operation
+    last = min(signed(job.last), first + MOST_EDITS - 1)
+    span = max(1, nodes[last].end - _ready(graph, first))
+    distance = signed(span * math.exp(-4 * uniform(dice)))
+    if below(dice, 2):
+        time = _ready(graph, first)
+        for step in range(first, last + 1):
+            time = max(time, graph.timings[step].start - distance)
+            option = _any_option(problem, dice, step) if below(dice, 6) == 0 else signed(nodes[step].option)
+            if not (problem.operations[step].pinned or _put(problem, graph, trial, step, option, time, 0)):
+                return False
+            time += nodes[step].duration + nodes[nodes[step].job_next].job_gap
+        return True
+    for step in range(last, first - 1, -1):
+        time = graph.timings[step].start + 2 * distance
+        if problem.operations[step].pinned or not _put(problem, graph, trial, step, nodes[step].option, time, 0):
+            return False
+    return True
+
+
+@inline
+def _join_batch(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+    """Moves an operation, at times with those of its family behind it, to a near place that adds little setup."""
+    nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
+    option = _any_option(problem, dice, operation) if below(dice, 2) else signed(node.option)
+    place = _place_at(problem, graph, operation, option, _some_time(graph, dice, operation))
+    after, least, backward = none, math.inf, below(dice, 2)
+    for _ in range(1 + below(dice, BATCH_REACH)):
+        following = nodes[nodes[place].machine_next]
+        if place != operation and place != node.machine_prev:
+            added = setup_time(problem, nodes[place].option, option) + setup_time(problem, option, following.option)
+            if added - following.machine_gap < least:
+                after, least = place, added - following.machine_gap
+        if (place if backward else nodes[place].machine_next) > none:
+            break
+        place = signed(nodes[place].machine_prev if backward else nodes[place].machine_next)
+    if after == none:
+        return False
+    machine, family, whole = problem.options[option].machine, problem.options[node.option].setup_column, below(dice, 2)
+    while True:
+        following_step = signed(nodes[operation].machine_next)
+        if not edit(problem, graph, trial, operation, option, after, 0):
+            return False
+        if not whole or following_step >= none or not problem.options[option].queues:
+            return True
+        after, operation, option = operation, following_step, _option_on(problem, following_step, machine)
+        if option < 0 or problem.options[nodes[operation].option].setup_column != family:
+            return True
+
+
+@inline
+def _follow_baseline(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+    """Sends an operation, at times with the rest of its job, back to its baseline; or lets it start earlier."""
+    node, timing = graph.nodes[operation], graph.timings[operation]
+    if timing.not_before > 0 and (not timing.disrupted or below(dice, 2)):
+        sooner = max(0, problem.operations[operation].baseline_start - problem.tolerance) * below(dice, 2)
+        return sooner != timing.not_before and edit(
+            problem, graph, trial, operation, node.option, node.machine_prev, sooner
+        )
+    last = operation if below(dice, 2) else signed(problem.jobs[problem.operations[operation].job].last)
+    for step in range(operation, last + 1):
+        row = problem.operations[step]
+        if row.baseline_option >= 0 and not row.pinned and (graph.timings[step].disrupted or step == operation):
+            start = max(0, row.baseline_start - problem.tolerance * below(dice, 2))
+            if not _put(problem, graph, trial, step, row.baseline_option, row.baseline_start, start):
+                return False
+    return bool(trial.counts[0].edits > 0)
+
+
+@inline
+def _mind_pins(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+    """Changes on which side of a pin an operation runs, which timing alone would decide."""
+    node, timing = graph.nodes[operation], graph.timings[operation]
+    option = _any_option(problem, dice, operation) if below(dice, 2) else signed(node.option)
+    machine = problem.machines[problem.options[option].machine]
+    if machine.first_pin == machine.end_pin:
+        return False
+    way = below(dice, 3)
+    if way == 0:
+        pin = problem.pins[machine.first_pin + below(dice, signed(machine.end_pin) - machine.first_pin)]
+        return _put(problem, graph, trial, operation, option, pin.end, pin.end)
+    if option == node.option:
+        moved = edit(problem, graph, trial, operation, option, node.machine_prev, 0)
+    else:
+        moved = _put(problem, graph, trial, operation, option, _some_time(graph, dice, operation), 0)
+    timing.squeezed ^= way == 1
+    return moved
+
+
+@inline
+def propose(problem: Problem, graph: Graph, trial: Trial, dice: Dice, shares: Floats, focus: float) -> bool:
+    """Makes one random change. `shares` is cumulative by kind; `focus` is the share aimed at pressed operations."""
+    pressed = trial.counts[0].pressed
+    if pressed and uniform(dice) < focus:
+        operation = signed(trial.pressed[below(dice, pressed)])
+    else:
+        operation = signed(problem.movable[below(dice, len(problem.movable))])
+    draw, kind = uniform(dice), 0
+    while draw > shares[kind]:
+        kind += 1
+    if kind == SHIFT:
+        return _shift(problem, graph, trial, dice, operation)
+    if kind in (REASSIGN, EXCHANGE):
+        return _reassign(problem, graph, trial, dice, operation, kind == EXCHANGE)
+    if kind == SHIFT_JOB:
+        return _shift_job(problem, graph, trial, dice, operation)
+    if kind == JOIN_BATCH:
+        return _join_batch(problem, graph, trial, dice, operation)
+    if kind == BASELINE:
+        return _follow_baseline(problem, graph, trial, dice, operation)
+    return _mind_pins(problem, graph, trial, dice, operation)

@@ -1,0 +1,118 @@
+"""A change to the graph that can be taken back: edit, re-time only what it reaches, then keep it or undo it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretoshop.compiled import Floats, Index, Indices, Table, inline, routine, signed, table
+from paretoshop.graph import Graph, Timing, relocate
+from paretoshop.problem import VALUES, Problem
+
+MOST_EDITS = 64
+
+
+class Edit:
+    """What an edited operation had before."""
+
+    operation: Index
+    option: Index
+    after: Index
+    squeezed: bool
+    not_before: int
+
+
+class Probe:
+    stale_in: int  # the last trial in which this node had to be timed again
+    shift: int  # how far its end moved in this trial
+    pressure: float  # what it costs if this node ends one step later
+    cause: Index  # the predecessor that it waits for, or "none"
+
+
+class Counts:
+    number: int
+    edits: int
+    seeds: int
+    visited: int
+    pressed: int
+
+
+class Trial(NamedTuple):
+    counts: Table[Counts]
+    edits: Table[Edit]
+    seeds: Indices  # the nodes whose arcs were edited
+    visited: Indices
+    old_timings: Table[Timing]  # beside `visited`
+    old_values: Floats
+    probes: Table[Probe]
+    pressed: Indices  # the movable operations under pressure
+
+
+def new_trial(graph: Graph) -> Trial:
+    size = len(graph.order)
+    return Trial(
+        table(Counts, 1),
+        table(Edit, MOST_EDITS),
+        np.zeros(4 * MOST_EDITS, np.uint32),
+        np.zeros(size, np.uint32),
+        table(Timing, size),
+        np.zeros(VALUES),
+        table(Probe, len(graph.nodes)),
+        np.zeros(size, np.uint32),
+    )
+
+
+@inline
+def begin(graph: Graph, trial: Trial) -> None:
+    counts = trial.counts[0]
+    for index in range(counts.visited):
+        trial.probes[trial.visited[index]].shift = 0
+    counts.number += 1
+    counts.edits = counts.seeds = counts.visited = 0
+    for value in range(VALUES):
+        trial.old_values[value] = graph.values[value]
+
+
+@inline
+def _seed(graph: Graph, trial: Trial, operation: int) -> None:
+    counts = trial.counts[0]
+    if operation < len(graph.order) and trial.probes[operation].stale_in != counts.number:
+        trial.probes[operation].stale_in = counts.number
+        trial.seeds[counts.seeds] = operation
+        counts.seeds += 1
+
+
+@routine
+def edit(
+    problem: Problem, graph: Graph, trial: Trial, operation: int, option: int, after: int, not_before: int
+) -> bool:
+    """Moves an operation behind `after`. After a false result the trial can only be undone."""
+    counts, node, timing = trial.counts[0], graph.nodes[operation], graph.timings[operation]
+    if counts.edits == MOST_EDITS or after == operation:
+        return False
+    old = trial.edits[counts.edits]
+    counts.edits += 1
+    old.operation, old.option, old.after = operation, node.option, node.machine_prev
+    old.not_before, old.squeezed = timing.not_before, timing.squeezed
+    _seed(graph, trial, operation)
+    _seed(graph, trial, node.machine_prev)
+    _seed(graph, trial, node.machine_next)
+    timing.not_before = not_before
+    acyclic = relocate(problem, graph, operation, option, after if problem.options[option].queues else len(graph.order))
+    _seed(graph, trial, node.machine_next)
+    return acyclic
+
+
+@inline
+def undo(problem: Problem, graph: Graph, trial: Trial) -> None:
+    counts = trial.counts[0]
+    for index in range(counts.visited):
+        operation = trial.visited[index]
+        graph.timings[operation] = trial.old_timings[index]
+        graph.nodes[operation].end -= trial.probes[operation].shift
+    for index in range(counts.edits - 1, -1, -1):
+        old = trial.edits[index]
+        timing = graph.timings[old.operation]
+        relocate(problem, graph, signed(old.operation), old.option, old.after)
+        timing.not_before, timing.squeezed = old.not_before, old.squeezed
+    for value in range(VALUES):
+        graph.values[value] = trial.old_values[value]

@@ -1,0 +1,82 @@
+"""What one thread of a search works with."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paretoshop.archive import ADMITTED, SIZE, Archive, absorb, genes_of, keep_only, new_archive, points_of, submit
+from paretoshop.budget import Budget
+from paretoshop.chance import new_dice
+from paretoshop.choice import Chooser
+from paretoshop.compiled import Floats, Ints, table
+from paretoshop.decoder import UNASSIGNED, decode, encode
+from paretoshop.graph import Gene, Genes, Graph, new_graph
+from paretoshop.model import Model
+
+# A search is a generator that yields about once a millisecond, so that its caller can stop it or run another.
+Steps = Iterator[None]
+SLICE_WORK = 400_000
+
+
+class Workspace:
+    def __init__(
+        self, model: Model, chooser: Chooser, bounds: Floats, budget: Budget, rng: np.random.Generator
+    ) -> None:
+        self.model, self.problem, self.chooser, self.bounds, self.budget = model, model.problem, chooser, bounds, budget
+        self.rng, self.dice = rng, new_dice(rng)
+        self.archive = new_archive(model.size)
+        self.graph = new_graph(model.problem)
+        self.work = 0  # roughly the nodes visited: a measure of time that is the same on every run
+
+    @property
+    def points(self) -> Floats:
+        return points_of(self.archive)
+
+    @property
+    def admitted(self) -> int:
+        return int(self.archive.counters[ADMITTED])
+
+    def sibling(self) -> "Workspace":
+        """Another workspace on the same budget, with its own chance and a copy of the archive."""
+        sibling = Workspace(self.model, self.chooser, self.bounds, self.budget, self.rng.spawn(1)[0])
+        sibling.take_from(self.archive)
+        return sibling
+
+    def forget(self) -> None:
+        self.archive.counters[SIZE] = 0
+
+    def member(self, index: int) -> Genes:
+        return genes_of(self.archive, index)
+
+    def count(self, evaluations: int, work: int) -> None:
+        """Books what a kernel did, and makes room in the archive if it filled up."""
+        self.budget.evaluations += evaluations
+        self.work += work
+        if len(self.points) == len(self.archive.slots):
+            keep_only(self.archive, self.chooser.select(self.points, len(self.points) * 3 // 4))
+
+    def evaluate(self, genes: Genes, graph: Graph, thrift: float = 0.0) -> None:
+        decode(self.problem, graph, genes, thrift)
+        self.offer(graph)
+
+    def offer(self, graph: Graph) -> None:
+        submit(self.problem, self.archive, graph)
+        self.count(min(1, self.budget.evaluations_left), 10_000 + 20 * self.model.size)
+
+    def take_from(self, other: Archive) -> None:
+        offered = 0
+        while offered < len(points_of(other)):
+            offered = absorb(self.problem, self.archive, other, offered)
+            self.count(0, 0)
+
+    def genes_in(self, graph: Graph) -> Genes:
+        genes = table(Gene, self.model.size)
+        encode(graph, genes)
+        return genes
+
+    def genes_by(self, keys: Floats | Ints, options: Ints | None = None) -> Genes:
+        """Operations in the order of their keys, which must not fall along a job. The decoder picks missing options."""
+        genes = table(Gene, self.model.size)
+        genes["operation"] = order = np.argsort(keys, kind="stable")
+        genes["option"] = UNASSIGNED if options is None else options[order]
+        return genes
