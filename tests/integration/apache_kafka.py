@@ -64,6 +64,8 @@ def apache_kafka(folder):
     port, properties = free_port(), folder / "server.properties"
     properties.write_text(PROPERTIES.format(host=LOOPBACK, port=port, controller_port=free_port(), folder=folder))
     storage = ["kafka.tools.StorageTool", "format", "--cluster-id", "ParetoshopTestClusterA", "--config", properties]
-    subprocess.run([*JAVA, "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", *storage], check=True)
+    subprocess.run(
+        [*JAVA, "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", *storage], check=True, stdout=subprocess.DEVNULL
+    )
     with listening([*JAVA, "kafka.Kafka", str(properties)], port, folder / "kafka.log", start_seconds=120):
         yield f"{LOOPBACK}:{port}"

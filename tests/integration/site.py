@@ -1,5 +1,6 @@
 """A factory's view of the service: `paretoshop serve` processes, and a Kafka client that is not ours."""
 
+import asyncio
 import contextlib
 import json
 import subprocess
@@ -12,6 +13,8 @@ from confluent_kafka.admin import AdminClient, NewTopic
 from prometheus_client.parser import text_string_to_metric_families
 
 from paretoshop_service.demo.broker import free_port
+from paretoshop_service.kafka.clients import open_admin
+from paretoshop_service.settings import Settings
 from tests.service.support import PARETOSHOP, eventually
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -118,9 +121,15 @@ class Site(contextlib.ExitStack):
     def answered_ids(self):
         return sorted(json.loads(record.value())["request_id"] for record in self.read("results"))
 
-    def committed(self, partition=0):
-        with self._consumer() as consumer:
-            return consumer.committed([TopicPartition(f"{self.prefix}.requests", partition)], timeout=30)[0]
+    def committed(self):
+        """Read with aiokafka, because confluent-kafka runs past the end of a commit's metadata."""
+
+        async def fetch():
+            async with open_admin(Settings(bootstrap_servers=self.address)) as admin:
+                return await admin.list_consumer_group_offsets(self.prefix)
+
+        (position,) = asyncio.run(fetch()).values()
+        return position
 
     def _consumer(self):
         reading = {

@@ -1,13 +1,12 @@
 import json
 
-import paretoshop
 from paretoshop_service.workers.answering import answer
 from paretoshop_service.workers.protocol import Task
 from tests.service.support import quick_request
 
 
 def test_a_bug_in_the_solver_is_a_failed_result_whose_traceback_stays_in_the_log(monkeypatch):
-    monkeypatch.setattr(paretoshop, "solve", lambda *_, **__: {}["private detail"])
+    monkeypatch.setattr("paretoshop_service.workers.answering.solve", lambda *_, **__: {}["private detail"])
 
     outcome = answer(Task(json.dumps(quick_request("r1")).encode(), 10), lambda _: None, lambda: False)
 

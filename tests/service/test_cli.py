@@ -109,8 +109,8 @@ def test_every_setting_has_a_flag_and_a_variable_of_its_name():
         assert (option.opts, option.envvar) == ([f"--{name.replace('_', '-')}"], f"PARETOSHOP_{name.upper()}")
 
 
-def test_the_command_line_starts_without_the_solver():
-    code = "import sys, paretoshop_service.cli; print(sorted({'numba', 'paretoshop'} & sys.modules.keys()))"
+def test_the_command_line_starts_without_numba():
+    code = "import sys, paretoshop_service.cli; print(sorted({'numba', 'numpy'} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 

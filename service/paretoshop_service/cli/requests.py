@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from paretoshop.files import load
 from paretoshop_schemas import InputError, Request, rejected
 from paretoshop_schemas.validation import validate
 from paretoshop_service.cli.display import print_json
@@ -20,8 +21,6 @@ def load_request(
     default_id: str | None = None,
 ) -> tuple[Request, list[str]]:
     """The valid request and the warnings about its file."""
-    from paretoshop.files import load  # The solver takes a moment to import, which `--help` should not pay.
-
     request, warnings = load(file, default_id=default_id)
     names = None if objectives is None else [name.strip() for name in objectives.split(",") if name.strip()]
     flags: dict[str, Any] = {"budget_seconds": budget, "algorithm": algorithm, "objectives": names, "seed": seed}

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+import paretoshop
 from paretoshop_service.cli import options
 from paretoshop_service.cli.display import COMPILING, present, say
 from paretoshop_service.cli.requests import load_request, rejection_as_json
@@ -17,8 +18,6 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Solve a file with no broker. Flags override the request."""
-    import paretoshop  # Here, so that the other commands start without Numba.
-
     with rejection_as_json(as_json):
         request, warnings = load_request(file, budget, algorithm, objectives, seed)
         paretoshop.warm_up(lambda: say(COMPILING))

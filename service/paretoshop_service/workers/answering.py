@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-import paretoshop
+from paretoshop import solve, warm_up
 from paretoshop_schemas import InputError, decode_request, failed, rejected
 from paretoshop_service.workers.child import Reporter, work
 from paretoshop_service.workers.protocol import Answer, Started, Task
@@ -30,7 +30,7 @@ def answer(task: Task, report: Reporter, should_stop: Callable[[], bool]) -> Ans
             )
         report(Started(request_id, budget))
         left = max(budget - (time.monotonic() - began), LEAST_BUDGET_SECONDS)
-        result = paretoshop.solve(request, budget_seconds=left, should_stop=should_stop)
+        result = solve(request, budget_seconds=left, should_stop=should_stop)
         return Answer.of(replace(result, warnings=[*warnings, *result.warnings]))
     except InputError as error:
         return Answer.of(rejected(error, request_id or error.request_id))
@@ -40,4 +40,4 @@ def answer(task: Task, report: Reporter, should_stop: Callable[[], bool]) -> Ans
 
 
 if __name__ == "__main__":
-    work(paretoshop.warm_up, answer)
+    work(warm_up, answer)
