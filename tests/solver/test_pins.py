@@ -1,0 +1,68 @@
+import pytest
+
+import paretoshop
+from tests.solver.tiny import job, pin, setups, shop, solved, step, times, windows
+
+
+def pinned(name, start, duration=4, **fields):
+    return step(name, {"m": duration}, pinned=pin("m", start), **fields)
+
+
+@pytest.mark.parametrize(
+    ("request_", "named"),
+    [
+        (shop(job("A", pinned("a", 0)), job("B", pinned("b", 3))), ['job "B", operation "b"', 'overlaps job "A", operation "a"']),
+        (shop(job("A", pinned("a", 10), pinned("b", 0))), ['operation "b"', "breaks the job's order", 'operation "a"']),
+        (shop(job("A", pinned("a", 2)), m={"unavailable": windows((5, 9))}), ['operation "a"', "downtime from 5 to 9"]),
+        (shop(job("A", pinned("a", 6, resumable=True)), m={"unavailable": windows((5, 9))}), ["downtime from 5 to 9"]),
+        (shop(job("A", pinned("a", 2, resumable=True)), job("B", pinned("b", 9)), m={"unavailable": windows((5, 9))}), ["until 10"]),
+        (shop(job("A", step("a", {"n": 5}), pinned("b", 4))), ['operation "b"', "no room", 'operation "a"', "before 5"]),
+        (shop(job("A", pinned("a", 2), release=3)), ["before the job's release at 3"]),
+        (shop(job("A", pinned("a", -1))), ["no work starts before 0"]),
+        (
+            shop(job("A", pinned("a", 0, family="red")), job("B", pinned("b", 5, family="blue")), m={"setups": setups(red_blue=2)}),
+            ['job "B", operation "b"', 'setup of 2 after job "A", operation "a"'],
+        ),
+        (
+            shop(job("A", step("a", {"n": 5}), pinned("b", 5, 1)), job("B", step("a", {"n": 5}), pinned("b", 6, 1))),
+            ['job "A"', 'job "B"', "no room", "no schedule was found"],
+        ),
+    ],
+)  # fmt: skip
+def test_pins_that_cannot_hold_are_refused_by_name(request_, named):
+    with pytest.raises(paretoshop.InputError) as caught:
+        solved(request_)
+    assert (caught.value.code, caught.value.request_id) == ("impossible_pin", "tiny")
+    assert caught.value.path.endswith(".pinned")
+    assert [words for words in named if words not in caught.value.message] == []
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "tplpso"])
+def test_a_fully_pinned_instance_needs_no_search(algorithm):
+    result = solved(shop(*(job(f"j{n}", pinned("o", 5 * n)) for n in range(200))), algorithm=algorithm)
+    assert (result["solve"]["stopped_by"], result["solve"]["evaluations"]) == ("converged", 1)
+
+
+def test_work_fills_the_gap_before_a_pin_only_if_it_fits():
+    result = solved(shop(job("P", pinned("o", 3)), job("long", step("o", {"m": 4})), job("short", step("o", {"m": 3}))))
+    assert list(times(result["chosen"]).values()) == [(3, 7), (7, 11), (0, 3)]
+
+
+def test_a_pin_can_hold_by_way_of_other_families():
+    """Red to blue takes too long, and so does green to blue, but red, green, grey, blue takes no setup."""
+    request = shop(
+        job("A", pinned("o", 0, family="red")),
+        job("B", pinned("o", 6, family="blue")),
+        *(job(family, step("o", {"m": 1}, family=family)) for family in ("grey", "green")),
+        m={"setups": setups(red_blue=9, green_blue=9, red_grey=9)},
+    )
+    assert [times(solved(request)["chosen"])[name, "o"] for name in ("green", "grey")] == [(4, 5), (5, 6)]
+
+
+def test_work_waits_behind_a_pin_when_that_saves_a_setup():
+    request = shop(
+        job("A", pinned("o", 20, family="red")),
+        job("B", step("o", {"m": 1}, family="blue")),
+        m={"setups": setups(blue_red=3)},
+    )
+    assert times(solved(request, objectives=["total_setup"])["chosen"])["B", "o"] == (24, 25)
