@@ -46,6 +46,12 @@ def test_the_table_shows_a_senders_text_as_text():
     assert r"[/bold]\x07" in run.stdout
 
 
+def test_an_id_outside_the_terminals_character_set_is_escaped():
+    run = run_cli("solve", "-", input=json.dumps(quick_request("订单")), env=os.environ | {"PYTHONIOENCODING": "ascii"})
+
+    assert (run.returncode, run.stdout.split(":")[0]) == (0, r"\u8ba2\u5355")
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

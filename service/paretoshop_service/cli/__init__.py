@@ -1,5 +1,6 @@
 """The `paretoshop` command. Exit status: 0 done, 2 bad input or usage, 1 anything else."""
 
+import io
 import sys
 
 import typer
@@ -11,6 +12,8 @@ from paretoshop_service.cli.serve import serve
 from paretoshop_service.cli.solve import solve
 from paretoshop_service.cli.submit import submit
 from paretoshop_service.errors import ServiceError
+
+TYPER_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Schedules a flexible job shop and shows the trade-offs, from a file or over Kafka.",
@@ -24,18 +27,17 @@ for command in (demo, serve, solve, submit):
 
 
 def main() -> None:
-    status = 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An id may lie outside the terminal's character set.
     try:
         app(prog_name="paretoshop")
-    except* InputError as errors:
-        status = _report(errors, 2)
-    except* ServiceError as errors:
-        status = _report(errors, 1)
-    sys.exit(status)
-
-
-def _report(error: BaseException, status: int) -> int:
-    while isinstance(error, BaseExceptionGroup):
-        error = error.exceptions[0]
-    say(f"error: {error}")
-    return status
+    except SystemExit as ending:
+        sys.exit(1 if ending.code == TYPER_INTERRUPTED else ending.code)
+    except Exception as error:
+        cause: BaseException = error
+        while isinstance(cause, BaseExceptionGroup):
+            cause = cause.exceptions[0]
+        if not isinstance(cause, InputError | ServiceError):
+            raise
+        say(f"error: {cause}")
+        sys.exit(2 if isinstance(cause, InputError) else 1)
