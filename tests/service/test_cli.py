@@ -100,10 +100,10 @@ def test_serve_waits_for_an_absent_broker_and_still_stops_cleanly(silent_broker,
     flags = ["--http-port", str(free_port()), "--workers", "1", "--bootstrap-servers", silent_broker]
     with log.open("w") as output, subprocess.Popen([*PARETOSHOP, "serve", *flags], stderr=output) as service:
         try:
-            eventually(lambda: log.read_text().count("waiting for Kafka") > 1)
+            eventually(lambda: log.read_text().count("waiting for Kafka") > 1 or service.poll() is not None)
         finally:
             service.terminate()
-    assert service.returncode == 0
+    assert service.returncode == 0, log.read_text()
     assert log.read_text().count("Unable connect") == 1, "aiokafka's complaint is logged, but not repeated"
 
 
