@@ -1,11 +1,13 @@
 """Values that no schedule can go below."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from paretoshop.compiled import Flags, Floats, Ints, kernel, signed
 from paretoshop.model import Model
+from paretoshop.prices import machine_prices
 from paretoshop.problem import (
     DISRUPTION,
     MAKESPAN,
@@ -21,6 +23,11 @@ from paretoshop.problem import (
 from paretoshop.timing import pinned_end, place_among_pins
 
 MOST_GROUPS = 32
+
+
+class Bounds(NamedTuple):
+    values: Floats
+    machine_prices: Floats
 
 
 @kernel
@@ -48,7 +55,7 @@ def earliest_times(model: Model) -> tuple[Ints, Ints]:
     return ready, ends
 
 
-def lower_bounds(model: Model) -> Floats:
+def lower_bounds(model: Model) -> Bounds:
     problem, (ready, ends) = model.problem, earliest_times(model)
     operations, jobs = problem.operations[:-1], problem.jobs
     bounds = np.zeros(VALUES)
@@ -63,7 +70,11 @@ def lower_bounds(model: Model) -> Floats:
         waits = np.sort(ready[members])[:machines] + np.sort(tails[members])[:machines]
         spans = (load + np.cumsum(waits - waits[0]) - 1) // np.arange(1, len(waits) + 1) + 1 + waits[0]
         makespan = max(makespan, int(spans.min()))
-    bounds[MAKESPAN], bounds[MAX_WORKLOAD] = makespan, heaviest
+    # At any prices, the heaviest load is at least the cheapest bill for all work over the sum of the prices.
+    prices = machine_prices(model)
+    bills = model.durations * prices[problem.options["machine"][: len(model.durations)]]
+    heaviest = max(heaviest, math.ceil(np.minimum.reduceat(bills, model.first_options).sum() / prices.sum() * (1 - 1e-9)))
+    bounds[MAKESPAN], bounds[MAX_WORKLOAD] = max(makespan, heaviest + int(ready.min())), heaviest
 
     baseline_option, baseline_start = operations["baseline_option"], operations["baseline_start"]
     moved = np.where(operations["pinned"], abs(operations["pin_start"] - baseline_start), ready - baseline_start)
@@ -72,7 +83,7 @@ def lower_bounds(model: Model) -> Floats:
     ).sum()
     if problem.wanted[TOTAL_SETUP]:
         bounds[TOTAL_SETUP] = _least_setup(model)
-    return bounds
+    return Bounds(bounds, prices)
 
 
 def _groups(model: Model) -> list[tuple[int, Ints]]:

@@ -3,7 +3,7 @@
 import math
 
 from paretoshop.compiled import inline, kernel, routine, signed
-from paretoshop.graph import Genes, Graph, link, ring, store
+from paretoshop.graph import Genes, Graph, link, ready_at, ring, store
 from paretoshop.problem import (
     DISRUPTION,
     MAKESPAN,
@@ -25,7 +25,7 @@ UNASSIGNED = 2**32 - 1
 def retime(problem: Problem, graph: Graph, operation: int) -> None:
     """Times one operation from its two predecessors, and updates the sums that it is part of."""
     node, timing, row = graph.nodes[operation], graph.timings[operation], problem.operations[operation]
-    ready = graph.nodes[node.job_prev].end + node.job_gap
+    ready = ready_at(graph, operation)
     if node.machine_prev != len(graph.order):
         before = graph.nodes[node.machine_prev]
         ready = max(ready, timing.not_before)
@@ -93,8 +93,8 @@ def append(problem: Problem, graph: Graph, operation: int, option: int, position
 @inline
 def try_append(problem: Problem, graph: Graph, operation: int, option: int) -> tuple[int, int, int]:
     """The start, end and setup that `append` would give."""
-    node, row = graph.nodes[operation], problem.options[option]
-    ready = graph.nodes[node.job_prev].end + node.job_gap
+    row = problem.options[option]
+    ready = ready_at(graph, operation)
     if not row.queues:
         return ready, ready + row.duration, 0
     closing = ring(graph, row.machine)

@@ -81,6 +81,12 @@ def ring(graph: Graph, machine: int) -> int:
 
 
 @inline
+def ready_at(graph: Graph, operation: int) -> int:
+    """When its job lets the operation start."""
+    return graph.nodes[graph.nodes[operation].job_prev].end + graph.nodes[operation].job_gap
+
+
+@inline
 def link(problem: Problem, graph: Graph, operation: int, option: int, after: int) -> None:
     """Gives an operation its option, and queues it behind `after` unless that is "none"."""
     nodes, node = graph.nodes, graph.nodes[operation]
@@ -93,9 +99,8 @@ def link(problem: Problem, graph: Graph, operation: int, option: int, after: int
     following = nodes[after].machine_next
     node.machine_prev, node.machine_next = after, following
     nodes[after].machine_next = nodes[following].machine_prev = operation
-    if problem.has_setups:
-        node.machine_gap = setup_time(problem, nodes[after].option, option)
-        nodes[following].machine_gap = setup_time(problem, option, nodes[following].option)
+    node.machine_gap = setup_time(problem, nodes[after].option, option)
+    nodes[following].machine_gap = setup_time(problem, option, nodes[following].option)
 
 
 @inline
@@ -106,8 +111,7 @@ def _unlink(problem: Problem, graph: Graph, operation: int) -> None:
     before, following = node.machine_prev, node.machine_next
     if before != none:
         nodes[before].machine_next, nodes[following].machine_prev = following, before
-        if problem.has_setups:
-            nodes[following].machine_gap = setup_time(problem, nodes[before].option, nodes[following].option)
+        nodes[following].machine_gap = setup_time(problem, nodes[before].option, nodes[following].option)
     node.machine_prev = node.machine_next = none
 
 

@@ -1,6 +1,7 @@
 """Flattens a shop into the kernels' tables, and keeps what leads back to the sender's terms."""
 
 import bisect
+import functools
 import math
 from collections.abc import Sequence
 
@@ -11,6 +12,8 @@ from paretoshop.problem import (
     DISRUPTION,
     NEVER,
     NO_BASELINE,
+    TOTAL_SETUP,
+    TOTAL_TARDINESS,
     UNUSABLE_BASELINE,
     VALUES,
     JobRow,
@@ -68,6 +71,17 @@ class Model:
         units = np.full(VALUES, self.grid / self.shop.timeline.per_unit)
         units[DISRUPTION] = 1
         return units
+
+    @functools.cached_property
+    def natural_weights(self) -> Floats:
+        """For each value, the weight at which a typical move costs about 1."""
+        jobs, setups = self.problem.jobs, self.problem.setup_times[self.problem.setup_times > 0]
+        job_weights = jobs["weight"][np.isfinite(jobs["due"]) & (jobs["weight"] > 0)]
+        weights = np.full(VALUES, 1 / self.typical_duration)
+        weights[TOTAL_TARDINESS] /= max(1e-12, job_weights.mean()) if len(job_weights) else 1
+        weights[TOTAL_SETUP] = 1 / setups.mean() if len(setups) else 1
+        weights[DISRUPTION] = 1
+        return weights
 
     def sum_before(self, amounts: Ints) -> Ints:
         """For each operation, the sum of `amounts` over its job's earlier operations."""

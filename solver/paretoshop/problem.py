@@ -82,6 +82,8 @@ class Problem(NamedTuple):
 @inline
 def setup_time(problem: Problem, before: int, after: int) -> int:
     """The changeover between two options on one machine."""
+    if not problem.has_setups:
+        return 0
     key = problem.options[before].setup_row + problem.options[after].setup_column
     keys = problem.setup_keys
     if len(keys) == 0:

@@ -15,7 +15,7 @@ from paretoshop.model import Model
 from paretoshop.pins import check_pins_in_jobs, check_pins_on_machines, unmet_pins
 from paretoshop.search.feasibility import PinSearch
 from paretoshop.search.hybrid import hybrid
-from paretoshop.search.learning import Classroom
+from paretoshop.search.classroom import Classroom
 from paretoshop.shop import Shop
 from paretoshop.starts import first_schedule, repair_baseline
 from paretoshop.swarm.tplpso import SwarmSettings, tplpso
@@ -77,7 +77,9 @@ class _Run:
         self.budget = Budget(started, request.budget_seconds, request.max_evaluations)
         chooser, bounds = Chooser(model, request.preference), lower_bounds(model)
         self.space = Workspace(model, chooser, bounds, self.budget, np.random.default_rng(seed % 2**64))
-        self.writer = Writer(request, model, chooser, bounds)
+        self.writer = Writer(request, model, chooser, bounds.values)
+        # Threads race each other, so a solve that must repeat takes one.
+        self._threads = 1 if request.max_evaluations else controls.threads
         self._reported_at = -SECONDS_BETWEEN_REPORTS
         self._admitted, self._gained_at = 0, 0
         # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
@@ -89,7 +91,7 @@ class _Run:
         if self.request.algorithm == "tplpso":
             self._fly_swarm()
         else:
-            classroom = Classroom()
+            classroom = Classroom(self._threads)
             self._search(lambda space: hybrid(space, classroom))
         return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
 
@@ -116,8 +118,7 @@ class _Run:
 
     def _search(self, search: Callable[[Workspace], Steps]) -> None:
         if not self._is_over():
-            # Threads race each other, so a solve that must repeat takes one.
-            with team(self.space, search, 1 if self.request.max_evaluations else self.controls.threads) as steps:
+            with team(self.space, search, self._threads) as steps:
                 self._drive(steps)
 
     def _drive(self, steps: Steps) -> None:
@@ -132,7 +133,7 @@ class _Run:
             points, objectives = space.points, space.model.objectives
             writing = 1.2 * self.writer.seconds_per_schedule * min(len(points), self.request.max_alternatives + 1)
             budget.reserve = min(writing, MOST_RESERVED_SHARE * self.request.budget_seconds)
-            if len(points) == 1 and (points[0, objectives] <= space.bounds[objectives]).all():
+            if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
                 budget.stop("converged")
         if budget.evaluations > 10 * self._gained_at + self._patience or not len(space.problem.movable):
             budget.stop("converged")

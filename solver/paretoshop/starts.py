@@ -18,7 +18,7 @@ def first_schedule(space: Workspace) -> Genes:
         model.problem.operations["job"][:-1]
     ] + 2 * model.sum_before(model.shortest)
     genes = space.genes_by(
-        _in_job_order(model, np.minimum(keys, latest_starts_for_pins(model) - 2 * model.typical_duration))
+        in_job_order(model, np.minimum(keys, latest_starts_for_pins(model) - 2 * model.typical_duration))
     )
     space.evaluate(genes, space.graph, thrift=1.0)
     return genes
@@ -49,10 +49,10 @@ def repair_baseline(space: Workspace) -> Genes | None:
     starts = np.where(operations["pinned"], operations["pin_start"], operations["baseline_start"])
     held = np.where(operations["baseline_option"] >= 0, np.maximum(0, starts), 0)
     ready = earliest_times(model)[0]
-    in_turn = _in_job_order(model, np.where(known, starts, ready).astype(float))
+    in_turn = in_job_order(model, np.where(known, starts, ready).astype(float))
     later_known = np.cumsum(known)[model.problem.jobs["last"][operations["job"]]] - np.cumsum(known) + known
     may_wait = (later_known == 0) & np.isinf(latest_starts_for_pins(model))
-    after_all = _in_job_order(model, np.where(may_wait, in_turn + np.ptp(in_turn) + 1, in_turn))
+    after_all = in_job_order(model, np.where(may_wait, in_turn + np.ptp(in_turn) + 1, in_turn))
 
     repaired = []
     for keys in (after_all, in_turn) if may_wait.any() else (in_turn,):
@@ -77,7 +77,7 @@ def _lag_by_due_date(model: Model) -> Floats:
     return lags / 2
 
 
-def _in_job_order(model: Model, keys: Floats) -> Floats:
+def in_job_order(model: Model, keys: Floats) -> Floats:
     """Ranks that follow the keys, but raised where an earlier operation of the job has a higher one."""
     distinct, ranks = np.unique(keys, return_inverse=True)
     offsets = model.problem.operations["job"][:-1].astype(np.int64) * len(distinct)

@@ -107,7 +107,7 @@ def place(
     if machine.first_pin < machine.end_pin and problem.pins[machine.end_pin - 1].end > free:
         start, end, setup, overrun = place_among_pins(problem, option, resumable, ready, free, before, squeezed, True)
         return start, end, setup, overrun, guess
-    setup = setup_time(problem, before, option) if problem.has_setups else 0
+    setup = setup_time(problem, before, option)
     start, end, guess = _earliest(problem, option, resumable, ready, free, setup, guess)
     return start, end, setup, 0, guess
 

@@ -14,7 +14,8 @@ from paretoshop.budget import Budget
 from paretoshop.choice import Chooser
 from paretoshop.compiled import cache_folder
 from paretoshop.model import Model
-from paretoshop.search.engines import Annealer, TabuSearch
+from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.goals import Planner
 from paretoshop.search.opening import Opening
 from paretoshop.shop import Shop
@@ -72,14 +73,14 @@ def _one_process_at_a_time(announce: _Announcer) -> Iterator[None]:
 def _call_each_kernel() -> None:
     instance = Instance([Machine("m")], [Job("j", [Operation("o", [Option("m", 1)])])])
     model = Model(Shop(Request(request_id="warm-up", instance=instance)), ["makespan"])
-    space = Workspace(model, Chooser(model, None), lower_bounds(model), Budget(0, 1, 100), np.random.default_rng(0))
+    space = Workspace(model, Chooser(model, None), lower_bounds(model), Budget(0, 1, 10**6), np.random.default_rng(0))
     genes, planner = first_schedule(space), Planner(space)
     space.sibling().genes_in(space.graph)
     goal, swarm = planner.lead(), tplpso(space, SwarmSettings(particles=2))
     for steps in (
         Opening(space).run(planner, goal, 1, 1.0),
-        TabuSearch(space).run(goal, genes, 1),
-        Annealer(space).run(goal, genes, 1.0, 1.0, 100, 1.0),
+        TabuSearch(space).run(goal, genes, 1.0, 1),
+        Annealer(space).run(goal, genes, 1.0, 100, 1.0),
         *[swarm] * 3,
     ):
         next(steps)

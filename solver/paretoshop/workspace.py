@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from paretoshop.archive import ADMITTED, SIZE, Archive, absorb, genes_of, keep_only, new_archive, points_of, submit
+from paretoshop.bounds import Bounds
 from paretoshop.budget import Budget
 from paretoshop.chance import new_dice
 from paretoshop.choice import Chooser
@@ -15,18 +16,18 @@ from paretoshop.model import Model
 
 # A search is a generator that yields about once a millisecond, so that its caller can stop it or run another.
 Steps = Iterator[None]
-SLICE_WORK = 400_000
+SLICE_WORK = 250_000
 
 
 class Workspace:
     def __init__(
-        self, model: Model, chooser: Chooser, bounds: Floats, budget: Budget, rng: np.random.Generator
+        self, model: Model, chooser: Chooser, bounds: Bounds, budget: Budget, rng: np.random.Generator
     ) -> None:
         self.model, self.problem, self.chooser, self.bounds, self.budget = model, model.problem, chooser, bounds, budget
         self.rng, self.dice = rng, new_dice(rng)
         self.archive = new_archive(model.size)
         self.graph = new_graph(model.problem)
-        self.work = 0  # roughly the nodes visited: a measure of time that is the same on every run
+        self.work = 0  # in units of a few nanoseconds: a measure of time that is the same on every run
 
     @property
     def points(self) -> Floats:

@@ -37,7 +37,7 @@ def test_a_stale_baseline_is_repaired_around_what_still_holds():
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "tplpso"])
 def test_the_search_starts_from_the_baseline(algorithm):
-    good = solved(busy_shop(), max_evaluations=100_000)["chosen"]
+    good = solved(busy_shop())["chosen"]
     warm = solved(busy_shop() | {"baseline": good}, max_evaluations=10, algorithm=algorithm)
     assert front(warm)[0] <= tuple(good["objectives"].values()) < front(solved(busy_shop(), max_evaluations=10))[0]
 

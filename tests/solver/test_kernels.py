@@ -9,8 +9,10 @@ from paretoshop import model
 from paretoshop.decoder import decode
 from paretoshop.graph import new_graph
 from paretoshop.problem import MAKESPAN, OVERRUN
-from paretoshop.search.engines import Annealer, TabuSearch
-from paretoshop.search.goals import Planner
+from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.tabu.engine import TabuSearch
+from paretoshop.search.goals import Goal
+from paretoshop.search.aim import new_aim
 from paretoshop.starts import first_schedule
 from paretoshop.swarm.tplpso import random_start
 from paretoshop_schemas import OBJECTIVES
@@ -34,6 +36,12 @@ def assert_consistent(space, graph):
     assert graph.values[OVERRUN] == fresh.values[OVERRUN]
 
 
+def goal_of(space):
+    aim = new_aim()
+    aim["weight"] = space.model.natural_weights
+    return Goal(MAKESPAN, aim)
+
+
 def unpinned(request):
     for job in request["instance"]["jobs"]:
         for step in job["operations"]:
@@ -51,7 +59,7 @@ def test_annealing_keeps_times_and_sums_exact(seed):
     space = workspace(request, OBJECTIVES, seed)
     annealer = Annealer(space)
     annealer.cuts_short = seed % 2 == 0
-    for _ in annealer.run(Planner(space).lead(), first_schedule(space), 2.0, 0.1, 400_000, 1.0):
+    for _ in annealer.run(goal_of(space), first_schedule(space), 2.0, 400_000, 1.0):
         assert_consistent(space, annealer.graph)
     assert space.budget.evaluations > 1000
 
@@ -62,8 +70,8 @@ def test_tabu_search_keeps_times_and_sums_exact(seed):
     for machine in request["instance"]["machines"]:
         machine.pop("unavailable", None)
     space = workspace(request, OBJECTIVES[:5], seed)
-    search, goal = TabuSearch(space), Planner(space).lead()
-    for _ in itertools.islice(search.run(goal, first_schedule(space), 300), 5):
+    search, goal = TabuSearch(space), goal_of(space)
+    for _ in itertools.islice(search.run(goal, first_schedule(space), 1.0, 300), 5):
         assert_consistent(space, search.graph)
         nodes = search.graph.nodes[: space.model.size]
         assert (nodes["end"] - nodes["duration"] + nodes["tail"]).max() == search.graph.values[MAKESPAN]

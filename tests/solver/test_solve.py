@@ -62,7 +62,7 @@ def test_a_seed_and_a_cap_give_one_result_whatever_the_budget_and_threads(algori
         busy_shop(), algorithm=algorithm, seed=7, budget_seconds=999, threads=2, on_progress=lambda p: p.result()
     )
     other = solved(busy_shop(), algorithm=algorithm, seed=8)
-    assert first["solve"]["evaluations"] == 20_000
+    assert first["solve"]["evaluations"] == 100_000
     assert first | {"solve": None} == again | {"solve": None} != other | {"solve": None}
 
 

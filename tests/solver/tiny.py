@@ -37,7 +37,7 @@ def shop(*jobs, clock=None, **machines):
 
 def solved(request, **arguments):
     """The result as plain JSON values. The cap, not the clock, ends the search."""
-    defaults = {"seed": 1, "max_evaluations": 20_000, "budget_seconds": 120}
+    defaults = {"seed": 1, "max_evaluations": 100_000, "budget_seconds": 120}
     return msgspec.to_builtins(paretoshop.solve(request, **defaults | arguments))
 
 

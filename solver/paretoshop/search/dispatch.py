@@ -10,7 +10,7 @@ import numpy as np
 
 from paretoshop.compiled import Flags, Index, Indices, Table, inline, kernel, signed, table
 from paretoshop.decoder import append, best_option, clear, measure, try_append
-from paretoshop.graph import Graph, ring
+from paretoshop.graph import Graph, ready_at, ring
 from paretoshop.problem import NEVER, Problem
 from paretoshop.timing import next_open
 
@@ -66,11 +66,6 @@ def new_dispatcher(problem: Problem) -> Dispatcher:
 
 
 @inline
-def _ready(graph: Graph, operation: int) -> int:
-    return graph.nodes[graph.nodes[operation].job_prev].end + graph.nodes[operation].job_gap
-
-
-@inline
 def _enqueue(problem: Problem, graph: Graph, dispatcher: Dispatcher, operation: int) -> int:
     """Lets an operation wait at each of its machines, or returns an option that needs no waiting, else -1."""
     row = problem.operations[operation]
@@ -83,7 +78,7 @@ def _enqueue(problem: Problem, graph: Graph, dispatcher: Dispatcher, operation: 
         entry = dispatcher.waiting[queue.first + queue.length]
         entry.operation, entry.option = operation, option
         queue.length += 1
-        queue.wake = min(queue.wake, _ready(graph, operation))
+        queue.wake = min(queue.wake, ready_at(graph, operation))
         dispatcher.declined[option] = False
     return -1
 
@@ -103,7 +98,7 @@ def _next_machine(problem: Problem, graph: Graph, dispatcher: Dispatcher) -> int
                 queue.length -= 1
                 waiting[slot] = waiting[queue.first + queue.length]
             else:
-                wake = min(wake, _ready(graph, waiting[slot].operation))
+                wake = min(wake, ready_at(graph, waiting[slot].operation))
         if queue.length:
             free = graph.nodes[graph.nodes[ring(graph, machine)].machine_prev].end
             wake = next_open(problem, machine, max(wake, free))
@@ -121,7 +116,7 @@ def _most_pressing(problem: Problem, graph: Graph, dispatcher: Dispatcher, rule:
         urgency = dispatcher.urgencies[entry.operation]
         score = urgency.priority - rule.slack * max(0.0, urgency.latest_start - now)
         score -= rule.slowness * (problem.options[entry.option].duration - urgency.shortest)
-        if score - min(rule.idle, rule.setup) * max(0, _ready(graph, entry.operation) - now) > highest:
+        if score - min(rule.idle, rule.setup) * max(0, ready_at(graph, entry.operation) - now) > highest:
             start, _, setup = try_append(problem, graph, entry.operation, entry.option)
             score -= rule.setup * setup + rule.idle * max(0, start - now - setup)
             if score > highest:

@@ -5,7 +5,7 @@ import itertools
 from paretoshop.graph import Genes, new_graph
 from paretoshop.problem import OVERRUN
 from paretoshop.search.aim import new_aim
-from paretoshop.search.engines import Annealer
+from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.goals import Goal
 from paretoshop.workspace import Steps, Workspace
 
@@ -23,7 +23,7 @@ class PinSearch:
         aim["weight"][OVERRUN] = 1 / space.model.typical_duration
         for attempt in itertools.count(1):
             work = 2000 * space.model.size * attempt
-            for _ in annealer.run(Goal(OVERRUN, aim), self.first, 2 ** space.rng.uniform(-2, 4), 0.01, work, 1.0):
+            for _ in annealer.run(Goal(OVERRUN, aim), self.first, 2 ** space.rng.uniform(-4, 3), work, 1.0):
                 if len(space.points):
                     return
                 if annealer.graph.values[OVERRUN] < self.closest.values[OVERRUN]:

@@ -1,9 +1,10 @@
-"""Finds good schedules fast, by trying out dispatching rules and then adjusting single jobs' priorities."""
+"""Finds good schedules fast, by fitting a dispatching rule to the shop at hand."""
 
 import numpy as np
 
 from paretoshop.compiled import Floats
-from paretoshop.problem import OVERRUN, TOTAL_TARDINESS
+from paretoshop.graph import Genes
+from paretoshop.problem import TOTAL_TARDINESS
 from paretoshop.search.dispatch import Rule, dispatch, new_dispatcher
 from paretoshop.search.goals import Goal, Planner
 from paretoshop.starts import latest_starts_for_pins
@@ -12,16 +13,17 @@ from paretoshop.workspace import Steps, Workspace
 LONGEST_QUEUE = 100
 # A rule's traits, as powers of two: the first guess at each, and how widely it is varied.
 TRAITS = {
-    "slack": (-2.0, 1.5),
-    "setup": (1.0, 1.5),
-    "idle": (1.5, 1.0),
-    "slowness": (1.0, 1.5),
-    "thrift": (0.0, 1.5),
-    "patience": (-1.0, 1.5),
-    "lead_time": (1.0, 0.7),  # how many times its remaining work a job is expected to need
-    "short_step": (-2.0, 1.5),
-    "work_left": (-0.5, 1.0),  # favours little of it against tardiness, and much of it otherwise
+    "slack": (-2.5, 1.2),
+    "setup": (1.0, 1.0),
+    "idle": (2.7, 1.0),
+    "slowness": (1.2, 1.3),
+    "thrift": (-0.3, 1.5),
+    "patience": (-2.0, 1.5),
+    "lead_time": (0.6, 0.7),  # how many times its remaining work a job is expected to need
+    "short_step": (-3.0, 1.5),
+    "work_left": (-1.5, 1.2),  # favours little of it against tardiness, and much of it otherwise
 }
+GENERATION, PARENTS = 12, 3
 FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
 
 
@@ -29,6 +31,7 @@ class Opening:
     def __init__(self, space: Workspace) -> None:
         model, jobs = space.model, space.problem.jobs
         self.space, self.dispatcher = space, new_dispatcher(space.problem)
+        self.traits = FIRST_GUESS
         self.job_of = space.problem.operations["job"][:-1]
         self.work_left = np.maximum(1, model.shortest + model.work_after()) / model.typical_duration
         self.pin_starts = latest_starts_for_pins(model)
@@ -40,30 +43,39 @@ class Opening:
         )
 
     def run(self, planner: Planner, goal: Goal, tries: int, share: float) -> Steps:
-        """Climbs toward `goal` for that many tries, within that `share` of the whole budget."""
-        space, rng, jobs = self.space, self.space.rng, len(self.space.problem.jobs)
-        traits, biases, best = FIRST_GUESS, np.zeros(jobs), None
-        began, tried, used = space.budget.share_spent, 0, 0.0
-        while used < 1:
-            new_traits, new_biases = traits, biases
-            if tried and rng.random() < max(0.1, 1 - tried / 150):
-                new_traits = traits + VARIATION * rng.normal(size=len(traits)) * (rng.random(len(traits)) < 0.4)
-            elif tried:
-                new_biases = biases + rng.normal(size=jobs) * (rng.integers(jobs, size=jobs) < 3)
-            values = self.build(goal, new_traits, new_biases)
-            if best is None or _is_no_worse(planner, goal, values, best):
-                traits, biases, best = new_traits, new_biases, values
-            tried += 1
-            used = max(tried / tries, (space.budget.share_spent - began) / share)
-            yield
+        """An evolution strategy, for that many tries and within that `share` of the whole budget.
 
-    def build(self, goal: Goal, traits: Floats, biases: Floats) -> Floats:
+        It moves to the mean of each generation's best, since a single rule's result is largely luck.
+        """
+        space, spread = self.space, 1.0
+        began, generation, results = space.budget.share_spent, [], []
+        for tried in range(tries):
+            generation.append(self._varied(spread if tried else 0))
+            results.append(self.build(goal, generation[-1]))
+            yield
+            if space.budget.share_spent - began > share:
+                return
+            if len(generation) == GENERATION:
+                values = np.array(results)
+                parents = np.argsort(planner.costs(goal, values), kind="stable")[:PARENTS]
+                self.traits, spread = np.array(generation)[parents].mean(axis=0), max(0.15, 0.93 * spread)
+                generation, results = [], []
+
+    def sample(self, goal: Goal) -> Genes:
+        """A schedule by a rule near the fitted one."""
+        self.build(goal, self._varied(0.7))
+        return self.space.genes_in(self.space.graph)
+
+    def _varied(self, spread: float) -> Floats:
+        return np.asarray(self.traits + spread * VARIATION * self.space.rng.normal(size=len(VARIATION)))
+
+    def build(self, goal: Goal, traits: Floats) -> Floats:
         space, model, urgencies = self.space, self.space.model, self.dispatcher.urgencies
         typical, jobs = model.typical_duration, space.problem.jobs
         slack, setup, idle, slowness, thrift, patience, lead_time, short_step, work_left = (
             2 ** np.clip(traits, -12, 12)
         ).tolist()
-        priority = biases[self.job_of] - short_step * np.log1p(model.shortest / typical)
+        priority = -short_step * np.log1p(model.shortest / typical)
         latest = np.zeros(model.size)
         if goal.focus == TOTAL_TARDINESS or goal.aim["penalty"][TOTAL_TARDINESS]:
             priority += self.log_weights - work_left * np.log(self.work_left)
@@ -84,10 +96,3 @@ class Opening:
         space.offer(space.graph)
         space.count(0, 20_000 + 100 * model.size)
         return space.graph.values.copy()
-
-
-def _is_no_worse(planner: Planner, goal: Goal, values: Floats, best: Floats) -> bool:
-    if values[OVERRUN] != best[OVERRUN]:
-        return bool(values[OVERRUN] < best[OVERRUN])
-    old, new = planner.costs(goal, np.stack([best, values]))
-    return bool(new <= old)

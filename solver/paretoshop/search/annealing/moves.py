@@ -4,18 +4,13 @@ import math
 
 from paretoshop.chance import Dice, below, uniform
 from paretoshop.compiled import Floats, inline, routine, signed
-from paretoshop.graph import Graph, ring
+from paretoshop.graph import Graph, ready_at, ring
 from paretoshop.problem import Problem, setup_time
-from paretoshop.search.trial import MOST_EDITS, Trial, edit
+from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
 
 SHIFT, REASSIGN, EXCHANGE, SHIFT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
 KINDS = 7
 BATCH_REACH = 10
-
-
-@inline
-def _ready(graph: Graph, operation: int) -> int:
-    return graph.nodes[graph.nodes[operation].job_prev].end + graph.nodes[operation].job_gap
 
 
 @inline
@@ -76,7 +71,7 @@ def _any_option(problem: Problem, dice: Dice, operation: int) -> int:
 def _some_time(graph: Graph, dice: Dice, operation: int) -> int:
     """A time while the operation waits or runs, or else while its job waits after it."""
     node = graph.nodes[operation]
-    low, high = _ready(graph, operation), graph.timings[operation].start + node.duration // 2
+    low, high = ready_at(graph, operation), graph.timings[operation].start + node.duration // 2
     if below(dice, 3) == 0:
         low, high = graph.timings[operation].start, max(node.end + node.duration, graph.timings[node.job_next].start)
     return high - signed((high - low) * uniform(dice) ** 2)
@@ -124,7 +119,7 @@ def _reassign(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operatio
     if back < 0 or old_prev == partner or not edit(problem, graph, trial, operation, option, partner, 0):
         return False
     if old_prev == none or below(dice, 2):
-        return _put(problem, graph, trial, partner, back, max(old_start, _ready(graph, partner)), 0)
+        return _put(problem, graph, trial, partner, back, max(old_start, ready_at(graph, partner)), 0)
     return edit(problem, graph, trial, partner, back, old_prev, 0)
 
 
@@ -134,10 +129,10 @@ def _shift_job(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operati
     nodes, job = graph.nodes, problem.jobs[problem.operations[operation].job]
     first = signed(job.first) if below(dice, 2) else operation
     last = min(signed(job.last), first + MOST_EDITS - 1)
-    span = max(1, nodes[last].end - _ready(graph, first))
+    span = max(1, nodes[last].end - ready_at(graph, first))
     distance = signed(span * math.exp(-4 * uniform(dice)))
     if below(dice, 2):
-        time = _ready(graph, first)
+        time = ready_at(graph, first)
         for step in range(first, last + 1):
             time = max(time, graph.timings[step].start - distance)
             option = _any_option(problem, dice, step) if below(dice, 6) == 0 else signed(nodes[step].option)

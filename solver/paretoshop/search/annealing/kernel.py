@@ -14,8 +14,8 @@ from paretoshop.decoder import measure, retime
 from paretoshop.graph import Graph
 from paretoshop.problem import MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_TARDINESS, TOTAL_WORKLOAD, VALUES, Problem
 from paretoshop.search.aim import Aim, change, excess
-from paretoshop.search.moves import propose
-from paretoshop.search.trial import Trial, begin, undo
+from paretoshop.search.annealing.moves import propose
+from paretoshop.search.annealing.trial import Trial, begin, undo
 
 
 class Heat(NamedTuple):

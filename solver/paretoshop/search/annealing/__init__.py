@@ -1,0 +1,1 @@
+"""Simulated annealing: any objective, under every constraint."""
