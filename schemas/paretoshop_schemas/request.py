@@ -23,7 +23,7 @@ def always_written_version() -> int:
     return SCHEMA_VERSION
 
 
-class Input(Struct, omit_defaults=True, forbid_unknown_fields=True):
+class Input(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
     """Unknown fields only send `decoding` to its lenient path, which names them in a warning."""
 
 

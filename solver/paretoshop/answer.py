@@ -2,11 +2,13 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from paretoshop.archive import Archive, genes_of, points_of
 from paretoshop.choice import Chooser
+from paretoshop.collector import uncollected
 from paretoshop.compiled import Floats
 from paretoshop.decoder import decode
 from paretoshop.explain import explain
@@ -35,6 +37,7 @@ class Writer:
         self.request, self.model, self.chooser, self.bounds = request, model, chooser, bounds
         self.names = [OBJECTIVES[value] for value in model.objectives]
         self.seconds_per_schedule = 0.0
+        self._last: tuple[Genes, Schedule] | None = None
         self._graph = new_graph(model.problem)
         self._jobs = [step.job for step in model.shop.operations]
         self._steps = [step.source.id for step in model.shop.operations]
@@ -44,7 +47,16 @@ class Writer:
         return {OBJECTIVES[value]: tidy(float(scaled[value])) for value in self.model.objectives}
 
     def schedule(self, genes: Genes) -> Schedule:
-        started, model, timeline = time.perf_counter(), self.model, self.model.shop.timeline
+        """The last one written is kept, for a budget so short that the first schedule is also the answer."""
+        if not (self._last and np.array_equal(np.asarray(self._last[0]), np.asarray(genes))):
+            started = time.perf_counter()
+            with uncollected():
+                self._last = genes, self._write(genes)
+            self.seconds_per_schedule = time.perf_counter() - started
+        return self._last[1]
+
+    def _write(self, genes: Genes) -> Schedule:
+        model, timeline = self.model, self.model.shop.timeline
         decode(model.problem, self._graph, genes, 0.0)
         nodes = self._graph.nodes[: model.size]
         if int(nodes["end"].max()) * model.grid > 2 * MOST_TICKS:
@@ -52,6 +64,7 @@ class Writer:
             raise InputError("invalid_value", problem, "instance")
         machines = [model.machine_ids[number] for number in model.problem.options["machine"][nodes["option"]].tolist()]
         ticks = np.stack([self._graph.timings["start"][: model.size], nodes["end"]]) * model.grid
+        columns: list[list[Any]]
         if (ticks % timeline.per_unit).any():
             columns = [list(map(timeline.number, times)) for times in ticks.tolist()]
         else:
@@ -59,9 +72,7 @@ class Writer:
         if timeline.origin:
             columns += self._timestamps(ticks.tolist())
         rows = list(map(ScheduledOperation, self._jobs, self._steps, machines, *columns))
-        schedule = verified(model.shop, rows, self.names)
-        self.seconds_per_schedule = time.perf_counter() - started
-        return schedule
+        return verified(model.shop, rows, self.names)
 
     def result(self, archive: Archive, deadline: float | None) -> Result:
         """The preferred member, and as many alternatives as were asked for and can be written by `deadline`, if any."""
@@ -106,7 +117,7 @@ class Writer:
 def _undominated(schedules: list[Schedule]) -> list[Schedule]:
     """Rounding can make one point cover another. Whatever covers the first takes its place."""
     points = np.array([list(schedule.objectives.values()) for schedule in schedules], float)
-    covers = (points[:, None] <= points[None]).all(axis=2)
+    covers = np.asarray((points[:, None] <= points[None]).all(axis=2))
     beaten = (covers & (~covers.T | np.triu(covers, 1))).any(axis=0)
     kept = sorted(np.flatnonzero(~beaten), key=lambda index: not covers[index, 0])
     return [schedules[index] for index in kept]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.compiled import Floats, Indices, Ints, inline, kernel, routine, table, signed
+from paretoshop.compiled import Floats, Indices, Ints, inline, kernel, routine, signed, table
 from paretoshop.graph import Gene, Genes, Graph, store
 from paretoshop.problem import OVERRUN, VALUES, Problem
 

@@ -73,7 +73,9 @@ def lower_bounds(model: Model) -> Bounds:
     # At any prices, the heaviest load is at least the cheapest bill for all work over the sum of the prices.
     prices = machine_prices(model)
     bills = model.durations * prices[problem.options["machine"][: len(model.durations)]]
-    heaviest = max(heaviest, math.ceil(np.minimum.reduceat(bills, model.first_options).sum() / prices.sum() * (1 - 1e-9)))
+    heaviest = max(
+        heaviest, math.ceil(np.minimum.reduceat(bills, model.first_options).sum() / prices.sum() * (1 - 1e-9))
+    )
     bounds[MAKESPAN], bounds[MAX_WORKLOAD] = max(makespan, heaviest + int(ready.min())), heaviest
 
     baseline_option, baseline_start = operations["baseline_option"], operations["baseline_start"]

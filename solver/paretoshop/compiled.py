@@ -28,7 +28,8 @@ Flags = NDArray[np.bool_]
 
 PACKAGE = Path(__file__).parent
 # Without Numba's runtime a kernel cannot allocate, but it also does not count references in its hot loops.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_njit: Any = functools.partial(numba.njit, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+_config: Any = numba.config
 
 
 class Table(Protocol[Row]):
@@ -73,14 +74,14 @@ def _fingerprint(module: str) -> str:
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and keeps the machine code on disk."""
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
+    configured = _config.CACHE_DIR
+    _config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
     try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+        return cast(Function, _njit(cache=True)(function))
     except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return cast(Function, numba.njit(**OPTIONS)(function))
+        return cast(Function, _njit(function))
     finally:
-        numba.config.CACHE_DIR = configured
+        _config.CACHE_DIR = configured
 
 
 def inline(function: Function) -> Function:
@@ -95,7 +96,7 @@ def routine(function: Function) -> Function:
 
 def _inner(function: Function, forceinline: bool) -> Function:
     """Integer arguments arrive as int64. Numba would else compile anew for each width and each constant."""
-    dispatcher = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **OPTIONS)(function)
+    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True)(function)
     resolve = dispatcher.get_call_template
 
     def widen(kind: Any) -> Any:

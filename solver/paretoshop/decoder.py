@@ -2,7 +2,7 @@
 
 import math
 
-from paretoshop.compiled import inline, kernel, routine, signed
+from paretoshop.compiled import Flags, inline, kernel, routine, signed
 from paretoshop.graph import Genes, Graph, link, ready_at, ring, store
 from paretoshop.problem import (
     DISRUPTION,
@@ -132,6 +132,25 @@ def decode(problem: Problem, graph: Graph, genes: Genes, thrift: float) -> None:
         graph.timings[operation].not_before, graph.timings[operation].squeezed = gene.not_before, gene.squeezed
         append(problem, graph, operation, gene.option, position)
     measure(problem, graph)
+
+
+@kernel
+def defer_displaced(problem: Problem, graph: Graph, genes: Genes, may_wait: Flags, deferred: Flags) -> None:
+    """Marks the operations that cannot keep their baseline slot once those marked before them make way."""
+    clear(problem, graph)
+    for position in range(len(genes)):
+        gene = genes[position]
+        operation, row = signed(gene.operation), problem.operations[gene.operation]
+        if may_wait[operation]:
+            deferred[operation] = (
+                row.baseline_option < 0
+                or deferred[row.job_prev]
+                or (try_append(problem, graph, operation, gene.option)[0] > row.baseline_start + problem.tolerance)
+            )
+        if not deferred[operation]:
+            option = best_option(problem, graph, operation, 1.0) if gene.option == UNASSIGNED else gene.option
+            graph.timings[operation].not_before, graph.timings[operation].squeezed = gene.not_before, gene.squeezed
+            append(problem, graph, operation, option, position)
 
 
 @kernel

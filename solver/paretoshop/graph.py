@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.compiled import Flags, Floats, Index, Indices, Ints, Table, inline, routine, table, signed
+from paretoshop.compiled import Flags, Floats, Index, Indices, Ints, Table, inline, routine, signed, table
 from paretoshop.problem import TOTAL_WORKLOAD, VALUES, Problem, setup_time
 
 

@@ -86,7 +86,8 @@ class Model:
     def sum_before(self, amounts: Ints) -> Ints:
         """For each operation, the sum of `amounts` over its job's earlier operations."""
         before: Ints = np.cumsum(amounts) - amounts
-        return before - before[self.problem.jobs["first"][self.problem.operations["job"][:-1]]]
+        before -= before[self.problem.jobs["first"][self.problem.operations["job"][:-1]]]
+        return before
 
     def work_after(self) -> Ints:
         """For each operation, the least time from its end to its job's."""

@@ -11,15 +11,16 @@ from paretoshop.answer import Writer, verified
 from paretoshop.bounds import lower_bounds
 from paretoshop.budget import Budget
 from paretoshop.choice import Chooser
+from paretoshop.collector import uncollected
 from paretoshop.model import Model
 from paretoshop.pins import check_pins_in_jobs, check_pins_on_machines, unmet_pins
+from paretoshop.search.classroom import Classroom
 from paretoshop.search.feasibility import PinSearch
 from paretoshop.search.hybrid import hybrid
-from paretoshop.search.classroom import Classroom
 from paretoshop.shop import Shop
 from paretoshop.starts import first_schedule, repair_baseline
 from paretoshop.swarm.tplpso import SwarmSettings, tplpso
-from paretoshop.team import team
+from paretoshop.team import Search, team
 from paretoshop.workspace import Steps, Workspace
 from paretoshop_schemas import Request, Result, SolveInfo
 from paretoshop_schemas.request import Number
@@ -54,7 +55,8 @@ class Controls:
 
 
 def run(request: Request, controls: Controls, started: float) -> Result:
-    shop, objectives = Shop(request), objectives_of(request)
+    with uncollected():
+        shop, objectives = Shop(request), objectives_of(request)
     seed = secrets.randbelow(2**31) if request.seed is None else request.seed
     if "disruption" in objectives and request.baseline is None:
         shop.warnings.append("disruption is 0 for every schedule, since the request has no baseline")
@@ -66,7 +68,8 @@ def run(request: Request, controls: Controls, started: float) -> Result:
             lower_bounds=nothing.objectives, warnings=shop.warnings, solve=info,
         )  # fmt: skip
     check_pins_on_machines(shop)
-    model = Model(shop, objectives)
+    with uncollected():
+        model = Model(shop, objectives)
     check_pins_in_jobs(model)
     return _Run(request, model, seed, controls, started).finish()
 
@@ -92,7 +95,7 @@ class _Run:
             self._fly_swarm()
         else:
             classroom = Classroom(self._threads)
-            self._search(lambda space: hybrid(space, classroom))
+            self._search(lambda space, thread: hybrid(space, classroom, thread))
         return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
 
     def _start(self) -> None:
@@ -106,17 +109,17 @@ class _Run:
                 raise unmet_pins(space.model, search.closest)
 
     def _fly_swarm(self) -> None:
-        """The swarm keeps its own archive, as published. Ours stands in only for a baseline, or for lack of a schedule."""
+        """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or pins."""
         space, fallback = self.space, self.space.sibling()
         if self._is_over():
             return
         if space.chooser.baseline is None and not len(space.problem.pins):
             space.forget()
-        self._search(lambda own: tplpso(own, self.controls.swarm))
+        self._search(lambda own, _: tplpso(own, self.controls.swarm))
         if not len(space.points):
             space.take_from(fallback.archive)
 
-    def _search(self, search: Callable[[Workspace], Steps]) -> None:
+    def _search(self, search: Search) -> None:
         if not self._is_over():
             with team(self.space, search, self._threads) as steps:
                 self._drive(steps)
@@ -128,11 +131,11 @@ class _Run:
 
     def _is_over(self) -> bool:
         space, budget = self.space, self.budget
+        one, count = 1.2 * self.writer.seconds_per_schedule, min(len(space.points), self.request.max_alternatives + 1)
+        budget.reserve = max(one, min(one * count, MOST_RESERVED_SHARE * self.request.budget_seconds))
         if space.admitted != self._admitted:
             self._admitted, self._gained_at = space.admitted, budget.evaluations
             points, objectives = space.points, space.model.objectives
-            writing = 1.2 * self.writer.seconds_per_schedule * min(len(points), self.request.max_alternatives + 1)
-            budget.reserve = min(writing, MOST_RESERVED_SHARE * self.request.budget_seconds)
             if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
                 budget.stop("converged")
         if budget.evaluations > 10 * self._gained_at + self._patience or not len(space.problem.movable):

@@ -4,7 +4,7 @@ import numpy as np
 
 from paretoshop.bounds import earliest_times
 from paretoshop.compiled import Floats
-from paretoshop.decoder import UNASSIGNED
+from paretoshop.decoder import UNASSIGNED, defer_displaced
 from paretoshop.graph import Genes
 from paretoshop.model import Model
 from paretoshop.problem import NO_BASELINE, OVERRUN
@@ -14,12 +14,10 @@ from paretoshop.workspace import Workspace
 def first_schedule(space: Workspace) -> Genes:
     """Takes time in proportion to the options, however many jobs there are. It may break a pin."""
     model = space.model
-    keys = (model.problem.operations["job_gap"][model.problem.jobs["first"]] + _lag_by_due_date(model))[
-        model.problem.operations["job"][:-1]
-    ] + 2 * model.sum_before(model.shortest)
-    genes = space.genes_by(
-        in_job_order(model, np.minimum(keys, latest_starts_for_pins(model) - 2 * model.typical_duration))
-    )
+    begins = model.problem.operations["job_gap"][model.problem.jobs["first"]] + _lag_by_due_date(model)
+    keys = begins[model.problem.operations["job"][:-1]] + 2 * model.sum_before(model.shortest)
+    before_pins = latest_starts_for_pins(model) - 2 * model.typical_duration
+    genes = space.genes_by(in_job_order(model, np.minimum(keys, before_pins)))
     space.evaluate(genes, space.graph, thrift=1.0)
     return genes
 
@@ -37,34 +35,37 @@ def latest_starts_for_pins(model: Model) -> Floats:
 
 
 def repair_baseline(space: Workspace) -> Genes | None:
-    """Offers the baseline as it is, as early as its tolerance allows, and with no waiting. Returns the first.
-
-    What it lacks, or has on a machine that cannot run it, goes where it ends first: once after all else, once in turn.
-    """
+    """Offers the baseline as it is, as early as its tolerance allows, and with no waiting. Returns the first."""
     model, operations = space.model, space.problem.operations[:-1]
-    known = operations["baseline_option"] != NO_BASELINE
-    if not known.any():
+    if (operations["baseline_option"] == NO_BASELINE).all():
         return None
-    options = np.where(operations["baseline_option"] >= 0, operations["baseline_option"], UNASSIGNED)
+    usable = operations["baseline_option"] >= 0
+    options = np.where(usable, operations["baseline_option"], UNASSIGNED)
     starts = np.where(operations["pinned"], operations["pin_start"], operations["baseline_start"])
-    held = np.where(operations["baseline_option"] >= 0, np.maximum(0, starts), 0)
-    ready = earliest_times(model)[0]
-    in_turn = in_job_order(model, np.where(known, starts, ready).astype(float))
-    later_known = np.cumsum(known)[model.problem.jobs["last"][operations["job"]]] - np.cumsum(known) + known
-    may_wait = (later_known == 0) & np.isinf(latest_starts_for_pins(model))
-    after_all = in_job_order(model, np.where(may_wait, in_turn + np.ptp(in_turn) + 1, in_turn))
+    held = np.where(usable, np.maximum(0, starts), 0)
+    known = operations["pinned"] | (operations["baseline_option"] != NO_BASELINE)
+    keys = in_job_order(model, np.where(known, starts, earliest_times(model)[0]).astype(float))
 
-    repaired = []
-    for keys in (after_all, in_turn) if may_wait.any() else (in_turn,):
-        for not_before in (held, np.maximum(0, held - space.problem.tolerance), 0 * held):
-            for squeezed in (True, False) if len(space.problem.pins) and space.problem.has_setups else (False,):
-                genes = space.genes_by(keys, options)
-                genes["not_before"], genes["squeezed"] = not_before[genes["operation"]], squeezed
-                space.evaluate(genes, space.graph, thrift=1.0)
-                if not repaired and space.graph.values[OVERRUN] == 0:
-                    space.chooser.baseline = space.graph.values.copy()
-                repaired.append(genes)
-    return repaired[0]
+    versions = []
+    for not_before in (held, np.maximum(0, held - space.problem.tolerance), 0 * held):
+        for squeezed in (True, False) if len(space.problem.pins) and space.problem.has_setups else (False,):
+            genes = space.genes_by(keys, options)
+            genes["not_before"], genes["squeezed"] = not_before[genes["operation"]], squeezed
+            versions.append(genes)
+    for genes in [*versions, *_displaced_last(space, versions[0])]:
+        space.evaluate(genes, space.graph, thrift=1.0)
+        if genes is versions[0] and space.graph.values[OVERRUN] == 0:
+            space.chooser.baseline = space.graph.values.copy()
+    return versions[0]
+
+
+def _displaced_last(space: Workspace, genes: Genes) -> list[Genes]:
+    """What is new or has no room pushes later work back. This version, if it differs, puts that last instead."""
+    deferred = np.zeros(space.model.size + 1, np.bool_)
+    defer_displaced(space.problem, space.graph, genes, np.isinf(latest_starts_for_pins(space.model)), deferred)
+    waits, version = deferred[genes["operation"]], genes.copy()
+    version["option"][waits], version["not_before"][waits] = UNASSIGNED, 0
+    return [version[np.argsort(waits, kind="stable")]] if waits.any() else []
 
 
 def _lag_by_due_date(model: Model) -> Floats:

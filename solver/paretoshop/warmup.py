@@ -15,14 +15,14 @@ from paretoshop.choice import Chooser
 from paretoshop.compiled import cache_folder
 from paretoshop.model import Model
 from paretoshop.search.annealing.engine import Annealer
-from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.goals import Planner
 from paretoshop.search.opening import Opening
+from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.shop import Shop
-from paretoshop.starts import first_schedule
+from paretoshop.starts import first_schedule, repair_baseline
 from paretoshop.swarm.tplpso import SwarmSettings, tplpso
 from paretoshop.workspace import Workspace
-from paretoshop_schemas import Instance, Job, Machine, Operation, Option, Request
+from paretoshop_schemas import Baseline, BaselineOperation, Instance, Job, Machine, Operation, Option, Request
 
 _lock = threading.Lock()
 _ready = threading.Event()
@@ -36,7 +36,7 @@ def warm_up(on_compile: Callable[[], None] | None = None) -> None:
     with _lock:
         if not _ready.is_set():
             announce = _Announcer(on_compile)
-            with _one_process_at_a_time(announce), event.install_listener("numba:compile", announce):  # type: ignore[no-untyped-call]
+            with _one_process_at_a_time(announce), event.install_listener("numba:compile", announce):
                 _call_each_kernel()
             _ready.set()
 
@@ -72,13 +72,15 @@ def _one_process_at_a_time(announce: _Announcer) -> Iterator[None]:
 
 def _call_each_kernel() -> None:
     instance = Instance([Machine("m")], [Job("j", [Operation("o", [Option("m", 1)])])])
-    model = Model(Shop(Request(request_id="warm-up", instance=instance)), ["makespan"])
+    baseline = Baseline([BaselineOperation("j", "o", "m", 0)])
+    model = Model(Shop(Request(request_id="warm-up", instance=instance, baseline=baseline)), ["makespan"])
     space = Workspace(model, Chooser(model, None), lower_bounds(model), Budget(0, 1, 10**6), np.random.default_rng(0))
     genes, planner = first_schedule(space), Planner(space)
+    repair_baseline(space)
     space.sibling().genes_in(space.graph)
     goal, swarm = planner.lead(), tplpso(space, SwarmSettings(particles=2))
     for steps in (
-        Opening(space).run(planner, goal, 1, 1.0),
+        Opening(space).run(planner, goal),
         TabuSearch(space).run(goal, genes, 1.0, 1),
         Annealer(space).run(goal, genes, 1.0, 100, 1.0),
         *[swarm] * 3,

@@ -85,14 +85,29 @@ def test_an_unknown_field_is_named_with_a_guess():
 @pytest.mark.parametrize(
     ("path", "value", "code", "message"),
     [
-        ((*OPTION, "machine"), "sae", "unknown_machine", 'job "17", operation "cut": machine "sae" is not in machines (did you mean "saw"?)'),
-        ((*OPTION, "duration"), -1, "invalid_value", 'operation "cut": options[0].duration must not be negative, but is -1'),
+        (
+            (*OPTION, "machine"),
+            "sae",
+            "unknown_machine",
+            'job "17", operation "cut": machine "sae" is not in machines (did you mean "saw"?)',
+        ),
+        (
+            (*OPTION, "duration"),
+            -1,
+            "invalid_value",
+            'operation "cut": options[0].duration must not be negative, but is -1',
+        ),
         ((*OPTION, "duration"), 1e300, "invalid_value", "duration must be at most"),
         ((*OPTION, "duration"), "long", "wrong_type", 'must be a number, not "long"'),
         ((*OPTION, "duration"), True, "wrong_type", "must be a number, not true"),
         ((*OPTION, "duration"), ABSENT, "missing_field", 'operation "cut": options[0].duration is missing'),
         ((*STEP, "options"), [], "invalid_value", 'operation "cut": it has no options'),
-        ((*STEP, "options"), [{"machine": "saw", "duration": 1}] * 2, "repeated_id", 'machine "saw" is in its options twice'),
+        (
+            (*STEP, "options"),
+            [{"machine": "saw", "duration": 1}] * 2,
+            "repeated_id",
+            'machine "saw" is in its options twice',
+        ),
         ((*STEP, "pinned"), {"machine": "mill", "start": 0}, "impossible_pin", "not in its options"),
         ((*JOB, "operations"), [], "invalid_value", 'job "17": it has no operations'),
         ((*JOB, "id"), ABSENT, "missing_field", "job number 1: id is missing"),
@@ -111,7 +126,7 @@ def test_an_unknown_field_is_named_with_a_guess():
         (("preference", "weights"), {"total_setup": 1}, "invalid_value", "not among the objectives (makespan)"),
         (("schema_version",), 2, "unsupported_version", "schema_version 2 is not supported"),
     ],
-)  # fmt: skip
+)
 def test_a_fault_is_named_in_the_senders_terms(path, value, code, message):
     error = refusal(changed(path, value))
     assert (error.code, error.request_id) == (code, "42")

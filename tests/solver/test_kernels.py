@@ -9,10 +9,10 @@ from paretoshop import model
 from paretoshop.decoder import decode
 from paretoshop.graph import new_graph
 from paretoshop.problem import MAKESPAN, OVERRUN
-from paretoshop.search.annealing.engine import Annealer
-from paretoshop.search.tabu.engine import TabuSearch
-from paretoshop.search.goals import Goal
 from paretoshop.search.aim import new_aim
+from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.goals import Goal
+from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.starts import first_schedule
 from paretoshop.swarm.tplpso import random_start
 from paretoshop_schemas import OBJECTIVES

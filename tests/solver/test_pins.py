@@ -11,16 +11,31 @@ def pinned(name, start, duration=4, **fields):
 @pytest.mark.parametrize(
     ("request_", "named"),
     [
-        (shop(job("A", pinned("a", 0)), job("B", pinned("b", 3))), ['job "B", operation "b"', 'overlaps job "A", operation "a"']),
+        (
+            shop(job("A", pinned("a", 0)), job("B", pinned("b", 3))),
+            ['job "B", operation "b"', 'overlaps job "A", operation "a"'],
+        ),
         (shop(job("A", pinned("a", 10), pinned("b", 0))), ['operation "b"', "breaks the job's order", 'operation "a"']),
         (shop(job("A", pinned("a", 2)), m={"unavailable": windows((5, 9))}), ['operation "a"', "downtime from 5 to 9"]),
         (shop(job("A", pinned("a", 6, resumable=True)), m={"unavailable": windows((5, 9))}), ["downtime from 5 to 9"]),
-        (shop(job("A", pinned("a", 2, resumable=True)), job("B", pinned("b", 9)), m={"unavailable": windows((5, 9))}), ["until 10"]),
-        (shop(job("A", step("a", {"n": 5}), pinned("b", 4))), ['operation "b"', "no room", 'operation "a"', "before 5"]),
+        (
+            shop(
+                job("A", pinned("a", 2, resumable=True)), job("B", pinned("b", 9)), m={"unavailable": windows((5, 9))}
+            ),
+            ["until 10"],
+        ),
+        (
+            shop(job("A", step("a", {"n": 5}), pinned("b", 4))),
+            ['operation "b"', "no room", 'operation "a"', "before 5"],
+        ),
         (shop(job("A", pinned("a", 2), release=3)), ["before the job's release at 3"]),
         (shop(job("A", pinned("a", -1))), ["no work starts before 0"]),
         (
-            shop(job("A", pinned("a", 0, family="red")), job("B", pinned("b", 5, family="blue")), m={"setups": setups(red_blue=2)}),
+            shop(
+                job("A", pinned("a", 0, family="red")),
+                job("B", pinned("b", 5, family="blue")),
+                m={"setups": setups(red_blue=2)},
+            ),
             ['job "B", operation "b"', 'setup of 2 after job "A", operation "a"'],
         ),
         (
@@ -28,7 +43,7 @@ def pinned(name, start, duration=4, **fields):
             ['job "A"', 'job "B"', "no room", "no schedule was found"],
         ),
     ],
-)  # fmt: skip
+)
 def test_pins_that_cannot_hold_are_refused_by_name(request_, named):
     with pytest.raises(paretoshop.InputError) as caught:
         solved(request_)

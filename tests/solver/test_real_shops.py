@@ -87,10 +87,8 @@ def test_a_clock_counts_elapsed_time_through_a_daylight_saving_change(zone, star
 
 def test_epoch_milliseconds_give_the_same_schedule_as_small_times():
     def request(origin):
-        return shop(*(
-            job(f"j{n}", step("a", {"m": 7001 + n, "n": 9000}), step("b", {"n": 500 * n}), release=origin + n, due=origin + 20_000)
-            for n in range(6)
-        ))  # fmt: skip
+        steps = [[step("a", {"m": 7001 + n, "n": 9000}), step("b", {"n": 500 * n})] for n in range(6)]
+        return shop(*(job(f"j{n}", *steps[n], release=origin + n, due=origin + 20_000) for n in range(6)))
 
     small, huge = (front(solved(request(origin)))[0] for origin in (0, 1_790_000_000_000))
     assert huge == (small[0], small[1] + 1_790_000_000_000, *small[2:])

@@ -10,7 +10,7 @@ from paretoshop.graph import Genes, Graph
 from paretoshop.starts import in_job_order
 from paretoshop.workspace import Workspace
 
-C = dict(radius=0.3, teach=0.3, cut=0.5, s0=0.3, dpred=1)
+NEAR = 0.3  # of the distance between the first pupils
 
 Costs = Callable[[Floats], Floats]
 
@@ -26,7 +26,9 @@ class Pupil:
         self.middles = nodes["end"] - nodes["end"].min() - nodes["duration"] / 2
 
     def distance(self, other: "Pupil") -> int:
-        return int(np.count_nonzero(self.options != other.options) + np.count_nonzero(self.predecessors != other.predecessors))
+        return int(
+            np.count_nonzero(self.options != other.options) + np.count_nonzero(self.predecessors != other.predecessors)
+        )
 
 
 class Classroom:
@@ -49,29 +51,22 @@ class Classroom:
             distances = np.array([newcomer.distance(pupil) for pupil in self.pupils])
             if len(pupils) > seats:
                 ranks = costs(np.array([pupil.values for pupil in pupils]))
-                rivals = np.flatnonzero(distances < max(1.0, C["radius"] * self._first_distance * (1 - spent)))
+                rivals = np.flatnonzero(distances < max(1.0, NEAR * self._first_distance * (1 - spent)))
                 if not len(rivals):
-                    rivals = ranks[:-1].argmax(keepdims=True)
+                    rivals = np.array([ranks[:-1].argmax()])
                 del pupils[rivals[ranks[rivals].argmax()] if ranks[-1] <= ranks[rivals].min() else -1]
             elif len(distances):
                 self._first_distance = max(self._first_distance, float(distances.mean()))
             self.pupils = pupils
 
-    def lesson(self, space: Workspace, costs: Costs) -> Genes:
-        """A schedule part of the way from a pupil to the teacher, who is the best of them, or to a peer."""
+    def lesson(self, space: Workspace) -> Genes:
+        """A schedule part of the way from one pupil to another. It keeps each order that the two agree on."""
         rng, pupils = space.rng, self.pupils
         pupil, guide = (pupils[index] for index in rng.choice(len(pupils), 2, replace=False))
-        teacher = pupils[int(costs(np.array([each.values for each in pupils])).argmin())]
-        if pupil is not teacher and rng.random() < C["teach"]:
-            guide = teacher
-        share = rng.uniform(C["s0"], 1 - C["s0"])
-        if rng.random() < C["cut"]:  # the pupil's start, then the guide's end
-            follows = pupil.middles >= share * pupil.middles.max()
-            keys = np.where(follows, guide.middles - guide.middles.min() + pupil.middles.max() + 1, pupil.middles)
-        else:  # every operation goes that share of the way, which keeps each order that the two agree on
-            follows = rng.random(space.model.size) < share
-            keys = pupil.middles + share * (guide.middles - pupil.middles)
-        genes = space.genes_by(in_job_order(space.model, keys), np.where(follows, guide.options, pupil.options))
+        share = rng.uniform(0.3, 0.7)
+        keys = in_job_order(space.model, pupil.middles + share * (guide.middles - pupil.middles))
+        follows = rng.random(space.model.size) < share
+        genes = space.genes_by(keys, np.where(follows, guide.options, pupil.options))
         genes["not_before"] = np.where(follows, guide.not_before, pupil.not_before)[genes["operation"]]
         genes["squeezed"] = np.where(follows, guide.squeezed, pupil.squeezed)[genes["operation"]]
         return genes

@@ -7,12 +7,13 @@ import numpy as np
 
 from paretoshop.compiled import Floats
 from paretoshop.graph import Genes
-from paretoshop.problem import DISRUPTION, MAKESPAN, OVERRUN, TOTAL_SETUP, TOTAL_TARDINESS, VALUES
+from paretoshop.problem import MAKESPAN, OVERRUN, TOTAL_TARDINESS, VALUES
 from paretoshop.search.aim import Aim, new_aim
 from paretoshop.workspace import Workspace
 
-G = dict(ext=0.15, wgt=0.25, mkf=0.5, pen=3, keep=0.8, stepx=4)
-CAP_PENALTY = 3.0
+CAP_PENALTY = 15.0
+PIN_PENALTY = 3.0
+EXTREME_SHARE, WEIGHTED_SHARE = 0.12, 0.2  # of the searches for the front; the rest look beside a member
 
 
 class Goal(NamedTuple):
@@ -34,28 +35,33 @@ class Planner:
             goal = self._weighted(chooser.weights)
         else:
             chosen = points[chooser.preferred(points)]
-            goal = self._polish(chosen, next(iter(self._open_levels(chosen)), 0))
+            goal = self._holding(chosen, next(iter(self._open_levels(chosen)), 0))
         return self._limited(goal)
 
-    def explore(self, polish_share: float) -> Goal:
-        points, rng = self.space.points, self.space.rng
-        chosen = points[self.space.chooser.preferred(points)]
-        levels = [level for level in self._open_levels(chosen) if level]
-        polishes = rng.random() < polish_share
-        if polishes and self.space.chooser.weights.any():
+    def polish(self) -> Goal | None:
+        """A lesser objective of the chosen schedule, with those before it held. None if all are at their bounds."""
+        points, chooser = self.space.points, self.space.chooser
+        if chooser.weights.any():
             return self.lead()
-        if polishes and levels:
-            return self._limited(self._polish(chosen, levels[min(rng.geometric(0.5), len(levels)) - 1]))
+        chosen = points[chooser.preferred(points)]
+        levels = [level for level in self._open_levels(chosen) if level]
+        if not levels:
+            return None
+        return self._limited(self._holding(chosen, levels[min(self.space.rng.geometric(0.5), len(levels)) - 1]))
+
+    def explore(self) -> Goal:
+        points, rng = self.space.points, self.space.rng
         draw = rng.random()
-        if draw < G["ext"]:
+        if draw < EXTREME_SHARE:
             return self._minimise(int(rng.choice(self.objectives)))
-        if draw < G["ext"] + G["wgt"]:
+        if draw < EXTREME_SHARE + WEIGHTED_SHARE:
             weights = np.zeros(VALUES)
             weights[self.objectives] = rng.dirichlet(np.ones(len(self.objectives)))
             return self._weighted(weights)
         return self._beside(points[rng.integers(len(points))])
 
     def costs(self, goal: Goal, points: Floats) -> Floats:
+        """Whatever breaks a pin comes last."""
         aim, above = goal.aim, points - self.space.bounds.values
         costs: Floats = above @ aim["weight"] + np.maximum(0, points - aim["cap"]) @ aim["penalty"]
         return costs + np.where(points[..., OVERRUN] > 0, 1e12, 0)
@@ -71,14 +77,14 @@ class Planner:
     def _minimise(self, focus: int) -> Goal:
         aim = new_aim()
         aim["weight"][focus] = self.natural[focus]
-        aim["weight"][OVERRUN] = CAP_PENALTY * self.natural[OVERRUN]
+        aim["weight"][OVERRUN] = PIN_PENALTY * self.natural[OVERRUN]
         return Goal(focus, aim)
 
     def _cap(self, goal: Goal, value: int, cap: float, strength: float = 1.0) -> None:
         goal.aim["cap"][value] = min(cap, goal.aim["cap"][value])
-        goal.aim["penalty"][value] = strength * G["pen"] * self.natural[value]
+        goal.aim["penalty"][value] = strength * CAP_PENALTY * self.natural[value]
 
-    def _polish(self, point: Floats, level: int) -> Goal:
+    def _holding(self, point: Floats, level: int) -> Goal:
         goal = self._minimise(self.objectives[level])
         for value in self.objectives[:level]:
             self._cap(goal, value, point[value])
@@ -102,14 +108,14 @@ class Planner:
         """Gives way on one objective, to beat a member on another while the rest hold."""
         points, rng, bounds = self.space.points, self.space.rng, self.space.bounds.values
         focus, tightened, *rest = rng.permutation(self.objectives).tolist()
-        if MAKESPAN in self.objectives and rng.random() < G["mkf"]:
+        if MAKESPAN in self.objectives and rng.random() < 0.7:  # the tabu search's strength
             focus, (tightened, *rest) = MAKESPAN, [value for value in (focus, tightened, *rest) if value != MAKESPAN]
         goal, strength = self._minimise(focus), 2 ** rng.uniform(-1, 2)
         room = point[tightened] - bounds[tightened]
-        step = max(1, math.floor(room * rng.random() ** G["stepx"]))
+        step = max(1, math.floor(room * rng.random() ** 2))
         self._cap(goal, tightened, max(bounds[tightened], point[tightened] - step), strength)
         for value in rest:
-            if (draw := rng.random()) < G["keep"]:
-                cap = point[value] if draw < G["keep"] / 2 else max(point[value], points[rng.integers(len(points)), value] - 1)
+            if (draw := rng.random()) < 0.7:
+                cap = point[value] if draw < 0.35 else max(point[value], points[rng.integers(len(points)), value] - 1)
                 self._cap(goal, value, cap, strength)
         return goal

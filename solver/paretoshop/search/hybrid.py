@@ -8,32 +8,38 @@ from paretoshop.search.opening import Opening
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.workspace import Steps, Workspace
 
-H = dict(lead=0.6, end=0.95, open=0.15, tries=1, xhot=0.5, xwork=3000, xpat=5, polish=0.25, xts=0.7, xbest=0.7, xth=1, xn=100)
+LEAD_SHARE = 0.6
+POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
+ENDGAME = 0.95  # from this share of the budget on, all work goes into the chosen schedule's lesser objectives
+TABU_SHARE = 0.9  # of the short searches that either engine could do
 
 
-def hybrid(space: Workspace, classroom: Classroom) -> Steps:
-    planner, opening, alone = Planner(space), Opening(space), len(space.model.objectives) == 1
-    yield from opening.run(planner, planner.lead(), min(600, max(1, int(H["tries"] * space.model.size))), H["open"])
-    lead = Lead(space, planner, opening, classroom, 1.0 if alone else H["end"]).run()
-    if alone:
+def hybrid(space: Workspace, classroom: Classroom, thread: int) -> Steps:
+    planner, opening, has_front = Planner(space), Opening(space), len(space.model.objectives) > 1
+    yield from opening.run(planner, planner.lead())
+    lead = Lead(space, planner, opening, classroom, ENDGAME if has_front else 1.0).run()
+    if not has_front:
         yield from lead
+    # One long cooling cannot be split between threads, so the first takes as much of the lead as it can.
+    share = min(1.0, max(0.0, LEAD_SHARE * classroom.threads - thread))
     explorer, lead_ahead = _explore(space, planner), 0.0
     while True:
-        work = space.work
-        leads = lead_ahead <= 0 and space.budget.share_spent < H["end"]
+        work, leads = space.work, share > 0 and lead_ahead <= 0 and space.budget.share_spent < ENDGAME
         next(lead if leads else explorer)
-        lead_ahead += (space.work - work) * (1 - H["lead"] if leads else -H["lead"])
+        lead_ahead += (space.work - work) * (leads - share)
         yield
 
 
 def _explore(space: Workspace, planner: Planner) -> Steps:
+    """Lengths, thrift and heat are drawn from wide ranges, since what suits differs from shop to shop."""
     annealer, tabu_search, rng, size = Annealer(space), TabuSearch(space), space.rng, space.model.size
     while True:
-        goal = planner.explore(1.0 if space.budget.share_spent > H["end"] else H["polish"])
-        start = planner.start_for(goal) if rng.random() < H["xbest"] else space.member(int(rng.integers(len(space.points))))
-        effort = 8 ** rng.random()
-        if tabu_search.suits(goal) and rng.random() < H["xts"]:
-            yield from tabu_search.run(goal, start, H["xth"] * 3 ** rng.uniform(-1, 1), int(effort * H["xpat"] * min(size, H["xn"])))
+        polishes = space.budget.share_spent > ENDGAME or rng.random() < POLISH_SHARE
+        goal = (polishes and planner.polish()) or planner.explore()
+        start, effort, suits_tabu = planner.start_for(goal), 16 ** rng.random(), tabu_search.suits(goal)
+        if suits_tabu and rng.random() < TABU_SHARE:
+            thrift, patience = 1.5 * 3 ** rng.uniform(-1, 1), int(4 * effort * min(size, 100))
+            yield from tabu_search.run(goal, start, thrift, patience)
         else:
-            temperature = H["xhot"] * 10 ** -rng.random() * min(1, 100 / size)
-            yield from annealer.run(goal, start, temperature, effort * H["xwork"] * size, 0.02)
+            temperature = 0.25 * 10 ** -rng.random() * min(1, 100 / size)
+            yield from annealer.run(goal, start, temperature, effort * size * (400 if suits_tabu else 800), 0.02)

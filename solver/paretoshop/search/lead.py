@@ -14,7 +14,11 @@ from paretoshop.search.opening import Opening
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.workspace import Steps, Workspace
 
-L = dict(pat=2000, pn=5, seat=0.1, work=300, sseat=0.7, hot=0.7, chot=0.7, ahot=0.2, thr=(0.3, 1, 3, 10), sa=1, forget=0.95, minruns=8, nots=0, most=30)
+THRIFTS = (0.3, 1.0, 3.0, 10.0)  # low where the order decides, high where the machines' capacity does
+FEWEST_SEATS, MOST_SEATS = 3, 30
+COOLING_WORK = 2000  # per square of the operations
+FIRST_HEAT, LESSON_HEAT = 0.7, 0.35
+MEMORY = 0.95
 
 
 class Coach:
@@ -28,67 +32,71 @@ class Coach:
         return int(self.rng.beta(0.5 + wins, 1.5 + losses).argmax())
 
     def note(self, choice: int, won: bool) -> None:
-        self.record[:, choice] *= L["forget"]
+        self.record[:, choice] *= MEMORY
         self.record[int(won), choice] += 1
 
 
 class Lead:
-    def __init__(self, space: Workspace, planner: Planner, opening: Opening, classroom: Classroom, until: float) -> None:
+    """The class grows with the root of the lessons that the budget allows. With too few, one schedule gets it all."""
+
+    def __init__(
+        self, space: Workspace, planner: Planner, opening: Opening, classroom: Classroom, until: float
+    ) -> None:
         self.space, self.planner, self.opening, self.classroom, self.until = space, planner, opening, classroom, until
         self.tabu_search, self.annealer = TabuSearch(space), Annealer(space)
-        self.coach = Coach(len(L["thr"]) + L["sa"], space.rng)
-        self._began = space.budget.share_spent, space.work
+        # Only annealing moves whole batches, so with setups it is one more choice.
+        self.coach = Coach(len(THRIFTS) + space.problem.has_setups, space.rng)
         self._tabu_work = 0
 
     def run(self) -> Steps:
         while True:
-            goal, seen = self.planner.lead(), self.space.admitted
-            suits_tabu = self.tabu_search.suits(goal) and not L["nots"]
-            for turn, _ in enumerate(self._tabu_lesson(goal) if suits_tabu else self._annealing_lesson(goal)):
+            goal, admitted = self.planner.lead(), self.space.admitted
+            lesson = self._tabu_lesson(goal) if self.tabu_search.suits(goal) else self._annealing_lesson(goal)
+            for turn, _ in enumerate(lesson, 1):
                 yield
-                if turn % 16 == 15 and seen != (seen := self.space.admitted) and self.planner.lead().focus != goal.focus:
-                    break
-
-    def _expected_work(self) -> float:
-        """Of all threads over the whole budget, per square of the operations."""
-        space, (share, work) = self.space, self._began
-        if not self.classroom.pupils or space.budget.share_spent <= share:
-            share, work = 0.0, 0
-        return self.classroom.threads * (space.work - work) / max(1e-9, space.budget.share_spent - share) / space.model.size**2
+                if turn % 16 == 0 and admitted != self.space.admitted:
+                    admitted = self.space.admitted
+                    if self.planner.lead().focus != goal.focus:  # an objective has met its bound
+                        break
 
     def _tabu_lesson(self, goal: Goal) -> Steps:
-        space, choice = self.space, self.coach.pick()
-        seats = self._seats(L["seat"] * math.sqrt(self._expected_work()))
+        space, choice, seats = self.space, self.coach.pick(), self._seats(100)
         start, work = self._start(goal, seats), space.work
-        if choice == len(L["thr"]) and self._tabu_work:
-            yield from self.annealer.run(goal, start, L["ahot"] * 4 ** space.rng.uniform(-1, 1), self._tabu_work, 0.03)
-            graph = self.annealer.graph
+        if choice == len(THRIFTS) and self._tabu_work:
+            yield from self.annealer.run(goal, start, 0.2 * 4 ** space.rng.uniform(-1, 1), self._tabu_work, 0.03)
+            pupil = Pupil(self.annealer.graph)
         else:
-            choice %= len(L["thr"])
-            yield from self.tabu_search.run(goal, start, L["thr"][choice], int(L["pat"] + L["pn"] * space.model.size))
-            graph, self._tabu_work = self.tabu_search.graph, space.work - work
-        costs, pupil = functools.partial(self.planner.costs, goal), Pupil(graph)
-        self.coach.note(choice, costs(pupil.values) < np.median(self.classroom.costs(costs)))
+            choice %= len(THRIFTS)
+            yield from self.tabu_search.run(goal, start, THRIFTS[choice], 3000 + 3 * space.model.size)
+            pupil, self._tabu_work = Pupil(self.tabu_search.graph), space.work - work
+        costs = functools.partial(self.planner.costs, goal)
+        self.coach.note(choice, bool(costs(pupil.values) < np.median(self.classroom.costs(costs))))
         self.classroom.admit(pupil, costs, seats, space.budget.share_spent)
 
     def _annealing_lesson(self, goal: Goal) -> Steps:
-        space, lessons = self.space, self._expected_work() / L["work"]
-        seats = self._seats(L["sseat"] * math.sqrt(lessons)) if lessons > L["minruns"] else 1
-        work = L["work"] * space.model.size**2 * max(1, lessons / 1000) ** 0.5 if seats > 1 else math.inf
-        hot = L["hot"] if len(self.classroom.pupils) < seats or seats == 1 else L["chot"]
-        yield from self.annealer.run(goal, self._start(goal, seats), hot * 2 ** space.rng.uniform(-0.5, 0.5), work, max(0.02, self.until - space.budget.share_spent))
-        self.classroom.admit(Pupil(self.annealer.graph), functools.partial(self.planner.costs, goal), seats, space.budget.share_spent)
+        space, seats = self.space, self._seats(2 * COOLING_WORK)
+        work = COOLING_WORK * space.model.size**2 if seats > 1 else math.inf
+        heat = LESSON_HEAT if 1 < seats <= len(self.classroom.pupils) else FIRST_HEAT
+        share = max(0.02, self.until - space.budget.share_spent)
+        yield from self.annealer.run(
+            goal, self._start(goal, seats), heat * 2 ** space.rng.uniform(-0.3, 0.3), work, share
+        )
+        costs = functools.partial(self.planner.costs, goal)
+        self.classroom.admit(Pupil(self.annealer.graph), costs, seats, space.budget.share_spent)
 
-    def _seats(self, wanted: float) -> int:
-        """The class is sized once its pupils have shown the pace; a class too small to learn from has one seat."""
-        return 1 if wanted < 3 else min(L["most"], round(wanted))
+    def _seats(self, lesson_work: float) -> int:
+        space = self.space
+        whole_work = self.classroom.threads * space.work / max(1e-9, space.budget.share_spent)
+        seats = math.sqrt(whole_work / lesson_work) / space.model.size
+        return min(MOST_SEATS, round(seats)) if seats >= FEWEST_SEATS else 1
 
     def _start(self, goal: Goal, seats: int) -> Genes:
-        space, costs = self.space, functools.partial(self.planner.costs, goal)
-        found = costs(space.points)
-        if seats == 1 or not self.classroom.pupils:
-            return self.planner.start_for(goal)
-        if len(self.classroom.pupils) >= seats:
-            unknown = found.min() < self.classroom.costs(costs).min() and space.rng.random() < 0.2
-            return self.planner.start_for(goal) if unknown else self.classroom.lesson(space, costs)
-        return self.planner.start_for(goal) if space.problem.wanted[DISRUPTION] else self.opening.sample(goal)
+        space, pupils = self.space, len(self.classroom.pupils)
+        if 1 < seats <= pupils:
+            costs = functools.partial(self.planner.costs, goal)
+            outdone = costs(space.points).min() < self.classroom.costs(costs).min()
+            if not (outdone and space.rng.random() < 0.2):
+                return self.classroom.lesson(space)
+        elif 0 < pupils < seats and not space.problem.wanted[DISRUPTION]:
+            return self.opening.sample(goal)
+        return self.planner.start_for(goal)

@@ -24,6 +24,7 @@ TRAITS = {
     "work_left": (-1.5, 1.2),  # favours little of it against tardiness, and much of it otherwise
 }
 GENERATION, PARENTS = 12, 3
+MOST_TRIES, MOST_SHARE = 600, 0.15  # the share is of the whole budget
 FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
 
 
@@ -42,18 +43,15 @@ class Opening:
             np.log(np.maximum(jobs["weight"], 1e-12))[self.job_of] - 30 * np.isinf(jobs["due"])[self.job_of]
         )
 
-    def run(self, planner: Planner, goal: Goal, tries: int, share: float) -> Steps:
-        """An evolution strategy, for that many tries and within that `share` of the whole budget.
-
-        It moves to the mean of each generation's best, since a single rule's result is largely luck.
-        """
+    def run(self, planner: Planner, goal: Goal) -> Steps:
+        """An evolution strategy. It moves to the mean of a generation's best, as one rule's result is largely luck."""
         space, spread = self.space, 1.0
         began, generation, results = space.budget.share_spent, [], []
-        for tried in range(tries):
+        for tried in range(min(MOST_TRIES, space.model.size)):
             generation.append(self._varied(spread if tried else 0))
             results.append(self.build(goal, generation[-1]))
             yield
-            if space.budget.share_spent - began > share:
+            if space.budget.share_spent - began > MOST_SHARE:
                 return
             if len(generation) == GENERATION:
                 values = np.array(results)

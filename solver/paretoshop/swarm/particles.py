@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from paretoshop.archive import SIZE, Archive, is_full, offer
 from paretoshop.chance import Dice, below, uniform
 from paretoshop.compiled import Floats, Ints, Table, inline, kernel, routine, signed
@@ -14,6 +17,8 @@ LEARNING_FACTOR = 2.0
 STAGNATION_LIMIT = 5
 JOBS, MACHINES = 0, 1
 
+Positions = NDArray[np.float32]
+
 
 class Lesson:
     particle: int  # whose turn it is
@@ -22,11 +27,11 @@ class Lesson:
 
 
 class Swarm(NamedTuple):
-    """Positions are [particle, JOBS or MACHINES, place]. Two rows after the particles hold the teacher and its mutant."""
+    """Positions are [particle, JOBS or MACHINES, place]. After the particles come the teacher and its mutant."""
 
-    positions: Floats
-    velocities: Floats
-    bests: Floats
+    positions: Positions
+    velocities: Positions
+    bests: Positions
     values: Floats
     best_values: Floats
     lesson: Table[Lesson]
@@ -48,7 +53,7 @@ def _dominates(problem: Problem, first: Floats, second: Floats) -> bool:
 
 
 @routine
-def _copy(swarm: Swarm, source: int, positions: Floats, values: Floats, target: int) -> None:
+def _copy(swarm: Swarm, source: int, positions: Positions, values: Floats, target: int) -> None:
     for vector in range(2):
         for place in range(positions.shape[2]):
             positions[target, vector, place] = swarm.positions[source, vector, place]
@@ -119,7 +124,7 @@ def _extent(problem: Problem, vector: int) -> float:
 
 @routine
 def _fly(
-    problem: Problem, swarm: Swarm, dice: Dice, row: int, inertia: float, own: float, model: Floats, pull: float
+    problem: Problem, swarm: Swarm, dice: Dice, row: int, inertia: float, own: float, model: Positions, pull: float
 ) -> None:
     """Equations 7, 8, 11 and 12. No velocity exceeds the extent of its vector."""
     for vector in range(2):

@@ -66,9 +66,9 @@ def tplpso(space: Workspace, settings: SwarmSettings) -> Steps:
 def new_swarm(space: Workspace, count: int) -> Swarm:
     size = space.model.size
     return Swarm(
-        positions=np.zeros((count + 2, 2, size)),
-        velocities=np.zeros((count, 2, size)),
-        bests=np.zeros((count, 2, size)),
+        positions=np.zeros((count + 2, 2, size), np.float32),
+        velocities=np.zeros((count, 2, size), np.float32),
+        bests=np.zeros((count, 2, size), np.float32),
         values=np.zeros((count + 2, VALUES)),
         best_values=np.zeros((count, VALUES)),
         lesson=table(Lesson, 1),

@@ -12,7 +12,16 @@ from paretoshop.chance import Dice, uniform
 from paretoshop.compiled import Floats, inline, kernel, routine, signed
 from paretoshop.decoder import measure, retime
 from paretoshop.graph import Graph
-from paretoshop.problem import MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_TARDINESS, TOTAL_WORKLOAD, VALUES, Problem
+from paretoshop.problem import (
+    DISRUPTION,
+    MAKESPAN,
+    MAX_WORKLOAD,
+    OVERRUN,
+    TOTAL_TARDINESS,
+    TOTAL_WORKLOAD,
+    VALUES,
+    Problem,
+)
 from paretoshop.search.aim import Aim, change, excess
 from paretoshop.search.annealing.moves import propose
 from paretoshop.search.annealing.trial import Trial, begin, undo
@@ -20,8 +29,7 @@ from paretoshop.search.annealing.trial import Trial, begin, undo
 
 class Heat(NamedTuple):
     temperature: float
-    focus: float  # see `propose`
-    shares: Floats
+    shares: Floats  # cumulative, by kind of move
     cuts_short: bool  # downtime and pins make the early verdict a guess, which only pays on a large shop
 
 
@@ -47,7 +55,7 @@ def _job_pressure(problem: Problem, aim: Aim, slope: float, job: int, end: int) 
 def _update_pressure(problem: Problem, graph: Graph, trial: Trial, aim: Aim) -> None:
     nodes, probes, none = graph.nodes, trial.probes, len(graph.order)
     slope, makespan_weight = _tardiness_slope(aim, graph.values[TOTAL_TARDINESS]), aim[MAKESPAN].weight
-    pressed = 0
+    pressed, minds_baseline = 0, problem.wanted[DISRUPTION]
     for position in range(none - 1, -1, -1):
         operation = graph.order[position]
         node, probe, timing = nodes[operation], probes[operation], graph.timings[operation]
@@ -67,7 +75,7 @@ def _update_pressure(problem: Problem, graph: Graph, trial: Trial, aim: Aim) -> 
         else:
             probe.pressure = pressure
             trial.pressed[pressed] = operation
-            pressed += pressure > 0
+            pressed += (pressure > 0) | (timing.disrupted & minds_baseline)
     trial.counts[0].pressed = pressed
 
 
@@ -159,7 +167,7 @@ def anneal(
         if done >= work or is_full(archive):
             return taken, done
         begin(graph, trial)
-        accepted = propose(problem, graph, trial, dice, heat.shares, heat.focus)
+        accepted = propose(problem, graph, trial, dice, heat.shares)
         done += 20 + 25 * trial.counts[0].edits + len(graph.loads) // 4
         if accepted:
             new_load_cost = _load_cost(graph, aim)

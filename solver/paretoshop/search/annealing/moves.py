@@ -5,12 +5,14 @@ import math
 from paretoshop.chance import Dice, below, uniform
 from paretoshop.compiled import Floats, inline, routine, signed
 from paretoshop.graph import Graph, ready_at, ring
-from paretoshop.problem import Problem, setup_time
+from paretoshop.problem import NEVER, Problem, setup_time
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
+from paretoshop.timing import place
 
-SHIFT, REASSIGN, EXCHANGE, SHIFT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
-KINDS = 7
+SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
+PRESSED_SHARE = 0.85  # of the moves, aimed at an operation under pressure
 BATCH_REACH = 10
+GAP_REACH = 200
 
 
 @inline
@@ -124,26 +126,43 @@ def _reassign(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operatio
 
 
 @inline
-def _shift_job(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
-    """Moves an operation and the rest of its job: earlier as far as each step's wait allows, or later."""
+def _first_gap(problem: Problem, graph: Graph, operation: int, option: int, ready: int, push: int) -> tuple[int, int]:
+    """The place and end of the first gap from `ready` on that delays the next in the queue by at most `push`."""
+    nodes, none, row = graph.nodes, len(graph.order), problem.options[option]
+    if not row.queues:
+        return none, ready
+    after = _place_at(problem, graph, operation, option, ready)
+    for _ in range(GAP_REACH):
+        before, following = nodes[after], signed(nodes[after].machine_next)
+        following = signed(nodes[operation].machine_next) if following == operation else following
+        limit = graph.timings[following].start + push if following < none else NEVER
+        if max(ready, before.end) + row.duration <= limit:
+            resumable = problem.operations[operation].resumable
+            end = place(problem, option, resumable, ready, before.end, before.option, False, 0)[1]
+            if end + setup_time(problem, option, nodes[following].option) <= limit:
+                return after, end
+        after = following
+    return none, NEVER
+
+
+@inline
+def _refit_job(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+    """Fits the rest of a job into the first gaps that take it, and so moves little else."""
     nodes, job = graph.nodes, problem.jobs[problem.operations[operation].job]
-    first = signed(job.first) if below(dice, 2) else operation
-    last = min(signed(job.last), first + MOST_EDITS - 1)
-    span = max(1, nodes[last].end - ready_at(graph, first))
-    distance = signed(span * math.exp(-4 * uniform(dice)))
-    if below(dice, 2):
-        time = ready_at(graph, first)
-        for step in range(first, last + 1):
-            time = max(time, graph.timings[step].start - distance)
-            option = _any_option(problem, dice, step) if below(dice, 6) == 0 else signed(nodes[step].option)
-            if not (problem.operations[step].pinned or _put(problem, graph, trial, step, option, time, 0)):
-                return False
-            time += nodes[step].duration + nodes[nodes[step].job_next].job_gap
-        return True
-    for step in range(last, first - 1, -1):
-        time = graph.timings[step].start + 2 * distance
-        if problem.operations[step].pinned or not _put(problem, graph, trial, step, nodes[step].option, time, 0):
+    first = operation - below(dice, operation - job.first + 1) * below(dice, 2)
+    ready, push = ready_at(graph, first), below(dice, 2) * signed(nodes[operation].duration * uniform(dice) ** 2)
+    for step in range(first, min(signed(job.last) + 1, first + MOST_EDITS)):
+        row, node = problem.operations[step], nodes[step]
+        best_option, best_place, best_end = -1, 0, node.end
+        for option in range(signed(row.first_option), signed(row.first_option if row.pinned else row.end_option)):
+            after, end = _first_gap(problem, graph, step, option, ready, push)
+            if end < best_end:
+                best_option, best_place, best_end = option, after, end
+        if best_option >= 0 and not edit(problem, graph, trial, step, best_option, best_place, 0):
             return False
+        if trial.counts[0].edits == 0 and step == operation:
+            return False
+        ready = best_end + nodes[node.job_next].job_gap
     return True
 
 
@@ -152,17 +171,17 @@ def _join_batch(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operat
     """Moves an operation, at times with those of its family behind it, to a near place that adds little setup."""
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
     option = _any_option(problem, dice, operation) if below(dice, 2) else signed(node.option)
-    place = _place_at(problem, graph, operation, option, _some_time(graph, dice, operation))
+    spot = _place_at(problem, graph, operation, option, _some_time(graph, dice, operation))
     after, least, backward = none, math.inf, below(dice, 2)
     for _ in range(1 + below(dice, BATCH_REACH)):
-        following = nodes[nodes[place].machine_next]
-        if place != operation and place != node.machine_prev:
-            added = setup_time(problem, nodes[place].option, option) + setup_time(problem, option, following.option)
+        following = nodes[nodes[spot].machine_next]
+        if spot != operation and spot != node.machine_prev:
+            added = setup_time(problem, nodes[spot].option, option) + setup_time(problem, option, following.option)
             if added - following.machine_gap < least:
-                after, least = place, added - following.machine_gap
-        if (place if backward else nodes[place].machine_next) > none:
+                after, least = spot, added - following.machine_gap
+        if (spot if backward else nodes[spot].machine_next) > none:
             break
-        place = signed(nodes[place].machine_prev if backward else nodes[place].machine_next)
+        spot = signed(nodes[spot].machine_prev if backward else nodes[spot].machine_next)
     if after == none:
         return False
     machine, family, whole = problem.options[option].machine, problem.options[node.option].setup_column, below(dice, 2)
@@ -217,10 +236,10 @@ def _mind_pins(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operati
 
 
 @inline
-def propose(problem: Problem, graph: Graph, trial: Trial, dice: Dice, shares: Floats, focus: float) -> bool:
-    """Makes one random change. `shares` is cumulative by kind; `focus` is the share aimed at pressed operations."""
+def propose(problem: Problem, graph: Graph, trial: Trial, dice: Dice, shares: Floats) -> bool:
+    """Makes one random change."""
     pressed = trial.counts[0].pressed
-    if pressed and uniform(dice) < focus:
+    if pressed and uniform(dice) < PRESSED_SHARE:
         operation = signed(trial.pressed[below(dice, pressed)])
     else:
         operation = signed(problem.movable[below(dice, len(problem.movable))])
@@ -231,8 +250,8 @@ def propose(problem: Problem, graph: Graph, trial: Trial, dice: Dice, shares: Fl
         return _shift(problem, graph, trial, dice, operation)
     if kind in (REASSIGN, EXCHANGE):
         return _reassign(problem, graph, trial, dice, operation, kind == EXCHANGE)
-    if kind == SHIFT_JOB:
-        return _shift_job(problem, graph, trial, dice, operation)
+    if kind == REFIT_JOB:
+        return _refit_job(problem, graph, trial, dice, operation)
     if kind == JOIN_BATCH:
         return _join_batch(problem, graph, trial, dice, operation)
     if kind == BASELINE:

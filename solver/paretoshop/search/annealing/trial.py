@@ -44,7 +44,7 @@ class Trial(NamedTuple):
     old_timings: Table[Timing]  # beside `visited`
     old_values: Floats
     probes: Table[Probe]
-    pressed: Indices  # the movable operations under pressure
+    pressed: Indices  # the movable operations that are under pressure, or off their baseline
 
 
 def new_trial(graph: Graph) -> Trial:

@@ -10,13 +10,14 @@ from paretoshop.search.tabu.memory import new_tabu
 from paretoshop.search.tabu.pricing import REACH
 from paretoshop.workspace import SLICE_WORK, Steps, Workspace
 
-K = dict(lam=0.5, idle=0.015)
+PRICE_TRUST = 0.6  # how far machine time is valued at the dual prices, and not all alike
+LONGEST_IDLE_SHARE = 0.025  # of the budget; on a large shop this runs out before the patience does
 
 
 class TabuSearch:
     def __init__(self, space: Workspace) -> None:
         self.space, self.graph, self.tabu = space, new_graph(space.problem), new_tabu(space.problem)
-        self.tabu.machine_prices[:] = 1 + K["lam"] * (space.bounds.machine_prices - 1)
+        self.tabu.machine_prices[:] = 1 + PRICE_TRUST * (space.bounds.machine_prices - 1)
         self.tabu.state["look_back"] = REACH * space.model.typical_duration
 
     def suits(self, goal: Goal) -> bool:
@@ -39,7 +40,7 @@ class TabuSearch:
         state["minds_loads"] = aim["penalty"][[MAX_WORKLOAD, TOTAL_WORKLOAD]].any() or aim["weight"][TOTAL_WORKLOAD] > 0
         begin(self.graph, self.tabu, aim)
         idle, improved_at = 0, budget.share_spent
-        while idle < patience and budget.share_spent - improved_at < K["idle"]:
+        while idle < patience and budget.share_spent - improved_at < LONGEST_IDLE_SHARE:
             steps = min(patience - idle, budget.evaluations_left)
             taken = search(space.problem, self.graph, self.tabu, aim, space.archive, space.dice, steps, SLICE_WORK)
             space.count(taken, int(state["work"][0]))

@@ -98,7 +98,9 @@ def price_later(
     freed, longest, banned = node.machine_gap + nodes[passed].machine_gap - gap, 0, False
     for distance in range(1, min(farthest, REACH) + 1):
         other, following = nodes[passed], nodes[nodes[passed].machine_next]
-        may_follow_job = other.tail <= successor.tail - successor.duration and other.end - other.duration >= successor.end
+        may_follow_job = (
+            other.tail <= successor.tail - successor.duration and other.end - other.duration >= successor.end
+        )
         if passed >= none or passed == node.job_next or may_follow_job:
             return
         free = max(free + gap, ready_at(graph, passed)) + other.duration
@@ -130,7 +132,9 @@ def price_earlier(
     freed, longest, banned = node.machine_gap + nodes[node.machine_next].machine_gap - gap, 0, False
     for distance in range(1, min(farthest, REACH) + 1):
         other, before = nodes[passed], nodes[nodes[passed].machine_prev]
-        may_precede_job = other.end <= predecessor.end - predecessor.duration and other.tail - other.duration >= predecessor.tail
+        may_precede_job = (
+            other.end <= predecessor.end - predecessor.duration and other.tail - other.duration >= predecessor.tail
+        )
         if passed >= none or passed == node.job_prev or may_precede_job:
             return
         tail = max(tail + gap, _rest(graph, passed)) + other.duration

@@ -1,0 +1,1 @@
+"""Measures the solver against its peers. Run `python -m benchmarks --help`."""

@@ -1,0 +1,48 @@
+import argparse
+from pathlib import Path
+
+import paretoshop
+from benchmarks import quality, scale
+from benchmarks.library import Library
+from benchmarks.runs import Runner
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        quality.makespan,
+        quality.exact_fronts,
+        quality.hypervolume,
+        quality.large,
+        quality.real_shops,
+        quality.threads,
+        quality.ablation,
+        scale.growth,
+        scale.overshoot,
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description="Run nothing else on the machine meanwhile.")
+    parser.add_argument("folder", type=Path, help=Library.__doc__)
+    parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES), help="the suites to run")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--time-scale", type=float, default=1.0, help="multiplies every budget, for a quick look")
+    parser.add_argument("--checker", type=Path, help="a script whose check(request, result) lists a result's faults")
+    parser.add_argument("--out", type=Path, default=Path("build/benchmarks"), help="where the tables and the plot go")
+    arguments = parser.parse_args()
+
+    library = Library(arguments.folder)
+    if not library.core:
+        parser.error(f"{arguments.folder} holds no .fjs files")
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    paretoshop.warm_up(lambda: print("Compiling the solver."))
+    runner = Runner(arguments.seeds, arguments.time_scale, arguments.checker)
+    for name in arguments.only:
+        text = SUITES[name](runner, library, arguments.out)
+        (arguments.out / f"{name}.md").write_text(text)
+        print(f"## {name}\n\n{text}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

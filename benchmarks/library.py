@@ -1,0 +1,35 @@
+"""The folder of instances that the benchmarks are given."""
+
+import csv
+import json
+from pathlib import Path
+
+import paretoshop
+
+
+class Library:
+    """Any folder of `.fjs` files. It may hold `best_known.csv`, `exact_fronts.json` and a subfolder `large`."""
+
+    def __init__(self, folder: Path) -> None:
+        files = [path for path in sorted(folder.rglob("*.fjs")) if _is_readable(path)]
+        self.large = [path for path in files if path.parent.name == "large"]
+        self.files = {path.stem: path for path in files if path not in self.large}
+        known = folder / "best_known.csv"
+        rows = list(csv.DictReader(known.read_text().splitlines())) if known.exists() else []
+        self.best_known = {self.files[row["instance"]]: float(row["best_makespan"]) for row in rows}
+        self.core = [self.files[row["instance"]] for row in rows if row["core"] == "1"] or list(self.files.values())
+        fronts = folder / "exact_fronts.json"
+        exact = json.loads(fronts.read_text()) if fronts.exists() else {}
+        self.exact_fronts = {self.files[name]: set(map(tuple, front)) for name, front in exact.items()}
+
+    def named(self, prefix: str) -> list[Path]:
+        return [path for name, path in self.files.items() if name.startswith(prefix)]
+
+
+def _is_readable(path: Path) -> bool:
+    try:
+        paretoshop.read(path)
+    except paretoshop.InputError as error:
+        print(f"Left out {path.name}: {error}")
+        return False
+    return True

@@ -1,0 +1,47 @@
+"""Seeded generators of instances."""
+
+import random
+
+from paretoshop_schemas import Instance, Job, Machine, Operation, Option, Setup, Window
+
+DAY, SHIFTS = 24 * 60, 16 * 60
+FAMILIES = [f"F{number}" for number in range(6)]
+
+
+def plain_shop(operations: int, seed: int, machines: int = 50) -> Instance:
+    """Jobs of 10 operations, each with 1 to 5 machines whose times are within 30% of a base of 10 to 100."""
+    rng, names = random.Random(seed), [f"M{number}" for number in range(machines)]
+
+    def operation(number: int) -> Operation:
+        base, eligible = rng.randint(10, 100), rng.sample(names, rng.randint(1, 5))
+        return Operation(f"O{number}", [Option(name, round(base * rng.uniform(0.7, 1.3))) for name in eligible])
+
+    jobs = [Job(f"J{job}", [operation(number) for number in range(10)]) for job in range(operations // 10)]
+    return Instance([Machine(name) for name in names], jobs)
+
+
+def real_shop(operations: int, seed: int) -> Instance:
+    """Work centres of three machines on two shifts, in minutes, with changeovers, transport and tight due dates."""
+    rng = random.Random(seed)
+    centres = [[f"C{centre}-{letter}" for letter in "abc"] for centre in range(round(operations**0.5 / 4.5))]
+    # The calendar time that the work would take with no changeover and no idle machine.
+    span = operations * 75 / (3 * len(centres)) * DAY / SHIFTS
+    nights = [Window(day * DAY + SHIFTS, (day + 1) * DAY) for day in range(int(3 * span / DAY) + 5)]
+    machines = []
+    for centre in centres:
+        setups = [Setup(a, b, rng.randint(15, 60)) for a in FAMILIES for b in FAMILIES if a != b]
+        machines += [Machine(name, nights, setups) for name in centre]
+
+    jobs: list[Job] = []
+    while operations:
+        family, steps = rng.choice(FAMILIES), []
+        for number in range(min(operations, rng.randint(4, 8))):
+            base, eligible = rng.randint(20, 130), rng.sample(rng.choice(centres), rng.randint(2, 3))
+            options = [Option(name, round(base * rng.uniform(0.85, 1.25))) for name in eligible]
+            steps.append(Operation(f"O{number}", options, family, rng.choice([0, 0, 15]), resumable=rng.random() < 0.3))
+        work = sum(min(option.duration for option in step.options) for step in steps)
+        release = round(rng.uniform(0, 0.5 * span))
+        due = round(release + 1.5 * work + rng.uniform(0, 0.5 * span))
+        jobs.append(Job(f"J{len(jobs)}", steps, release, due, rng.choice([1, 1, 2, 4])))
+        operations -= len(steps)
+    return Instance(machines, jobs)
