@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format setup
+.PHONY: demo test benchmark lint format setup
 
 demo: setup
 	$(BIN)/paretoshop demo
 
 test: .venv/.dev
 	$(BIN)/pytest
+
+benchmark: .venv/.bench
+	$(BIN)/python -m benchmarks $(INSTANCES)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -56,16 +56,16 @@ class _Delays:
         return LateJob(job.source.id, late_by, cause, tidy(waited / per_unit), machine)
 
     def _add_waits(self, slot: Slot, waits: Waits) -> None:
-        name, machine = slot.machine, self.audit.shop.machines[slot.machine]
-        free, setup, down = slot.ready, 0, 0
+        name, free, setup, down = slot.machine, slot.ready, 0, 0
         if slot.place >= 0:
-            queue = self.audit.queues[name]
-            previous_end = queue[slot.place - 1].end if slot.place else 0
-            free = max(slot.ready, previous_end)
-            occupied = machine.working_time(slot.ready, free)
-            earlier_setups = min(occupied, self._setups_since(slot))
-            setup = max(0, slot.setup - machine.working_time(previous_end, free))
-            down = slot.start - free - machine.working_time(free, slot.start)
+            previous = self.audit.queues[name][slot.place - 1] if slot.place else None
+            previous_end, open_at_previous = (previous.end, previous.open_at_end) if previous else (0, 0)
+            open_at_ready = self.audit.shop.machines[name].open_time(slot.ready)
+            free, open_at_free = max(slot.ready, previous_end), max(open_at_ready, open_at_previous)
+            occupied = open_at_free - open_at_ready
+            earlier_setups = occupied and min(occupied, self._setups_since(slot))
+            setup = max(0, slot.setup - (open_at_free - open_at_previous))
+            down = slot.start - free - (slot.open_at_start - open_at_free)
             pauses = slot.end - slot.start - slot.step.durations[name]
             waits["machine", name] += occupied - earlier_setups
             waits["changeovers", name] += earlier_setups + setup

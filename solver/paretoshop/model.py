@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretoshop.compiled import Floats, Ints, Table, table
+from paretoshop.compiled import Flags, Floats, Ints, Table, table
 from paretoshop.problem import (
     DISRUPTION,
     NEVER,
@@ -82,6 +82,15 @@ class Model:
         weights[TOTAL_SETUP] = 1 / setups.mean() if len(setups) else 1
         weights[DISRUPTION] = 1
         return weights
+
+    @functools.cached_property
+    def lead_ins(self) -> Flags:
+        """The operations that must be done in time for a later pin of their job. They alone have deadlines."""
+        operations = self.problem.operations[:-1]
+        pins_so_far = np.cumsum(operations["pinned"])
+        return np.asarray(
+            ~operations["pinned"] & (pins_so_far[self.problem.jobs["last"][operations["job"]]] > pins_so_far)
+        )
 
     def sum_before(self, amounts: Ints) -> Ints:
         """For each operation, the sum of `amounts` over its job's earlier operations."""
@@ -158,7 +167,7 @@ class Model:
         )
         pins = table(PinRow, len(held))
         pins[:] = [
-            (start, pin_end(self.shop, self.shop.operations[number]), number, operations["first_option"][number])
+            (start, pin_end(self.shop, self.shop.operations[number]), operations["first_option"][number])
             for _, start, number in held
         ]
 

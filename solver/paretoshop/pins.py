@@ -48,11 +48,12 @@ def check_pins_in_jobs(model: Model) -> None:
         raise _refusal(shop, shop.operations[number], problem)
 
 
-def unmet_pins(model: Model, graph: Graph) -> InputError:
+def unmet_pins(model: Model, graph: Graph, exhausted: bool) -> InputError:
     """The refusal when the search found no way. `graph` holds its best attempt."""
     shop, timings = model.shop, graph.timings[: model.size]
     pinned = model.problem.operations["pinned"][:-1]
     advice = "; no schedule was found that avoids this" if len(model.problem.movable) else ""
+    advice += " (a larger budget, or a baseline that keeps the pins, may help)" if advice and not exhausted else ""
     for number in np.flatnonzero(pinned & (timings["overrun"] > 0)):
         rivals = ", ".join(shop.operations[other].name for other in _queue_before(model, graph, int(number) - 1))
         problem = f", which leaves no room for operation {quote(shop.operations[number - 1].source.id)} before it"

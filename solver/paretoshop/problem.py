@@ -60,7 +60,6 @@ class WindowRow:
 class PinRow:
     start: int
     end: int
-    operation: Index
     option: Index
 
 

@@ -85,11 +85,13 @@ class _Run:
         self._threads = 1 if request.max_evaluations else controls.threads
         self._reported_at = -SECONDS_BETWEEN_REPORTS
         self._admitted, self._gained_at = 0, 0
+        self._has_schedule = False  # until then, stopping would refuse pins that may well hold
         # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
         self._patience = 200 + 100 * len(model.problem.movable) ** 3
 
     def finish(self) -> Result:
         self._start()
+        self._has_schedule = True
         self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
         if self.request.algorithm == "tplpso":
             self._fly_swarm()
@@ -106,7 +108,7 @@ class _Run:
             if len(space.problem.movable):
                 self._drive(search.run())
             if not len(space.points):
-                raise unmet_pins(space.model, search.closest)
+                raise unmet_pins(space.model, search.closest, self.budget.stopped_by == "converged")
 
     def _fly_swarm(self) -> None:
         """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or pins."""
@@ -142,7 +144,7 @@ class _Run:
             budget.stop("converged")
         if self.controls.on_progress and len(space.points):
             self._report(self.controls.on_progress)
-        if self.controls.should_stop and self.controls.should_stop():
+        if self.controls.should_stop and self._has_schedule and self.controls.should_stop():
             budget.stop("interrupted")
         return budget.is_over()
 

@@ -43,12 +43,16 @@ class ShopMachine(Struct, gc=False):
     starts: list[int]  # of the windows
     down_before: list[int]  # the downtime before each window
 
-    def downtime_until(self, time: int) -> int:
+    def open_time(self, time: int) -> int:
+        """The working time from 0 until `time`."""
         index = bisect.bisect_right(self.starts, time) - 1
-        return self.down_before[index] + min(time, self.windows[index][1]) - self.starts[index] if index >= 0 else 0
+        if index < 0:
+            return time
+        start, end = self.windows[index]
+        return (start if time < end else start + time - end) - self.down_before[index]
 
     def working_time(self, start: int, end: int) -> int:
-        return end - start - (self.downtime_until(end) - self.downtime_until(start) if self.windows else 0)
+        return self.open_time(end) - self.open_time(start)
 
 
 class Shop:

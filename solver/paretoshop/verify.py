@@ -20,6 +20,8 @@ class Slot(Struct, gc=False):
     ready: int
     start: int
     end: int
+    open_at_start: int  # the machine's working time so far
+    open_at_end: int
     setup: int = 0
     place: int = -1  # in its machine's queue
 
@@ -55,17 +57,18 @@ class Audit:
                     return False
                 start, end = round(row.start * 1000) * scale, round(row.end * 1000) * scale
                 duration, machine = step.durations[row.machine], machines[row.machine]
+                open_at_start, open_at_end = machine.open_time(start), machine.open_time(end)
                 if start < ready - slack:
                     self._fault(
                         step, f"starts at {row.start}, before it is ready at {self.shop.timeline.number(ready)}"
                     )
-                if abs((machine.working_time(start, end) if machine.windows else end - start) - duration) > slack:
+                if abs(open_at_end - open_at_start - duration) > slack:
                     self._fault(step, f"does not get its duration of working time from {row.start} to {row.end}")
                 elif abs(end - start - duration) > slack and not (step.source.resumable and duration):
                     self._fault(step, "pauses over downtime, but is not resumable")
                 if step.pin and (step.pin.machine != row.machine or abs(step.pin.start - start) > slack):
                     self._fault(step, "is not where it is pinned")
-                slots.append(Slot(step, row.machine, ready, start, end))
+                slots.append(Slot(step, row.machine, ready, start, end, open_at_start, open_at_end))
                 if duration:
                     self.queues[row.machine].append(slots[-1])
                 ready = end + step.lag_after
@@ -77,7 +80,7 @@ class Audit:
         for name, queue in self.queues.items():
             machine = self.shop.machines[name]
             queue.sort(key=attrgetter("start"))
-            free, family = 0, machine.source.initial_family
+            free, open_at_free, family = 0, 0, machine.source.initial_family
             for place, slot in enumerate(queue):
                 slot.place = place
                 if slot.start < free - self._slack and place:
@@ -85,9 +88,9 @@ class Audit:
                 elif machine.setups and (setup := machine.setups.get((family, slot.step.source.family))):
                     slot.setup = timeline.span(setup)
                     self.setups[name] += setup
-                    if machine.working_time(free, slot.start) < slot.setup - self._slack:
+                    if slot.open_at_start - open_at_free < slot.setup - self._slack:
                         self._fault(slot.step, f"has no room for its setup of {setup} on machine {quote(name)}")
-                free, family = slot.end, slot.step.source.family
+                free, open_at_free, family = slot.end, slot.open_at_end, slot.step.source.family
             if self.shop.rounds_durations:
                 options = (option for slot in queue for option in slot.step.source.options)
                 self.loads[name] = sum(option.duration for option in options if option.machine == name)

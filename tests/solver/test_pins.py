@@ -1,6 +1,10 @@
+import random
+
+import msgspec
 import pytest
 
 import paretoshop
+from benchmarks.shops import real_shop
 from tests.solver.tiny import job, pin, setups, shop, solved, step, times, windows
 
 
@@ -81,3 +85,22 @@ def test_work_waits_behind_a_pin_when_that_saves_a_setup():
         m={"setups": setups(blue_red=3)},
     )
     assert times(solved(request, objectives=["total_setup"])["chosen"])["B", "o"] == (24, 25)
+
+
+def test_pins_in_the_middle_of_jobs_hold_in_a_crowded_shop():
+    """A tenth of a good schedule is pinned, so a way exists, but the work before each pin has little room."""
+    request, rng = {"instance": msgspec.to_builtins(real_shop(600, seed=1))}, random.Random(1)
+    steps = [step for job in request["instance"]["jobs"] for step in job["operations"]]
+    for source, row in zip(steps, solved(request, max_evaluations=5000)["chosen"]["operations"], strict=True):
+        if rng.random() < 0.1:
+            source["pinned"] = pin(row["machine"], row["start"])
+    assert solved(request, max_evaluations=20_000)["status"] == "ok"
+
+
+def test_a_request_to_stop_does_not_refuse_pins_that_can_hold():
+    """Both jobs would rather begin on n, but only A has to."""
+    request = shop(
+        job("B", step("a", {"n": 3, "k": 5}), step("b", {"k": 1}, pinned=pin("k", 5))),
+        job("A", step("a", {"n": 4}), pinned("b", 6)),
+    )
+    assert solved(request, should_stop=lambda: True)["chosen"]["operations"][0]["machine"] == "k"

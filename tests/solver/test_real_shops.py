@@ -1,5 +1,8 @@
 """One tiny shop for each feature, with an answer that can be worked out by eye."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 import paretoshop
@@ -129,3 +132,11 @@ def test_a_late_job_says_what_it_waited_for(fields, others, machine, expected):
     request = shop(job("A", step("o", {"m": 2}, family="blue"), **{"due": 5} | fields), *others, m=machine)
     [late] = solved(request)["chosen"]["explanation"]["late_jobs"]
     assert (late["late_by"], late["cause"], late["waited"], late.get("machine")) == expected
+
+
+def test_the_example_meets_every_due_date_and_shows_a_trade_off():
+    request = json.loads((Path(__file__).parents[2] / "examples/sheet-metal.json").read_text())
+    result = solved(request, max_evaluations=400_000)
+    assert (front(result)[0][0], result["warnings"]) == (0, [])
+    assert min(setup for _, setup, _ in front(result)) < front(result)[0][1]
+    assert independent_checker()(request, result) == []

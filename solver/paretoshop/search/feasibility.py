@@ -2,12 +2,21 @@
 
 import itertools
 
-from paretoshop.graph import Genes, new_graph
+import numpy as np
+
+from paretoshop.bounds import earliest_times
+from paretoshop.decoder import UNASSIGNED, decode
+from paretoshop.graph import Genes, Graph, new_graph
 from paretoshop.problem import OVERRUN
 from paretoshop.search.aim import new_aim
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.goals import Goal
+from paretoshop.search.lead_ins import unpinned, with_lead_ins_pinned, without_other_work
+from paretoshop.starts import in_job_order, latest_starts_for_pins
 from paretoshop.workspace import Steps, Workspace
+
+# Lead-ins begin at these shares of the way from their latest start to their earliest: late leaves most room.
+EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 
 
 class PinSearch:
@@ -17,16 +26,51 @@ class PinSearch:
         self.space, self.first = space, first
         self.closest = new_graph(space.problem)
         space.evaluate(first, self.closest)
+        self.goal = Goal(OVERRUN, new_aim())
+        self.goal.aim["weight"][OVERRUN] = space.model.natural_weights[OVERRUN]
 
     def run(self) -> Steps:
-        space, annealer, aim = self.space, Annealer(self.space), new_aim()
-        aim["weight"][OVERRUN] = 1 / space.model.typical_duration
+        """Most work goes into the lead-ins alone. The whole shop has turns too: other work may bridge a changeover."""
+        space, model, alone = self.space, self.space.model, self.space.sibling()
+        alone.problem = without_other_work(model)
+        latest, ready = latest_starts_for_pins(model), earliest_times(model)[0]
+        slack = np.where(model.lead_ins, latest - ready, 0)
+        for earliness in EARLINESS:
+            starts = (ready + (1 - earliness) * slack).astype(np.int64) * (model.lead_ins & (earliness < 1))
+            by_deadline = space.genes_by(in_job_order(model, latest))
+            by_deadline["not_before"] = starts[by_deadline["operation"]]
+            alone.evaluate(by_deadline, alone.graph)
+            if len(alone.points):
+                break
+        self._complete(alone.graph)
         for attempt in itertools.count(1):
-            work = 2000 * space.model.size * attempt
-            for _ in annealer.run(Goal(OVERRUN, aim), self.first, 2 ** space.rng.uniform(-4, 3), work, 1.0):
-                if len(space.points):
-                    return
-                if annealer.graph.values[OVERRUN] < self.closest.values[OVERRUN]:
-                    self.first = space.genes_in(annealer.graph)
-                    space.evaluate(self.first, self.closest)
-                yield
+            if len(space.points):
+                return
+            yield
+            if model.lead_ins.any() and not len(alone.points):
+                yield from self._anneal(alone, alone.graph, 20_000 * attempt * len(alone.problem.movable))
+                self._complete(alone.graph)
+            if not len(space.points):
+                yield from self._anneal(space, self.closest, 500 * attempt * (model.size + 50))
+
+    def _complete(self, lead_ins: Graph) -> None:
+        space, genes = self.space, self.first.copy()
+        genes["option"], genes["not_before"], genes["squeezed"] = UNASSIGNED, 0, False
+        decode(with_lead_ins_pinned(space.model, lead_ins), space.graph, genes, 1.0)
+        for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.lead_ins)):
+            space.evaluate(whole, space.graph)
+            if space.graph.values[OVERRUN] < self.closest.values[OVERRUN]:
+                space.evaluate(whole, self.closest)
+            if len(space.points):
+                return
+
+    def _anneal(self, space: Workspace, best: Graph, work: int) -> Steps:
+        """Starts from `best`, and leaves there the least overrun that it saw."""
+        annealer, heat = Annealer(space), np.exp2(space.rng.uniform(-3.5, 0.5))
+        for _ in annealer.run(self.goal, space.genes_in(best), heat, work, 0.5):
+            if len(space.points):
+                space.evaluate(space.member(0), best)
+                return
+            if annealer.graph.values[OVERRUN] <= best.values[OVERRUN]:
+                space.evaluate(space.genes_in(annealer.graph), best)
+            yield

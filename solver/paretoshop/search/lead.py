@@ -17,7 +17,7 @@ from paretoshop.workspace import Steps, Workspace
 THRIFTS = (0.3, 1.0, 3.0, 10.0)  # low where the order decides, high where the machines' capacity does
 FEWEST_SEATS, MOST_SEATS = 3, 30
 COOLING_WORK = 2000  # per square of the operations
-FIRST_HEAT, LESSON_HEAT = 0.7, 0.35
+FIRST_HEAT, LESSON_HEAT, LAST_HEAT = 0.7, 0.5, 0.1
 MEMORY = 0.95
 
 
@@ -76,18 +76,23 @@ class Lead:
     def _annealing_lesson(self, goal: Goal) -> Steps:
         space, seats = self.space, self._seats(2 * COOLING_WORK)
         work = COOLING_WORK * space.model.size**2 if seats > 1 else math.inf
-        heat = LESSON_HEAT if 1 < seats <= len(self.classroom.pupils) else FIRST_HEAT
+        if 1 < seats <= len(self.classroom.pupils):
+            heat = LESSON_HEAT
+        else:  # a longer cooling can afford to melt more, and deadlines make higher barriers
+            length = min(COOLING_WORK, self._whole_work() / self.classroom.threads / space.model.size**2)
+            heat = FIRST_HEAT * max(0.5, length / 200) ** 0.3 * (2 if space.model.lead_ins.any() else 1)
+        heat *= 2 ** space.rng.uniform(-0.3, 0.3)
         share = max(0.02, self.until - space.budget.share_spent)
-        yield from self.annealer.run(
-            goal, self._start(goal, seats), heat * 2 ** space.rng.uniform(-0.3, 0.3), work, share
-        )
+        yield from self.annealer.run(goal, self._start(goal, seats), heat, work, share, LAST_HEAT / heat)
         costs = functools.partial(self.planner.costs, goal)
         self.classroom.admit(Pupil(self.annealer.graph), costs, seats, space.budget.share_spent)
 
+    def _whole_work(self) -> float:
+        """What all threads will have done by the end of the budget, at the pace so far."""
+        return self.classroom.threads * self.space.work / max(1e-9, self.space.budget.share_spent)
+
     def _seats(self, lesson_work: float) -> int:
-        space = self.space
-        whole_work = self.classroom.threads * space.work / max(1e-9, space.budget.share_spent)
-        seats = math.sqrt(whole_work / lesson_work) / space.model.size
+        seats = math.sqrt(self._whole_work() / lesson_work) / self.space.model.size
         return min(MOST_SEATS, round(seats)) if seats >= FEWEST_SEATS else 1
 
     def _start(self, goal: Goal, seats: int) -> Genes:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from paretoshop.compiled import Floats
+from paretoshop.decoder import decode
 from paretoshop.graph import Genes
 from paretoshop.problem import TOTAL_TARDINESS
 from paretoshop.search.dispatch import Rule, dispatch, new_dispatcher
 from paretoshop.search.goals import Goal, Planner
-from paretoshop.starts import latest_starts_for_pins
+from paretoshop.search.lead_ins import unpinned, with_lead_ins_pinned
 from paretoshop.workspace import Steps, Workspace
 
 LONGEST_QUEUE = 100
@@ -35,7 +36,10 @@ class Opening:
         self.traits = FIRST_GUESS
         self.job_of = space.problem.operations["job"][:-1]
         self.work_left = np.maximum(1, model.shortest + model.work_after()) / model.typical_duration
-        self.pin_starts = latest_starts_for_pins(model)
+        self.problem = space.problem
+        if model.lead_ins.any():  # a rule knows no deadlines, so they stay where a valid schedule has them
+            decode(space.problem, space.graph, space.member(0), 0.0)
+            self.problem = with_lead_ins_pinned(model, space.graph)
         self.dispatcher.urgencies["shortest"] = model.shortest
         self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(model.machine_ids) / model.option_counts.mean()))
         self.releases = space.problem.operations["job_gap"][jobs["first"]]
@@ -80,9 +84,7 @@ class Opening:
             latest = np.nan_to_num(jobs["due"], posinf=0)[self.job_of] - lead_time * typical * self.work_left
         else:
             priority += work_left * self.work_left
-        before_pin = np.isfinite(self.pin_starts)
-        urgencies["priority"] = np.where(before_pin, priority.max() + 5, priority)
-        urgencies["latest_start"] = np.where(before_pin, self.pin_starts - 2 * typical, latest)
+        urgencies["priority"], urgencies["latest_start"] = priority, latest
         rule = Rule(slack / typical, setup / typical, idle / typical, slowness / typical, thrift, patience * typical)
         if len(jobs) > self.most_open_jobs:
             firsts = urgencies[jobs["first"]]
@@ -90,7 +92,9 @@ class Opening:
             self.dispatcher.admission[:] = np.argsort(entry, kind="stable")
         else:
             self.dispatcher.admission[:] = np.arange(len(jobs))
-        dispatch(space.problem, space.graph, self.dispatcher, rule, self.most_open_jobs)
+        dispatch(self.problem, space.graph, self.dispatcher, rule, self.most_open_jobs)
+        if self.problem is not space.problem:
+            decode(space.problem, space.graph, unpinned(space, space.graph), 0.0)
         space.offer(space.graph)
         space.count(0, 20_000 + 100 * model.size)
         return space.graph.values.copy()

@@ -14,10 +14,10 @@ from paretoshop.search.annealing.trial import new_trial
 from paretoshop.search.goals import Goal
 from paretoshop.workspace import SLICE_WORK, Steps, Workspace
 
-COOLING = 0.15  # the last temperature over the first
 FEWEST_SLICES = 8
 MOVE_SHARES = (3, 4, 5, 0.7, 2, 5, 1)  # by kind, in the order of `moves`
 LARGEST_EXACT_SHOP = 60  # with downtime or pins, see `Heat.cuts_short`
+LARGEST_EXACT_SHOP_WITH_DEADLINES = 400
 TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
 
 
@@ -26,10 +26,13 @@ class Annealer:
         self.space, self.graph = space, new_graph(space.problem)
         self.trial = new_trial(self.graph)
         self.shares = _move_shares(space)
-        self.cuts_short = not space.model.has_calendar or space.model.size > LARGEST_EXACT_SHOP
+        largest_exact = LARGEST_EXACT_SHOP_WITH_DEADLINES if space.model.lead_ins.any() else LARGEST_EXACT_SHOP
+        self.cuts_short = not space.model.has_calendar or space.model.size > largest_exact
 
-    def run(self, goal: Goal, genes: Genes, temperature: float, work: float, share: float) -> Steps:
-        """Cools down within `work`, and within that `share` of the whole budget."""
+    def run(
+        self, goal: Goal, genes: Genes, temperature: float, work: float, share: float, cooling: float = 0.15
+    ) -> Steps:
+        """Cools down by the factor `cooling` within `work`, and within that `share` of the whole budget."""
         space, model, aim, values = self.space, self.space.model, goal.aim.copy(), self.graph.values
         space.evaluate(genes, self.graph)
         # Caps start soft, so that the search can cross them, and harden while they are broken.
@@ -48,11 +51,14 @@ class Annealer:
         began, done, cooled = space.budget.share_spent, 0, 0.0
         while cooled < 1:
             aim["cap"][maxima] = values[maxima] - margin
-            done += self._slice(aim, temperature * COOLING**cooled, math.ceil(min(SLICE_WORK, work / FEWEST_SLICES)))
+            done += self._slice(aim, temperature * cooling**cooled, math.ceil(min(SLICE_WORK, work / FEWEST_SLICES)))
             broken = (firm > 0) & (values > aim["cap"])
             aim["penalty"][broken] = np.minimum(2 * aim["penalty"], firm)[broken]
-            if values[OVERRUN]:
-                aim["weight"][OVERRUN] = min(2 * aim["weight"][OVERRUN], 1e6)
+            if goal.focus != OVERRUN:
+                factor = 2 if values[OVERRUN] else 0.5
+                aim["weight"][OVERRUN] = min(
+                    max(factor * aim["weight"][OVERRUN], goal.aim["weight"][OVERRUN] / 10), 1e6
+                )
             cooled = max(done / work, (space.budget.share_spent - began) / share)
             yield
         self._slice(aim, 0.0, min(SLICE_WORK, done // 16))
