@@ -1,4 +1,4 @@
-"""The schedules that exist before any search: one by a rule of thumb, and the sender's baseline, repaired."""
+"""The schedules that exist before any search: a few by rules of thumb, and the sender's baseline, repaired."""
 
 import numpy as np
 
@@ -20,6 +20,25 @@ def first_schedule(space: Workspace) -> Genes:
     genes = space.genes_by(in_job_order(model, np.minimum(keys, before_pins)))
     space.evaluate(genes, space.graph, thrift=1.0)
     return genes
+
+
+def least_work_schedule(space: Workspace) -> None:
+    """Offers the front's end at the least total workload: a member's order, with every operation at its quickest."""
+    model, genes = space.model, space.member(0)
+    quickest = np.flatnonzero(model.durations == np.repeat(model.shortest, model.option_counts))
+    slower = model.durations[genes["option"]] > model.shortest[genes["operation"]]
+    genes["option"][slower] = quickest[np.searchsorted(quickest, model.first_options[genes["operation"][slower]])]
+    space.evaluate(genes, space.graph)
+
+
+def campaign_schedule(space: Workspace) -> None:
+    """Offers a schedule with few setups: a member's order, but one family's jobs after the other's."""
+    genes, jobs = space.member(0), space.model.shop.jobs
+    families = [max((step.source.family or "" for step in job.operations), key=bool) for job in jobs]
+    numbers = {family: number for number, family in enumerate(dict.fromkeys(families))}
+    campaigns = np.array([numbers[family] for family in families])[space.problem.operations["job"][genes["operation"]]]
+    genes["option"], genes["not_before"] = UNASSIGNED, 0
+    space.evaluate(genes[np.argsort(campaigns, kind="stable")], space.graph, thrift=1e6)
 
 
 def latest_starts_for_pins(model: Model) -> Floats:

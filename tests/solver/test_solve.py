@@ -153,3 +153,10 @@ def test_the_exact_front_of_a_public_instance(name):
     result = solved(request, max_evaluations=600_000)
     assert sorted(map(list, front(result))) == exact
     assert independent_checker()(msgspec.to_builtins(request), result) == []
+
+
+@pytest.mark.parametrize("objectives", [["total_workload", "makespan"], ["makespan", "total_workload"]])
+def test_the_front_reaches_the_least_total_workload_at_once(objectives):
+    result = solved(busy_shop(jobs=200), objectives=objectives, max_evaluations=5)
+    least = min(schedule["objectives"]["total_workload"] for schedule in [result["chosen"], *result["alternatives"]])
+    assert least == result["lower_bounds"]["total_workload"]

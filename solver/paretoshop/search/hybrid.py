@@ -1,11 +1,13 @@
 """`hybrid`: a lead search for the preferred schedule takes turns with short searches that fill in the front."""
 
+from paretoshop.problem import TOTAL_SETUP, TOTAL_WORKLOAD
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.classroom import Classroom
 from paretoshop.search.goals import Planner
 from paretoshop.search.lead import Lead
 from paretoshop.search.opening import Opening
 from paretoshop.search.tabu.engine import TabuSearch
+from paretoshop.starts import campaign_schedule, least_work_schedule
 from paretoshop.workspace import Steps, Workspace
 
 LEAD_SHARE = 0.6
@@ -16,6 +18,10 @@ TABU_SHARE = 0.9  # of the short searches that either engine could do
 
 def hybrid(space: Workspace, classroom: Classroom, thread: int) -> Steps:
     planner, opening, has_front = Planner(space), Opening(space), len(space.model.objectives) > 1
+    for objective, offer_start in ((TOTAL_WORKLOAD, least_work_schedule), (TOTAL_SETUP, campaign_schedule)):
+        if space.problem.wanted[objective]:
+            offer_start(space)
+            yield
     yield from opening.run(planner, planner.lead())
     lead = Lead(space, planner, opening, classroom, ENDGAME if has_front else 1.0).run()
     if not has_front:

@@ -6,7 +6,7 @@ import numpy as np
 
 from paretoshop.compiled import Floats
 from paretoshop.graph import Genes, new_graph
-from paretoshop.problem import DISRUPTION, MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_TARDINESS
+from paretoshop.problem import DISRUPTION, MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_SETUP, TOTAL_TARDINESS, TOTAL_WORKLOAD
 from paretoshop.search.aim import Aim
 from paretoshop.search.annealing import moves
 from paretoshop.search.annealing.kernel import Heat, anneal
@@ -14,6 +14,7 @@ from paretoshop.search.annealing.trial import new_trial
 from paretoshop.search.goals import Goal
 from paretoshop.workspace import SLICE_WORK, Steps, Workspace
 
+HEAT_BY_FOCUS = {MAX_WORKLOAD: 0.02, TOTAL_WORKLOAD: 0.02, TOTAL_SETUP: 0.15}  # sums of small, local terms need little
 FEWEST_SLICES = 8
 MOVE_SHARES = (3, 4, 5, 0.7, 2, 5, 1)  # by kind, in the order of `moves`
 LARGEST_EXACT_SHOP = 60  # with downtime or pins, see `Heat.cuts_short`
@@ -47,6 +48,7 @@ class Annealer:
             self._slice(aim, temperature, 0)  # takes no step, but sets the pressures: the higher, the more a move costs
             pressure = self.trial.probes["pressure"][: model.size].mean() * model.typical_duration
             temperature *= math.sqrt(max(0.01, pressure))
+        temperature *= HEAT_BY_FOCUS.get(goal.focus, 1)
 
         began, done, cooled = space.budget.share_spent, 0, 0.0
         while cooled < 1:
