@@ -33,7 +33,8 @@ def makespan(runner: Runner, library: Library, out: Path) -> str:
         return _means(runner.by_seed(core, seconds, objectives=objectives, **settings))
 
     def gap(values: np.ndarray) -> float:
-        return float(np.mean(values / references - 1))
+        """Over the instances on which a schedule was found."""
+        return float(np.mean((values / references - 1)[np.isfinite(values)]))
 
     swarm = {
         seconds: np.array(
@@ -58,9 +59,9 @@ def makespan(runner: Runner, library: Library, out: Path) -> str:
     )
     rows[-1][-2] = ""
     curves = {
-        "hybrid, one core": {seconds: gap(means(seconds)) for seconds in (0.03, 0.1, 0.3, 1, 3, 10)},
+        "hybrid, one core": {seconds: gap(means(seconds)) for seconds in (0.03, 0.1, 0.3, 1, 10)},
         "tplpso, one core": {seconds: gap(values) for seconds, values in swarm.items()},
-        "PyJobShop on CP-SAT, all cores": {10: gap(peer)},
+        f"PyJobShop on CP-SAT, all cores ({np.isfinite(peer).sum()} of {len(core)} instances)": {10: gap(peer)},
     }
     plot_quality(curves, out / "quality-over-time.png")
     return table(["Instance", "Best known", *columns], rows)
