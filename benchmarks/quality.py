@@ -144,8 +144,8 @@ def ablation(runner: Runner, library: Library, out: Path) -> str:
     references = _core_references(runner, library)
     shops = [("real", size, seed) for size in (300, 2000) for seed in (1, 2)]
 
-    def gap(part: str | None) -> str:
-        values = _means(runner.by_seed(library.core, 1, objectives=MAKESPAN, without=part))
+    def gap(part: str | None, seconds: float = 1) -> str:
+        values = _means(runner.by_seed(library.core, seconds, objectives=MAKESPAN, without=part))
         return f"{np.mean(values / references - 1):.2%}"
 
     def tardiness(part: str | None) -> np.ndarray:
@@ -154,5 +154,6 @@ def ablation(runner: Runner, library: Library, out: Path) -> str:
     on_core = ["tabu search", "thrift", "the coach", "machine prices", "the classroom", "keeping pupils apart"]
     on_shops = ["fitting the rule", "the early verdict", "batch and exchange moves"]
     rows = [["nothing", gap(None), "1.00"], *([part, gap(part), ""] for part in on_core)]
+    rows.append(["the classroom, after 10 s", gap("the classroom", 10), ""])
     rows += [[part, "", f"{np.mean(tardiness(part) / tardiness(None)):.2f}"] for part in on_shops]
     return table(["Without", "Core set: mean gap after 1 s", "Real shops: tardiness after 2 s"], rows)
