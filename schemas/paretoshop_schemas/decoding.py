@@ -1,10 +1,12 @@
 """Bytes to messages and back."""
 
 import json
+import re
 from typing import Any
 
 import msgspec
 
+from paretoshop_schemas import limits
 from paretoshop_schemas.errors import InputError, quote
 from paretoshop_schemas.leniency import Conformer
 from paretoshop_schemas.request import SCHEMA_VERSION, Request
@@ -12,6 +14,8 @@ from paretoshop_schemas.result import Result, Schedule
 from paretoshop_schemas.validation import check_version, validate
 
 _exact_request = msgspec.json.Decoder(Request)
+# UTF-16 and UTF-32 may begin with a zero byte too, but have another right after the brace.
+_FRAMED_JSON = re.compile(rb"\0.{4}(?:\xef\xbb\xbf)?\s*\{[^\0]", re.DOTALL)
 
 
 def encode(message: msgspec.Struct) -> bytes:
@@ -20,13 +24,45 @@ def encode(message: msgspec.Struct) -> bytes:
 
 
 def decode_request(data: bytes | None) -> tuple[Request, list[str]]:
-    """A valid request and the warnings about how it was written. Raises only InputError."""
+    """A valid request within the service's limits, and warnings about how it was written. Raises only InputError."""
     try:
-        request = _exact_request.decode(data or b"")
+        request, warnings = _decode_within_limits(data)
+    except InputError as error:
+        if error.code == "too_large":
+            error.request_id = limits.request_id_in(_unframed(data or b""))
+        if len(error.request_id or "") > limits.LONGEST_KEY:
+            error.request_id = None
+        raise
+    if len(request.request_id) > limits.LONGEST_KEY:
+        raise limits.too_large(
+            f"request_id has {len(request.request_id):,} characters", limits.LONGEST_KEY, "request_id"
+        )
+    return request, warnings
+
+
+def _decode_within_limits(data: bytes | None) -> tuple[Request, list[str]]:
+    limits.check_bytes(data or b"")
+    try:
+        request = _exact_request.decode(_unframed(data or b""))
     except (ValueError, RecursionError):
-        return convert_request(parse_json(data))
+        document = parse_json(data)
+        instance = document.get("instance") if isinstance(document, dict) else None
+        steps = (step for job in _list_in(instance, "jobs") for step in _list_in(job, "operations"))
+        limits.check_counts(len(_list_in(step, "options")) for step in steps)
+        return convert_request(document)
+    limits.check_counts(len(step.options) for job in request.instance.jobs for step in job.operations)
     validate(request)
     return request, []
+
+
+def _list_in(node: object, name: str) -> list[object]:
+    found = node.get(name) if isinstance(node, dict) else None
+    return found if isinstance(found, list) else []
+
+
+def _unframed(data: bytes) -> bytes:
+    """Drops what Confluent's serializers put before the JSON: a zero byte and four of schema id."""
+    return data[5:] if _FRAMED_JSON.match(data) else data
 
 
 def decode_result(data: bytes) -> Result:
@@ -40,20 +76,31 @@ def decode_result(data: bytes) -> Result:
 def parse_json(data: bytes | None) -> Any:
     """The plain JSON value of bytes in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     if data is None:
-        raise InputError("empty", "the record has no value (a tombstone): send a request as JSON")
+        raise InputError("empty", "the record has no value (a tombstone): send JSON")
+    try:
+        return _parse_text(_unframed(data))
+    except InputError as error:
+        if error.code == "not_json" and data.startswith(b"\0\0") and not _FRAMED_JSON.match(data):
+            error.message += " (it begins like a schema registry's Avro or Protobuf, and only JSON is read)"
+        raise
+
+
+def _parse_text(data: bytes) -> Any:
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError("not_json", f"the input is not {encoding.upper()} text at byte {error.start}") from None
     if not text.strip():
-        raise InputError("empty", "the input is empty: send a request as JSON")
+        raise InputError("empty", "the input is empty: send JSON")
     try:
-        return msgspec.json.decode(text)
+        document = msgspec.json.decode(text)
     except RecursionError:
-        raise InputError("not_json", "the JSON is nested too deeply") from None
+        raise limits.too_deep() from None
     except ValueError as error:
         raise InputError("not_json", f"the input is not valid JSON: {_locate(text) or error}") from None
+    limits.check_nesting(document)
+    return document
 
 
 def convert_request(document: Any) -> tuple[Request, list[str]]:

@@ -28,7 +28,8 @@ class _DropRepeats(logging.Filter):
 
 
 def configure_logs(level: str, library_level: str = "warning") -> None:
-    """The libraries chatter at `info`, so they follow `level` only when that is `debug`."""
+    """The libraries chatter at `info`, so they do that only when `level` is `debug`. They never get their own
+    `debug`, at which aiokafka logs every byte that it sends, passwords included."""
     stamps: list[Processor] = [
         structlog.stdlib.add_log_level,
         structlog.stdlib.add_logger_name,
@@ -46,13 +47,7 @@ def configure_logs(level: str, library_level: str = "warning") -> None:
         structlog.stdlib.ProcessorFormatter(processor=structlog.processors.JSONRenderer(), foreign_pre_chain=stamps)
     )
     ours, theirs = (logging.getLevelNamesMapping()[name.upper()] for name in (level, library_level))
-    logging.basicConfig(handlers=[handler], level=ours if ours == logging.DEBUG else max(ours, theirs), force=True)
+    theirs = logging.INFO if ours == logging.DEBUG else max(ours, theirs)
+    logging.basicConfig(handlers=[handler], level=theirs, force=True)
     logging.getLogger("paretoshop").setLevel(ours)
     logging.captureWarnings(True)
-
-
-def describe(error: BaseException) -> str:
-    """Timeouts have no message, and Kafka's errors name their own type."""
-    if isinstance(error, TimeoutError):
-        return "the broker did not answer in time"
-    return str(error) or type(error).__name__

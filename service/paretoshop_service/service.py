@@ -4,24 +4,34 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Callable
 
-from paretoshop_service.kafka.clients import BROKER_FAULTS, DEADLINE_SECONDS, open_admin, open_consumer
+from paretoshop_schemas import InputError
+from paretoshop_service.errors import ServiceError, first_cause
+from paretoshop_service.kafka.assignor import SteadyAssignor
+from paretoshop_service.kafka.clients import BROKER_FAULTS, DEADLINE_SECONDS, Link, open_admin, open_member
+from paretoshop_service.kafka.diagnosis import describe
 from paretoshop_service.kafka.intake import Intake
+from paretoshop_service.kafka.partition import Surroundings
 from paretoshop_service.kafka.topics import ensure_topics
-from paretoshop_service.logs import describe, log
+from paretoshop_service.kafka.watch import BrokerWatch
+from paretoshop_service.logs import log
 from paretoshop_service.metrics import Metrics
 from paretoshop_service.probes import serve_probes
 from paretoshop_service.retry import Backoff
 from paretoshop_service.settings import Settings
 from paretoshop_service.workers.pool import WorkerPool
 
+# Of --shutdown-seconds: workers have until the first to answer, commits until the second. The rest is for leaving.
+SOLVING_SHARE = 0.4
+COMMITTING_SHARE = 0.75
+
 
 class Service:
     def __init__(self, settings: Settings, on_compile: Callable[[], None], broker_long_polls: bool = True) -> None:
-        self._settings, self._broker_long_polls = settings, broker_long_polls
+        self._settings = settings
         self._metrics = Metrics()
-        self._pool = WorkerPool(settings.workers, self._metrics, on_compile)
-        self._intake: Intake | None = None
-        self._kafka_fault = "connecting"
+        self._pool = WorkerPool(settings, self._metrics, on_compile)
+        self._intake = Intake(Surroundings(settings, self._pool, self._metrics), broker_long_polls)
+        self._watch = BrokerWatch(settings)
         self._stopping = False
 
     @property
@@ -33,9 +43,9 @@ class Service:
             return "stopping"
         if not self.has_workers:
             return "the workers are starting"
-        if self._intake is None:
-            return f"waiting for Kafka: {self._kafka_fault}"
-        return None if self._intake.is_ready else "claiming partitions"
+        if self._watch.fault:
+            return f"waiting for Kafka: {self._watch.fault}"
+        return self._intake.why_not_ready()
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -54,26 +64,34 @@ class Service:
     async def _consume(self) -> None:
         # Joining earlier would take partitions from a replica that can serve them.
         await until(lambda: self.has_workers)
-        settings, backoff = self._settings, Backoff()
+        assignor, backoff = SteadyAssignor(), Backoff()
         while True:
             try:
-                async with open_admin(settings) as admin, asyncio.timeout(DEADLINE_SECONDS):
-                    await ensure_topics(admin, settings)
-                async with open_consumer(settings, settings.group_id) as consumer:
-                    self._intake = Intake(settings, consumer, self._pool, self._metrics)
-                    await self._intake.run(self._broker_long_polls)
-            except BROKER_FAULTS as error:
-                self._kafka_fault = describe(error)
-                log.warning("waiting for Kafka", cause=self._kafka_fault)
+                await self._use_one_link(assignor)
+            except Exception as error:
+                cause = first_cause(error)
+                if isinstance(cause, ServiceError):
+                    raise
+                if not isinstance(cause, (*BROKER_FAULTS, InputError)):
+                    log.exception("connecting anew after an unexpected error")
+                self._watch.note(describe(cause))
                 await backoff.wait()
+
+    async def _use_one_link(self, assignor: SteadyAssignor) -> None:
+        async with open_admin(self._settings) as admin:
+            async with asyncio.timeout(DEADLINE_SECONDS):
+                await ensure_topics(admin, self._settings)
+            async with open_member(self._settings, assignor) as consumer, asyncio.TaskGroup() as group:
+                group.create_task(self._watch.run(Link(admin, consumer)))
+                group.create_task(self._intake.run(Link(admin, consumer)))
 
     async def _drain(self) -> None:
         log.info("stopping; running solves return their best so far")
         self._stopping = True
-        self._pool.drain()
+        self._pool.drain(SOLVING_SHARE * self._settings.shutdown_seconds)
         try:
-            async with asyncio.timeout(self._settings.shutdown_seconds):
-                await until(lambda: self._intake is None or self._intake.is_idle)
+            async with asyncio.timeout(COMMITTING_SHARE * self._settings.shutdown_seconds):
+                await until(lambda: self._intake.is_idle)
         except TimeoutError:
             log.warning("some answers were not committed in time; those requests will be solved again")
 

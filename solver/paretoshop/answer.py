@@ -20,6 +20,8 @@ from paretoshop_schemas import OBJECTIVES, InputError, Request, Result, Schedule
 from paretoshop_schemas.request import Number
 from paretoshop_schemas.timeline import MOST_TICKS, tidy
 
+WRITING_GRACE_SECONDS = 0.025
+
 
 class InvalidScheduleError(RuntimeError):
     """The search made a schedule that the verifier refuses: a bug of ours, never the sender's fault."""
@@ -36,7 +38,7 @@ class Writer:
     def __init__(self, request: Request, model: Model, chooser: Chooser, bounds: Floats) -> None:
         self.request, self.model, self.chooser, self.bounds = request, model, chooser, bounds
         self.names = [OBJECTIVES[value] for value in model.objectives]
-        self.seconds_per_schedule = 0.0
+        self.seconds_per_schedule = self._work_per_schedule = 0.0
         self._last: tuple[Genes, Schedule] | None = None
         self._graph = new_graph(model.problem)
         self._jobs = [step.job for step in model.shop.operations]
@@ -49,10 +51,11 @@ class Writer:
     def schedule(self, genes: Genes) -> Schedule:
         """The last one written is kept, for a budget so short that the first schedule is also the answer."""
         if not (self._last and np.array_equal(np.asarray(self._last[0]), np.asarray(genes))):
-            started = time.perf_counter()
+            started, work_before = time.perf_counter(), time.thread_time()
             with uncollected():
                 self._last = genes, self._write(genes)
             self.seconds_per_schedule = time.perf_counter() - started
+            self._work_per_schedule = time.thread_time() - work_before
         return self._last[1]
 
     def _write(self, genes: Genes) -> Schedule:
@@ -79,8 +82,11 @@ class Writer:
         points, warnings = points_of(archive), list(self.model.shop.warnings)
         members = self.chooser.select(points, 1 if deadline is None else self.request.max_alternatives + 1)
         schedules: list[Schedule] = []
+        began = time.thread_time()
         for member in members:
-            if deadline and schedules and time.perf_counter() + self.seconds_per_schedule > deadline:
+            # A busy machine may stall us past the deadline. That must not cost alternatives which take next to no work.
+            is_cheap = time.thread_time() - began + self._work_per_schedule < WRITING_GRACE_SECONDS
+            if deadline and schedules and not is_cheap and time.perf_counter() + self.seconds_per_schedule > deadline:
                 missing = len(members) - len(schedules)
                 warnings.append(f"no time was left to write {missing} more alternatives: raise budget_seconds for them")
                 break

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paretoshop.answer import Writer, verified
+from paretoshop.answer import WRITING_GRACE_SECONDS, Writer, verified
 from paretoshop.bounds import lower_bounds
 from paretoshop.budget import Budget
 from paretoshop.choice import Chooser
@@ -27,7 +27,6 @@ from paretoshop_schemas.request import Number
 from paretoshop_schemas.validation import objectives_of
 
 SECONDS_BETWEEN_REPORTS = 0.1
-WRITING_GRACE_SECONDS = 0.025
 MOST_RESERVED_SHARE = 0.4
 
 

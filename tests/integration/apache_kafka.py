@@ -10,7 +10,8 @@ from pathlib import Path
 
 import platformdirs
 
-from paretoshop_service.demo.broker import LOOPBACK, free_port, listening
+from paretoshop_service.demo.broker import LOOPBACK, listening
+from tests.service.support import reserve_port
 
 POM = Path(__file__).with_name("pom.xml")
 JARS = platformdirs.user_cache_path("paretoshop-tests") / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
@@ -18,15 +19,17 @@ JAVA = ["java", "-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp"
 PROPERTIES = """
 process.roles=broker,controller
 node.id=1
-controller.quorum.voters=1@{host}:{controller_port}
+controller.quorum.voters=1@{controller}
 controller.listener.names=CONTROLLER
-listeners=PLAINTEXT://{host}:{port},CONTROLLER://{host}:{controller_port}
-advertised.listeners=PLAINTEXT://{host}:{port}
+listeners={listeners}
+listener.security.protocol.map={protocols}
 log.dirs={folder}/data
 auto.create.topics.enable=false
 group.initial.rebalance.delay.ms=0
+group.min.session.timeout.ms=1000
 offsets.topic.num.partitions=1
 offsets.topic.replication.factor=1
+transaction.abort.timed.out.transaction.cleanup.interval.ms=1000
 transaction.state.log.num.partitions=1
 transaction.state.log.replication.factor=1
 transaction.state.log.min.isr=1
@@ -57,15 +60,37 @@ def fetch_jars():
             Path(folder, "jars").rename(JARS)
 
 
-@contextlib.contextmanager
-def apache_kafka(folder):
-    """Yields the broker's address."""
-    fetch_jars()
-    port, properties = free_port(), folder / "server.properties"
-    properties.write_text(PROPERTIES.format(host=LOOPBACK, port=port, controller_port=free_port(), folder=folder))
-    storage = ["kafka.tools.StorageTool", "format", "--cluster-id", "ParetoshopTestClusterA", "--config", properties]
-    subprocess.run(
-        [*JAVA, "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", *storage], check=True, stdout=subprocess.DEVNULL
-    )
-    with listening([*JAVA, "kafka.Kafka", str(properties)], port, folder / "kafka.log", start_seconds=120):
-        yield f"{LOOPBACK}:{port}"
+class ApacheKafka(contextlib.ExitStack):
+    """`listeners` maps further listeners' names to their security protocols; `addresses` then has each one's."""
+
+    def __init__(self, folder, listeners=None, properties=""):
+        super().__init__()
+        fetch_jars()
+        self.pid = None
+        protocols = {"PLAINTEXT": "PLAINTEXT", "CONTROLLER": "PLAINTEXT"} | (listeners or {})
+        self.addresses = {name: f"{LOOPBACK}:{reserve_port()}" for name in protocols}
+        self.address, self.folder, self.file = self.addresses["PLAINTEXT"], folder, folder / "server.properties"
+        urls = {name: f"{name}://{address}" for name, address in self.addresses.items()}
+        text = PROPERTIES.format(
+            controller=self.addresses["CONTROLLER"],
+            listeners=",".join(urls.values()),
+            protocols=",".join(f"{name}:{protocol}" for name, protocol in protocols.items()),
+            folder=folder,
+        )
+        self.file.write_text(text + properties)
+        storage = ["kafka.tools.StorageTool", "format", "--cluster-id", "ParetoshopTestClusterA", "--config", self.file]
+        subprocess.run(
+            [*JAVA, "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", *storage], check=True, stdout=subprocess.DEVNULL
+        )
+
+    def start(self):
+        if self.pid:
+            return self
+        command, port = [*JAVA, "kafka.Kafka", str(self.file)], int(self.address.rpartition(":")[2])
+        self.pid = self.enter_context(listening(command, port, self.folder / "kafka.log", start_seconds=180))
+        return self
+
+    def kill(self):
+        """SIGKILL. The data stays, for the next `start`."""
+        self.close()
+        self.pid = None

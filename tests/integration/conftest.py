@@ -2,26 +2,48 @@ import os
 
 import pytest
 
-from paretoshop_service.demo.broker import embedded_broker, free_port
-from tests.integration.apache_kafka import apache_kafka, what_is_missing
+from paretoshop_service.demo.broker import embedded_broker
+from tests.integration.apache_kafka import ApacheKafka, what_is_missing
+from tests.integration.secured import LISTENERS, Credentials
 from tests.integration.site import Site
+from tests.service.support import reserve_port
 
 
 @pytest.fixture(scope="session")
-def broker(tmp_path_factory):
-    """Apache Kafka's address; where that cannot run, the embedded broker's."""
+def why_no_kafka():
     missing = what_is_missing()
     if missing and os.environ.get("CI"):
         pytest.fail(f"CI may not skip the Kafka tests: {missing}")
-    with embedded_broker(free_port()) if missing else apache_kafka(tmp_path_factory.mktemp("kafka")) as address:
-        yield address
+    return missing
 
 
 @pytest.fixture(scope="session")
-def real_kafka(broker):
+def real_kafka(why_no_kafka):
     """For tests of delivery, of which the embedded broker proves nothing."""
-    if missing := what_is_missing():
-        pytest.skip(missing)
+    if why_no_kafka:
+        pytest.skip(why_no_kafka)
+
+
+@pytest.fixture(scope="session")
+def credentials(tmp_path_factory):
+    return Credentials(tmp_path_factory.mktemp("credentials"))
+
+
+@pytest.fixture(scope="session")
+def kafka(real_kafka, credentials, tmp_path_factory):
+    """Apache Kafka, open to all on its plaintext listener and guarded on the others."""
+    with ApacheKafka(tmp_path_factory.mktemp("kafka"), LISTENERS, credentials.broker_properties()) as node:
+        yield node.start()
+
+
+@pytest.fixture(scope="session")
+def broker(why_no_kafka, request):
+    """Apache Kafka's address; where that cannot run, the embedded broker's."""
+    if why_no_kafka:
+        with embedded_broker(reserve_port()) as address:
+            yield address
+    else:
+        yield request.getfixturevalue("kafka").address
 
 
 @pytest.fixture

@@ -3,29 +3,31 @@
 import asyncio
 import contextlib
 import json
+import os
 import subprocess
+import sys
 import urllib.error
 import urllib.request
 import uuid
+from pathlib import Path
 
 from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, Producer, TopicPartition
-from confluent_kafka.admin import AdminClient, NewTopic
+from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource, NewTopic
 from prometheus_client.parser import text_string_to_metric_families
 
-from paretoshop_service.demo.broker import free_port
 from paretoshop_service.kafka.clients import open_admin
 from paretoshop_service.settings import Settings
-from tests.service.support import PARETOSHOP, eventually
+from tests.service.support import PARETOSHOP, eventually, reserve_port
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Replica:
-    def __init__(self, arguments, log_file):
-        self.port, self.log_file = free_port(), log_file
+    def __init__(self, program, arguments, log_file, environment):
+        self.port, self.log_file = reserve_port(), log_file
         with log_file.open("wb") as output:
-            command = [*PARETOSHOP, "serve", "--http-port", str(self.port), *arguments]
-            self.process = subprocess.Popen(command, stdout=output, stderr=output)
+            command = [*program, "serve", "--http-port", str(self.port), *arguments]
+            self.process = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | environment)
 
     def get(self, path):
         try:
@@ -49,6 +51,10 @@ class Replica:
         entries = map(json.loads, self.log_file.read_text().split("\n")[:-1])
         return [entry for entry in entries if entry["event"].startswith(event) and fields.items() <= entry.items()]
 
+    def wait_until_saved(self, request_id):
+        """Until the parent holds a schedule to fall back on. Needs --log-level debug."""
+        eventually(lambda: self.logged("best so far saved", request_id=request_id))
+
     def wait_until_solving(self, request_id):
         """The worker's process id."""
         return eventually(lambda: self.logged("solving", request_id=request_id))[-1]["pid"]
@@ -61,45 +67,59 @@ class Replica:
 class Site(contextlib.ExitStack):
     """Topics and a consumer group that no other test uses."""
 
-    def __init__(self, address, folder):
+    def __init__(self, address, folder, prints_logs=True):
         super().__init__()
+        self.prints_logs = prints_logs
         self.address, self.folder, self.prefix = address, folder, f"t{uuid.uuid4().hex[:8]}"
         self.connection = {"bootstrap.servers": address, "log_level": 0}
         self.flags = ["--bootstrap-servers", address, "--topic-prefix", self.prefix]
         self.admin = AdminClient(self.connection)
         self.replicas = []
 
-    def serve(self, *flags, workers=2, partitions=1, wait=True):
+    def serve(self, *flags, workers=2, partitions=1, wait=True, sabotage=None, environment=None):
+        """`sabotage` names a fault for `saboteur.py` to plant."""
+        program = [sys.executable, Path(__file__).with_name("saboteur.py"), sabotage] if sabotage else PARETOSHOP
         sizes = ["--workers", str(workers), "--partitions", str(partitions)]
         log_file = self.folder / f"replica-{len(self.replicas)}.log"
-        replica = Replica([*self.flags, "--group-id", self.prefix, *sizes, *flags], log_file)
+        arguments = [*self.flags, "--group-id", self.prefix, "--session-timeout-seconds", "3", *sizes, *flags]
+        replica = Replica(program, arguments, log_file, environment or {})
         self.replicas.append(replica)
-        self.callback(lambda: print(log_file.read_text()))
+        if self.prints_logs:
+            self.callback(lambda: print(log_file.read_text()))
         self.callback(replica.process.wait)
         self.callback(replica.process.kill)
         if wait:
             replica.wait_until_ready()
         return replica
 
-    def create_topic(self, name, **config):
+    def create_topic(self, name, partitions=1, **config):
         config = {key.replace("_", "."): str(value) for key, value in config.items()}
-        topic = NewTopic(f"{self.prefix}.{name}", 1, 1, config=config)
+        topic = NewTopic(f"{self.prefix}.{name}", partitions, 1, config=config)
         self.admin.create_topics([topic])[topic.topic].result(60)
 
-    def send(self, *values, partition=0, key=None, headers=None, compression="none"):
-        producer = Producer(self.connection | {"compression.type": compression, "enable.idempotence": True})
+    def resize(self, name, most_bytes):
+        change = ConfigEntry("max.message.bytes", str(most_bytes), incremental_operation=AlterConfigOpType.SET)
+        topic = ConfigResource("topic", f"{self.prefix}.{name}", incremental_configs=[change])
+        self.admin.incremental_alter_configs([topic])[topic].result(60)
+
+    def producer(self, compression="none", **more):
+        options = {"compression.type": compression, "enable.idempotence": True, "message.max.bytes": 10**9}
+        return Producer(self.connection | options | more)
+
+    def send(self, *values, partition=0, key=None, headers=None, compression="none", to="requests"):
+        producer = self.producer(compression)
         faults = []
         for value in values:
             data = json.dumps(value).encode() if isinstance(value, dict) else value
-            topic = f"{self.prefix}.requests"
+            topic = f"{self.prefix}.{to}"
             producer.produce(topic, data, key, partition, headers=headers, on_delivery=lambda e, _: faults.append(e))
         producer.flush(60)
         assert faults == [None] * len(values)
 
-    def read(self, name):
-        """All that a read_committed reader finds on the topic now."""
+    def read(self, name, isolation="read_committed"):
+        """All that a read_committed reader finds on the topic now, or one of another isolation level."""
         topic = f"{self.prefix}.{name}"
-        with self._consumer() as consumer:
+        with self.consumer(isolation) as consumer:
             unread = set(consumer.list_topics(topic, timeout=30).topics[topic].partitions)
             consumer.assign([TopicPartition(topic, number, OFFSET_BEGINNING) for number in unread])
             records = []
@@ -128,15 +148,14 @@ class Site(contextlib.ExitStack):
             async with open_admin(Settings(bootstrap_servers=self.address)) as admin:
                 return await admin.list_consumer_group_offsets(self.prefix)
 
-        (position,) = asyncio.run(fetch()).values()
-        return position
+        return asyncio.run(fetch())[f"{self.prefix}.requests", 0]
 
-    def _consumer(self):
+    def consumer(self, isolation="read_committed", **more):
         reading = {
             "group.id": self.prefix,
-            "isolation.level": "read_committed",
+            "isolation.level": isolation,
             "enable.auto.commit": False,
             "enable.partition.eof": True,
             "fetch.wait.max.ms": 10,
         }
-        return contextlib.closing(Consumer(self.connection | reading))
+        return contextlib.closing(Consumer(self.connection | reading | more))

@@ -6,15 +6,14 @@ import os
 import signal
 
 import pytest
-from aiokafka import ConsumerRecord, TopicPartition
+from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 
-from paretoshop_schemas import failed
+from paretoshop_service.kafka.clients import Output, open_admin
 from paretoshop_service.kafka.commit import claim_partition, commit
-from paretoshop_service.kafka.replies import Reply
 from paretoshop_service.settings import Settings
-from paretoshop_service.workers.protocol import Answer
-from tests.service.support import eventually, has_ended, quick_request, slow_request
+from tests.integration.judge import faults_of
+from tests.service.support import PATIENCE_SECONDS, eventually, has_ended, quick_request, slow_request
 
 pytestmark = pytest.mark.usefixtures("real_kafka")
 
@@ -53,20 +52,81 @@ def test_sigterm_commits_the_best_so_far_and_leaves_waiting_requests_to_the_next
     assert site.answered_ids() == ["running", "waiting"]
 
 
-def test_a_killed_worker_fails_its_own_request_only(site):
-    replica = site.serve()
-    site.send(slow_request("doomed"), slow_request("bystander"), key=b"line-2")
-    replica.wait_until_solving("bystander")
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["crash", "hang"])
+def test_a_lost_workers_request_gets_the_best_schedule_known_and_no_other_is_touched(site, blow):
+    replica = site.serve("--log-level", "debug")
+    request = slow_request("hit", budget_seconds=4)
+    site.send(slow_request("bystander"), request)
+    replica.wait_until_saved("hit")
 
-    os.kill(replica.wait_until_solving("doomed"), signal.SIGKILL)
-    site.send(quick_request("next"))
+    worker = replica.wait_until_solving("hit")
+    os.kill(worker, blow)
 
-    result = site.result("doomed")
-    assert (result["status"], result["error"]["code"]) == ("failed", "worker_crashed")
-    assert json.loads(site.wait_for("dead-letters", b"line-2").value())["request_id"] == "doomed"
-    assert site.result("next")["status"] == "ok"
+    result = site.result("hit")
+    assert faults_of(request, result) == []
+    assert result["solve"]["stopped_by"] == "interrupted"
+    assert "broke off" in result["warnings"][0]
+    eventually(lambda: has_ended(worker) and replica.metric("paretoshop_workers") == 2)
     assert replica.stop() == 0
-    assert site.result("bystander")["status"] == "ok"
+    assert len(replica.logged("solving", request_id="bystander")) == 1
+    assert site.answered_ids() == ["bystander", "hit"]
+
+
+def test_a_request_that_exhausts_each_worker_fails_after_three_attempts_with_a_dead_letter(site):
+    replica = site.serve("--worker-memory-mb", "256", workers=1)
+    glutton = json.dumps(quick_request("glutton", padding=[{}] * 2_900_000)).encode()
+
+    site.send(glutton, quick_request("next"), key=b"line-2", compression="zstd")
+
+    error = site.result("glutton")["error"]
+    assert (error["code"], "--worker-memory-mb" in error["message"]) == ("out_of_memory", True)
+    assert site.wait_for("dead-letters", b"line-2").value() == glutton
+    assert site.result("next")["status"] == "ok"
+    assert len(replica.logged("a worker was lost")) == 3
+
+
+def test_a_budget_longer_than_the_session_and_the_poll_interval_causes_no_rebalance(site):
+    """The poll interval is three sessions. The other requests keep the partition's buffer full meanwhile."""
+    replica = site.serve("--session-timeout-seconds", "2", workers=1)
+    site.send(slow_request("long", budget_seconds=7), *(quick_request(f"r{number}") for number in range(20)))
+
+    assert site.result("long")["solve"]["stopped_by"] == "budget"
+    assert site.result("r19")["status"] == "ok"
+    assert len(replica.logged("partitions assigned")) == 1
+
+
+def test_a_crash_after_each_step_of_the_commit_leaves_one_result_and_one_dead_letter(site):
+    """Each replica takes over from the one that crashed before it, and gets one step further."""
+    for name in ("requests", "results", "dead-letters"):
+        site.create_topic(name)
+    site.send(b"not JSON", key=b"k")
+
+    seen = []
+    for step in range(1, 7):
+        replica = site.serve("--session-timeout-seconds", "1.5", sabotage=f"crash after {step}", workers=1, wait=False)
+        assert replica.process.wait(PATIENCE_SECONDS) == -signal.SIGKILL
+        if step == 6:
+            site.wait_for("results", b"k")
+        seen.append((len(site.read("results")), len(site.read("results", "read_uncommitted"))))
+    site.serve(workers=1)
+    site.send(quick_request("next"))
+    site.result("next")
+
+    assert seen == [(0, 0), (0, 0), (0, 0), (0, 1), (0, 2), (1, 3)]
+    assert [record.key() for record in site.read("results")] == [b"k", b"next"]
+    assert len(site.read("dead-letters")) == 1
+
+
+def test_a_commit_that_went_through_though_it_seemed_to_fail_is_not_repeated(site):
+    replica = site.serve(sabotage="lose acknowledgements", workers=1)
+
+    for name in "abc":
+        site.send(quick_request(name))
+        site.result(name)
+
+    assert replica.stop() == 0
+    assert len(replica.logged("claiming the partition anew")) == 3
+    assert site.answered_ids() == ["a", "b", "c"]
 
 
 def test_a_rebalance_keeps_the_solve_on_the_partition_that_stays(site):
@@ -108,14 +168,13 @@ async def test_an_owner_that_was_fenced_publishes_nothing(site):
     partition = TopicPartition(settings.requests_topic, 0)
 
     async def answer(claim, offset, request_id):
-        claim.ledger.admit(offset)
-        record = ConsumerRecord(*partition, offset, 0, 0, None, b"{}", None, 0, 0, ())
-        await commit(claim, [Reply(record, Answer.of(failed("any", "any", request_id)), settings)])
+        value = json.dumps({"request_id": request_id}).encode()
+        await commit(claim, [Output(settings.results_topic, None, value, [])], offset + 1, "")
 
-    async with claim_partition(settings, partition) as old:
+    async with open_admin(settings) as admin, claim_partition(settings, admin, partition) as old:
         await answer(old, 0, "0 by the old owner")
-        async with claim_partition(settings, partition) as new:
-            assert new.ledger.position == 1
+        async with claim_partition(settings, admin, partition) as new:
+            assert new.committed.offset == 1
             with pytest.raises(KafkaError):
                 await answer(old, 1, "1 by the old owner")
             await answer(new, 1, "1 by the new owner")

@@ -1,7 +1,6 @@
 """What a sender sees. These also run on the embedded broker."""
 
 import json
-import random
 
 import msgspec
 import pytest
@@ -127,29 +126,3 @@ def test_with_topic_creation_off_the_service_names_the_topics_and_waits(site):
     for name in ("requests", "results", "dead-letters"):
         site.create_topic(name)
     replica.wait_until_ready()
-
-
-@pytest.mark.usefixtures("real_kafka")
-def test_what_is_too_large_for_its_topic_does_not_block_the_partition(site):
-    site.create_topic("results", max_message_bytes=20_000)
-    site.create_topic("dead-letters", max_message_bytes=20_000)
-    site.serve()
-    noise = random.Random(0).randbytes(30_000)
-    wide = quick_request("wide")
-    wide["instance"]["jobs"][0]["id"] = noise.hex()
-
-    site.send(wide)
-    site.send(b"not JSON", key=noise)
-    site.send(quick_request("next"))
-
-    assert site.result("next")["status"] == "ok"
-    error = site.result("wide")["error"]
-    assert error["code"] == "result_too_large"
-    assert "max.message.bytes" in error["message"]
-    assert "offset 1 " in json.loads(site.wait_for("results", None).value())["error"]["message"]
-    assert len(site.read("results")) == 3
-    letters = [dict(letter.headers()) for letter in site.read("dead-letters")]
-    assert sorted((letter["offset"], letter["omitted"]) for letter in letters) == [
-        (b"0", b"value"),
-        (b"1", b"value,key,headers"),
-    ]

@@ -3,10 +3,11 @@
 import ctypes
 import os
 import time
+from pathlib import Path
 
 from paretoshop_schemas import failed
 from paretoshop_service.workers.child import work
-from paretoshop_service.workers.protocol import Answer, Started
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Started
 
 
 def behave(task, report, should_stop):
@@ -17,6 +18,17 @@ def behave(task, report, should_stop):
     match script:
         case "crash":
             os._exit(3)
+        case "crash once" if not Path("crashed").exists():
+            Path("crashed").touch()
+            os._exit(3)
+        case "save and crash" | "save and fail":
+            report(BestSoFar(Answer.of(failed("saved", "", script))))
+            if script.endswith("crash"):
+                os._exit(3)
+        case "gorge":
+            bytearray(2**31)
+        case "deaf":
+            time.sleep(600)
         case "hang":
             ctypes.PyDLL(None).sleep(600)  # Holds the GIL, so that no thread of the worker can help.
         case "print":

@@ -1,6 +1,7 @@
 """Requests and waiting, for the tests of the service."""
 
 import random
+import socket
 import subprocess
 import sys
 import time
@@ -17,6 +18,13 @@ def eventually(probe):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return found
+
+
+def reserve_port():
+    """A free port that the kernel will not give to another test: a closed connection holds it for a minute."""
+    with socket.create_server(("127.0.0.1", 0)) as server, socket.create_connection(server.getsockname()):
+        server.accept()[0].close()
+        return server.getsockname()[1]
 
 
 def has_ended(pid):

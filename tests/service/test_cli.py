@@ -63,6 +63,10 @@ def test_an_id_outside_the_terminals_character_set_is_escaped():
         (["submit", "-", "--bootstrap-servers", "localhost:port"], "not host:port"),
         (["serve", "--topic-prefix", "a b"], "topic's name"),
         (["serve", "--workers", "0"], "--workers"),
+        (["serve", "--ssl-ca-file", "ca.pem"], "--ssl-ca-file needs --security-protocol SSL"),
+        (["serve", "--security-protocol", "sasl_plaintext"], "PARETOSHOP_SASL_PASSWORD"),
+        (["serve", "--security-protocol", "SSL", "--ssl-ca-file", __file__], "no certificate"),
+        (["dead-letters", "replay"], "--code or --all"),
     ],
 )
 def test_bad_input_exits_with_2_and_names_the_cause(arguments, cause, silent_broker):
@@ -97,7 +101,7 @@ def test_serve_on_a_taken_http_port_exits_with_1(silent_broker):
 
 def test_serve_waits_for_an_absent_broker_and_still_stops_cleanly(silent_broker, tmp_path):
     log = tmp_path / "log"
-    flags = ["--http-port", str(free_port()), "--workers", "1", "--bootstrap-servers", silent_broker]
+    flags = ["--http-port", "0", "--workers", "1", "--bootstrap-servers", silent_broker]
     with log.open("w") as output, subprocess.Popen([*PARETOSHOP, "serve", *flags], stderr=output) as service:
         try:
             eventually(lambda: log.read_text().count("waiting for Kafka") > 1 or service.poll() is not None)

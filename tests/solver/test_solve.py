@@ -1,10 +1,12 @@
 import json
 import random
+import time
 
 import msgspec
 import pytest
 
 import paretoshop
+from benchmarks.shops import plain_shop
 from paretoshop import answer
 from tests.shared import independent_checker, shared_file
 from tests.solver.tiny import front, job, shop, solved, step, times
@@ -160,3 +162,14 @@ def test_the_front_reaches_the_least_total_workload_at_once(objectives):
     result = solved(busy_shop(jobs=200), objectives=objectives, max_evaluations=5)
     least = min(schedule["objectives"]["total_workload"] for schedule in [result["chosen"], *result["alternatives"]])
     assert least == result["lower_bounds"]["total_workload"]
+
+
+def test_a_stall_past_the_deadline_does_not_cost_a_small_shop_its_alternatives():
+    def stall_once_there_is_a_front(progress):
+        if progress.front_size > 1:
+            time.sleep(0.6)
+
+    instance = plain_shop(30, seed=1, machines=5)
+    result = paretoshop.solve(instance, budget_seconds=0.5, on_progress=stall_once_there_is_a_front)
+
+    assert result.alternatives

@@ -6,12 +6,13 @@ import sys
 import typer
 
 from paretoshop_schemas import InputError
+from paretoshop_service.cli.dead_letters import dead_letters
 from paretoshop_service.cli.demo import demo
 from paretoshop_service.cli.display import say
 from paretoshop_service.cli.serve import serve
 from paretoshop_service.cli.solve import solve
 from paretoshop_service.cli.submit import submit
-from paretoshop_service.errors import ServiceError
+from paretoshop_service.errors import ServiceError, first_cause
 
 TYPER_INTERRUPTED = 130
 
@@ -24,6 +25,7 @@ app = typer.Typer(
 )
 for command in (demo, serve, solve, submit):
     app.command()(command)
+app.add_typer(dead_letters, name="dead-letters")
 
 
 def main() -> None:
@@ -34,9 +36,7 @@ def main() -> None:
     except SystemExit as ending:
         sys.exit(1 if ending.code == TYPER_INTERRUPTED else ending.code)
     except Exception as error:
-        cause: BaseException = error
-        while isinstance(cause, BaseExceptionGroup):
-            cause = cause.exceptions[0]
+        cause = first_cause(error)
         if not isinstance(cause, InputError | ServiceError):
             raise
         say(f"error: {cause}")

@@ -9,7 +9,6 @@ import typer
 
 from paretoshop_schemas import Result, decode_request, decode_result
 from paretoshop_service.cli.display import COMPILING, present, printable
-from paretoshop_service.cli.options import DEFAULTS
 from paretoshop_service.cli.serve import stop_signal
 from paretoshop_service.demo.broker import embedded_broker, free_port
 from paretoshop_service.errors import ServiceError
@@ -18,6 +17,7 @@ from paretoshop_service.logs import configure_logs
 from paretoshop_service.service import Service, until
 from paretoshop_service.settings import Settings
 
+DEFAULTS = Settings()
 KAFKA_PORT = 9092
 STEP_SECONDS = 60
 

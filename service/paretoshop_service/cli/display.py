@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 
+from msgspec import Struct
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -30,8 +31,8 @@ def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def print_json(result: Result) -> None:
-    sys.stdout.buffer.write(encode(result) + b"\n")
+def print_json(message: Struct) -> None:
+    sys.stdout.buffer.write(encode(message) + b"\n")
     sys.stdout.flush()
 
 

@@ -1,43 +1,21 @@
 """`paretoshop serve`."""
 
 import asyncio
+import os
 import signal
+import threading
 
-from paretoshop_service.cli import options
 from paretoshop_service.cli.display import COMPILING
-from paretoshop_service.cli.options import DEFAULTS
+from paretoshop_service.cli.settings import with_settings
 from paretoshop_service.logs import configure_logs, log
 from paretoshop_service.service import Service
 from paretoshop_service.settings import Settings
 
 
-def serve(
-    bootstrap_servers: options.BootstrapServers = DEFAULTS.bootstrap_servers,
-    topic_prefix: options.TopicPrefix = DEFAULTS.topic_prefix,
-    group_id: options.GroupId = DEFAULTS.group_id,
-    create_topics: options.CreateTopics = DEFAULTS.create_topics,
-    partitions: options.Partitions = DEFAULTS.partitions,
-    workers: options.Workers = DEFAULTS.workers,
-    max_budget_seconds: options.MaxBudgetSeconds = DEFAULTS.max_budget_seconds,
-    shutdown_seconds: options.ShutdownSeconds = DEFAULTS.shutdown_seconds,
-    http_host: options.HttpHost = DEFAULTS.http_host,
-    http_port: options.HttpPort = DEFAULTS.http_port,
-    log_level: options.LogLevel = "info",
-) -> None:
+@with_settings
+def serve(settings: Settings) -> None:
     """Answer requests from Kafka until SIGTERM or Ctrl-C."""
-    configure_logs(log_level)
-    settings = Settings(
-        bootstrap_servers=bootstrap_servers,
-        topic_prefix=topic_prefix,
-        group_id=group_id,
-        create_topics=create_topics,
-        partitions=partitions,
-        workers=workers,
-        max_budget_seconds=max_budget_seconds,
-        shutdown_seconds=shutdown_seconds,
-        http_host=http_host,
-        http_port=http_port,
-    )
+    configure_logs(settings.log_level)
     asyncio.run(_serve(settings))
 
 
@@ -45,6 +23,10 @@ async def _serve(settings: Settings) -> None:
     stop = stop_signal()
     async with Service(settings, on_compile=lambda: log.info(COMPILING)).running():
         await stop.wait()
+        # What is not committed is solved again, so leaving a client that will not close behind is always safe.
+        last_resort = threading.Timer(0.95 * settings.shutdown_seconds, os._exit, [0])
+        last_resort.daemon = True
+        last_resort.start()
 
 
 def stop_signal() -> asyncio.Event:

@@ -9,16 +9,18 @@ import typer
 from paretoshop_schemas import Request, Result, decode_result, encode
 from paretoshop_service.cli import options
 from paretoshop_service.cli.display import present, printable, say
-from paretoshop_service.cli.options import DEFAULTS
 from paretoshop_service.cli.requests import load_request, rejection_as_json
+from paretoshop_service.cli.settings import with_settings
 from paretoshop_service.kafka import submission
 from paretoshop_service.logs import configure_logs
-from paretoshop_service.settings import Settings
+from paretoshop_service.settings import Connection
 
 OVERDUE_SECONDS = 15
 
 
+@with_settings
 def submit(
+    connection: Connection,
     file: options.File,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the result and print it.")] = False,
     budget: options.Budget = None,
@@ -27,32 +29,29 @@ def submit(
     seed: options.Seed = None,
     threads: options.Threads = 1,
     as_json: options.Json = False,
-    bootstrap_servers: options.BootstrapServers = DEFAULTS.bootstrap_servers,
-    topic_prefix: options.TopicPrefix = DEFAULTS.topic_prefix,
 ) -> None:
     """Publish a file as a request, and print its id. Flags override the request."""
     if as_json and not wait:
         raise typer.BadParameter("--json prints the result, so it needs --wait")
     configure_logs("critical")
-    settings = Settings(bootstrap_servers=bootstrap_servers, topic_prefix=topic_prefix)
     with rejection_as_json(as_json):
         request, warnings = load_request(file, budget, algorithm, objectives, seed, default_id=str(uuid.uuid4()))
         if threads != 1:
             warnings.append("--threads is ignored, because the service shares out its own cores")
         for warning in warnings:
             say(f"warning: {warning}")
-        result = asyncio.run(_exchange(settings, request, wait))
+        result = asyncio.run(_exchange(connection, request, wait))
     if result:
         present(result, as_json)
     else:
         print(printable(request.request_id))
 
 
-async def _exchange(settings: Settings, request: Request, wait: bool) -> Result | None:
+async def _exchange(connection: Connection, request: Request, wait: bool) -> Result | None:
     def on_sent() -> None:
-        say(f"Sent {request.request_id} to {settings.requests_topic}.")
+        say(f"Sent {request.request_id} to {connection.requests_topic}.")
         hint = "No result yet. Is `paretoshop serve` running on this broker and prefix? Ctrl-C leaves it queued."
         asyncio.get_running_loop().call_later(request.budget_seconds + OVERDUE_SECONDS, say, hint)
 
-    answer = await submission.submit(settings, request.request_id, encode(request), wait, on_sent)
+    answer = await submission.submit(connection, request.request_id, encode(request), wait, on_sent)
     return None if answer is None else decode_result(answer)

@@ -45,8 +45,8 @@ def embedded_broker(port: int) -> Iterator[str]:
 
 
 @contextlib.contextmanager
-def listening(command: list[str], port: int, log_file: Path, start_seconds: float) -> Iterator[None]:
-    """Runs a throwaway broker for the length of the block, which begins once its port is open."""
+def listening(command: list[str], port: int, log_file: Path, start_seconds: float) -> Iterator[int]:
+    """Runs a throwaway broker for the length of the block, which begins once its port is open. Yields its pid."""
     with log_file.open("ab") as output:
         # In a session of its own it outlasts a Ctrl-C, so that the service can still commit.
         process = subprocess.Popen(
@@ -58,7 +58,7 @@ def listening(command: list[str], port: int, log_file: Path, start_seconds: floa
             if process.poll() is not None or time.monotonic() > deadline:
                 raise ServiceError(f"the broker did not start: {log_file.read_text(errors='replace')[-2000:]}")
             time.sleep(0.05)
-        yield
+        yield process.pid
     finally:
         process.kill()
         process.wait()

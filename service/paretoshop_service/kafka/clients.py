@@ -2,70 +2,133 @@
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator
-from typing import Any
+from collections.abc import AsyncIterator, Iterator
+from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaConnectionError, KafkaError
 
-from paretoshop_service.logs import describe, log
-from paretoshop_service.settings import Settings
+from paretoshop_service.errors import ServiceError
+from paretoshop_service.kafka import batches
+from paretoshop_service.kafka.assignor import SteadyAssignor
+from paretoshop_service.kafka.diagnosis import BrokerError, describe, why_unreachable
+from paretoshop_service.kafka.internals import abandon, knows_a_broker
+from paretoshop_service.kafka.security import security_options
+from paretoshop_service.logs import log
+from paretoshop_service.settings import Connection, Settings
 
 # What a broker that is away, slow or unwilling looks like. TimeoutError is an OSError.
 BROKER_FAULTS = (KafkaError, OSError)
 
 # With the broker away, aiokafka retries some calls for ever.
 DEADLINE_SECONDS = 20
-CLOSE_SECONDS = 2
+CLOSE_SECONDS = 1
+# Readers wait for an open transaction, so that of a lone replica which died must not linger.
+TRANSACTION_SECONDS = DEADLINE_SECONDS + 10
 
 # aiokafka checks this before compression. It is set high so that the topic's limit, checked after, decides.
 LARGEST_UNCOMPRESSED_BYTES = 256 * 2**20
 
 
-def _connection(settings: Settings) -> dict[str, Any]:
-    return {"bootstrap_servers": settings.bootstrap_servers.split(","), "client_id": "paretoshop"}
+# aiokafka refuses a record with neither key nor value, but looks before it serializes.
+_NO_VALUE = object()
+
+Headers = list[tuple[str, bytes | None]]
 
 
-def open_admin(settings: Settings) -> contextlib.AbstractAsyncContextManager[AIOKafkaAdminClient]:
-    return _opened(AIOKafkaAdminClient(**_connection(settings)))
+class Output(NamedTuple):
+    topic: str
+    key: bytes | None
+    value: bytes | None
+    headers: Headers
+    partition: int | None = None
 
 
-def open_consumer(
-    settings: Settings, group_id: str | None = None
-) -> contextlib.AbstractAsyncContextManager[AIOKafkaConsumer]:
+class Link(NamedTuple):
+    """The clients that a replica's partitions share. They are replaced together."""
+
+    admin: AIOKafkaAdminClient
+    consumer: AIOKafkaConsumer
+
+
+def open_admin(connection: Connection) -> contextlib.AbstractAsyncContextManager[AIOKafkaAdminClient]:
+    return _opened(AIOKafkaAdminClient, connection)
+
+
+def open_reader(connection: Connection, **options: Any) -> contextlib.AbstractAsyncContextManager[AIOKafkaConsumer]:
+    """A consumer in no group, unless `options` name one."""
+    batches.install()
     return _opened(
-        AIOKafkaConsumer(
-            **_connection(settings),
-            group_id=group_id,
-            isolation_level="read_committed",
-            enable_auto_commit=False,
-            auto_offset_reset="earliest",
-            fetch_max_wait_ms=100,  # A resumed partition waits out the fetch that is in flight.
-            metadata_max_age_ms=30_000,  # How soon added partitions are noticed.
-        )
+        AIOKafkaConsumer,
+        connection,
+        isolation_level="read_committed",
+        enable_auto_commit=False,
+        auto_offset_reset="earliest",
+        fetch_max_wait_ms=100,  # A partition that was emptied or moved waits out the fetch that is in flight.
+        metadata_max_age_ms=30_000,  # How soon added partitions are noticed.
+        **options,
+    )
+
+
+def open_member(
+    settings: Settings, assignor: SteadyAssignor
+) -> contextlib.AbstractAsyncContextManager[AIOKafkaConsumer]:
+    session_ms = round(1000 * settings.session_timeout_seconds)
+    return open_reader(
+        settings,
+        group_id=settings.group_id,
+        partition_assignment_strategy=[assignor],
+        session_timeout_ms=session_ms,
+        heartbeat_interval_ms=min(1000, session_ms // 4),  # A heartbeat is how a member hears of a rebalance.
+        max_poll_interval_ms=3 * session_ms,
+        request_timeout_ms=session_ms + 30_000,  # A join may take a whole session.
     )
 
 
 def open_producer(
-    settings: Settings, transactional_id: str | None = None
+    connection: Connection, transactional_id: str | None = None
 ) -> contextlib.AbstractAsyncContextManager[AIOKafkaProducer]:
     return _opened(
-        AIOKafkaProducer(
-            **_connection(settings),
-            transactional_id=transactional_id,
-            enable_idempotence=True,
-            compression_type="zstd",
-            max_request_size=LARGEST_UNCOMPRESSED_BYTES,
-        )
+        AIOKafkaProducer,
+        connection,
+        transactional_id=transactional_id,
+        transaction_timeout_ms=1000 * TRANSACTION_SECONDS,
+        enable_idempotence=True,
+        compression_type="zstd",
+        value_serializer=lambda value: None if value is _NO_VALUE else value,
+        max_request_size=LARGEST_UNCOMPRESSED_BYTES,
     )
 
 
-@contextlib.asynccontextmanager
-async def _opened(client: Any) -> AsyncIterator[Any]:
+async def send(producer: AIOKafkaProducer, output: Output) -> None:
+    """Returns once the broker has the record."""
+    value = _NO_VALUE if output.value is None else output.value
+    await producer.send_and_wait(output.topic, value, output.key, output.partition, headers=output.headers)
+
+
+@contextlib.contextmanager
+def faults_as_errors(connection: Connection, topic_rights: str) -> Iterator[None]:
+    """For a command, which gives up where the service would wait."""
     try:
-        async with asyncio.timeout(DEADLINE_SECONDS):
-            await client.start()
+        yield
+    except BROKER_FAULTS as error:
+        cause = describe(error, topic_rights)
+        raise ServiceError(f"cannot use Kafka at {connection.bootstrap_servers}: {cause}") from error
+
+
+@contextlib.asynccontextmanager
+async def _opened(kind: Any, connection: Connection, **options: Any) -> AsyncIterator[Any]:
+    servers = connection.bootstrap_servers.split(",")
+    client = kind(bootstrap_servers=servers, client_id="paretoshop", **security_options(connection), **options)
+    try:
+        try:
+            async with asyncio.timeout(DEADLINE_SECONDS):
+                await client.start()
+            if not knows_a_broker(client):
+                raise KafkaConnectionError
+        except (KafkaConnectionError, TimeoutError) as error:
+            raise BrokerError(await why_unreachable(connection) or describe(error)) from error
         yield client
     finally:
         await _close(client)
@@ -74,18 +137,13 @@ async def _opened(client: Any) -> AsyncIterator[Any]:
 async def _close(client: Any) -> None:
     """Gives up on a client that will not close. `asyncio.timeout` could not, as aiokafka swallows cancellations."""
     closing = asyncio.create_task(client.close() if isinstance(client, AIOKafkaAdminClient) else client.stop())
+    closing.add_done_callback(_note_unclean)
     await asyncio.wait([closing], timeout=CLOSE_SECONDS)
-    if not closing.done():
+    if not closing.done() or closing.cancelled() or closing.exception():
         closing.cancel()
-        if isinstance(client, AIOKafkaProducer):
-            await asyncio.wait([asyncio.create_task(client.client.close())], timeout=CLOSE_SECONDS)
-    elif not closing.cancelled() and (error := closing.exception()):
+        await asyncio.wait([asyncio.create_task(abandon(client))], timeout=CLOSE_SECONDS)
+
+
+def _note_unclean(closing: asyncio.Task[None]) -> None:
+    if not closing.cancelled() and (error := closing.exception()):
         log.debug("a Kafka client did not close cleanly", cause=describe(error))
-
-
-async def rest(consumer: AIOKafkaConsumer) -> None:
-    """Stops fetching for a moment. The embedded broker answers an empty fetch at once, which would burn a core."""
-    fetching = consumer.assignment() - consumer.paused()
-    consumer.pause(*fetching)
-    await asyncio.sleep(0.1)
-    consumer.resume(*(fetching & consumer.assignment()))

@@ -9,72 +9,77 @@ commit in doubt went through.
 import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from aiokafka import AIOKafkaProducer, TopicPartition
-from aiokafka.errors import GroupCoordinatorNotAvailableError, MessageSizeTooLargeError, RecordListTooLargeError
+from aiokafka import AIOKafkaProducer, TopicPartition, errors
+from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.structs import OffsetAndMetadata
 
-from paretoshop_service.kafka.clients import DEADLINE_SECONDS, open_admin, open_producer
-from paretoshop_service.kafka.ledger import Ledger
-from paretoshop_service.kafka.replies import Output, Reply
-from paretoshop_service.retry import Backoff
+from paretoshop_service.kafka.clients import DEADLINE_SECONDS, Output, open_producer, send
+from paretoshop_service.kafka.diagnosis import BrokerError
+from paretoshop_service.kafka.internals import stable_offset
 from paretoshop_service.settings import Settings
 
+TOO_LARGE = (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError)
+# What aiokafka makes of a compacted topic's "this record has no key".
+INVALID = (errors.CorruptRecordException, errors.UnknownError)
 
-@dataclass
-class Claim:
-    """The sole right to answer a partition's records."""
+
+class Claim(NamedTuple):
+    """The sole right to answer a partition's records. `committed` is what was answered before it."""
 
     partition: TopicPartition
     group_id: str
     producer: AIOKafkaProducer
-    ledger: Ledger
+    committed: OffsetAndMetadata
+
+
+class RefusedError(BrokerError):
+    """The broker will never take this record as it is, or one that shared its batch."""
+
+    def __init__(self, output: Output, is_too_large: bool) -> None:
+        super().__init__(f"{output.topic} refused a record {'as too large' if is_too_large else 'with no key'}")
+        self.output, self.is_too_large = output, is_too_large
+
+
+def transactional_id(group_id: str, partition: TopicPartition) -> str:
+    return f"{group_id}:{partition.topic}:{partition.partition}"
 
 
 @contextlib.asynccontextmanager
-async def claim_partition(settings: Settings, partition: TopicPartition) -> AsyncIterator[Claim]:
-    group_id = settings.group_id
+async def claim_partition(
+    settings: Settings, admin: AIOKafkaAdminClient, partition: TopicPartition
+) -> AsyncIterator[Claim]:
     # 1. Fence. Starting the producer ends the last owner's open transaction, and bars it from any other.
-    async with open_producer(settings, f"{group_id}:{partition.topic}:{partition.partition}") as producer:
+    async with open_producer(settings, transactional_id(settings.group_id, partition)) as producer:
         # 2. Only now read what is answered, since until step 1 the last owner could add to it.
-        offset, metadata = await _read_committed(settings, partition)
-        # 3. The caller reads from the ledger's position and solves, outside any transaction.
-        yield Claim(partition, group_id, producer, Ledger(max(offset, 0), metadata))
+        async with asyncio.timeout(DEADLINE_SECONDS):
+            offset, metadata = await stable_offset(admin, settings.group_id, partition)
+        # 3. The caller reads from that offset and solves, outside any transaction.
+        yield Claim(partition, settings.group_id, producer, OffsetAndMetadata(max(offset, 0), metadata))
 
 
-async def commit(claim: Claim, replies: Sequence[Reply]) -> None:
+async def commit(claim: Claim, outputs: Sequence[Output], offset: int, metadata: str) -> None:
     producer = claim.producer
     async with asyncio.timeout(DEADLINE_SECONDS):
-        # 4. Write results and dead letters. Await each, as aiokafka would commit a transaction with a refused record.
+        # 4. Write the answers. Await each, as aiokafka would commit a transaction with a refused record.
         await producer.begin_transaction()
-        sends = [_send(producer, reply, output) for reply in replies for output in reply.outputs()]
-        for outcome in await asyncio.gather(*sends, return_exceptions=True):
-            if outcome:
-                raise outcome
+        outcomes = await asyncio.gather(*(_send(producer, output) for output in outputs), return_exceptions=True)
+        if faults := [outcome for outcome in outcomes if outcome]:
+            raise next((fault for fault in faults if isinstance(fault, RefusedError)), faults[0])
         # 5. Add the lowest unanswered offset, with the answered ones above it as metadata.
-        position = OffsetAndMetadata(*claim.ledger.settle([reply.record.offset for reply in replies]))
-        await producer.send_offsets_to_transaction({claim.partition: position}, claim.group_id)
+        position = {claim.partition: OffsetAndMetadata(offset, metadata)}
+        await producer.send_offsets_to_transaction(position, claim.group_id)
         # 6. Commit. Readers see all of steps 4 and 5, or nothing.
         await producer.commit_transaction()
 
 
-async def _read_committed(settings: Settings, partition: TopicPartition) -> OffsetAndMetadata:
-    """The offset is -1 if the group has none yet."""
-    backoff = Backoff()
-    async with open_admin(settings) as admin, asyncio.timeout(DEADLINE_SECONDS):
-        while True:
-            with contextlib.suppress(GroupCoordinatorNotAvailableError):
-                offsets = await admin.list_consumer_group_offsets(settings.group_id, partitions=[partition])
-                # aiokafka turns "the coordinator is loading" into an empty answer, which must not pass for "none yet".
-                if partition in offsets:
-                    return offsets[partition]
-            await backoff.wait()
-
-
-async def _send(producer: AIOKafkaProducer, reply: Reply, output: Output) -> None:
+async def _send(producer: AIOKafkaProducer, output: Output) -> None:
     try:
-        await producer.send_and_wait(output.topic, output.value, output.key, headers=output.headers)
-    except (MessageSizeTooLargeError, RecordListTooLargeError):
-        reply.shrink(output.topic)
+        await send(producer, output)
+    except TOO_LARGE:
+        raise RefusedError(output, is_too_large=True) from None
+    except INVALID:
+        if output.key is None:
+            raise RefusedError(output, is_too_large=False) from None
         raise

@@ -1,49 +1,65 @@
 """The one loop that polls, and the partitions that the group has given us."""
 
 import asyncio
+import time
 from collections.abc import Collection
 
-from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
+from aiokafka import ConsumerRebalanceListener, TopicPartition
 
-from paretoshop_service.kafka.clients import BROKER_FAULTS, rest
-from paretoshop_service.kafka.partition import RequestPartition, Surroundings
-from paretoshop_service.logs import describe, log
-from paretoshop_service.metrics import Metrics
-from paretoshop_service.retry import Backoff
-from paretoshop_service.settings import Settings
-from paretoshop_service.workers.pool import WorkerPool
+from paretoshop_service.kafka.clients import Link
+from paretoshop_service.kafka.diagnosis import PERMISSION_FAULTS, BrokerError, describe
+from paretoshop_service.kafka.internals import has_stopped_fetching
+from paretoshop_service.kafka.partition import Partition, Surroundings
+from paretoshop_service.kafka.reading import rest
+from paretoshop_service.kafka.requests import RequestPartition
+from paretoshop_service.logs import log
 
-# Pausing throws away what was fetched, so taking one record at a time would fetch a backlog over and over.
-MOST_RECORDS_PER_POLL = 64
+IDLE_POLL_MS = 100
+# A poll cannot be cancelled, so it is kept short while a partition may begin to want records.
+BRIEF_POLL_MS = 10
+DENIAL_SECONDS = 3
+# Naming no partition would poll them all.
+NO_PARTITION = TopicPartition("", -1)
 
 
 class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has no type information.
-    """Back-pressure is by pausing partitions. Polling never stops, so no budget is long enough to cause a rebalance."""
+    """Polling never stops, so no budget is long enough to cause a rebalance.
 
-    def __init__(self, settings: Settings, consumer: AIOKafkaConsumer, pool: WorkerPool, metrics: Metrics) -> None:
-        self._consumer, self._topic = consumer, settings.requests_topic
-        self._surroundings = Surroundings(settings, consumer, pool, metrics, self._regulate)
-        self._partitions: dict[TopicPartition, RequestPartition] = {}
+    Back-pressure is by leaving a partition out of the poll. aiokafka then holds one fetch of it and fetches no more,
+    whereas pausing would throw that fetch away, and a backlog would be fetched over and over.
+    """
+
+    def __init__(self, surroundings: Surroundings, broker_long_polls: bool) -> None:
+        self._around, self._broker_long_polls = surroundings, broker_long_polls
+        self._partitions: dict[TopicPartition, Partition] = {}
         self._owners: list[asyncio.Task[None]] = []
-        self._tasks: asyncio.TaskGroup | None = None
+        self._running: tuple[Link, asyncio.TaskGroup] | None = None
         self._has_joined = False
-
-    @property
-    def is_ready(self) -> bool:
-        return self._has_joined and all(partition.is_claimed for partition in self._partitions.values())
+        self._denial, self._denied_until = "", 0.0
 
     @property
     def is_idle(self) -> bool:
         return all(partition.is_idle for partition in self._partitions.values())
 
-    async def run(self, broker_long_polls: bool) -> None:
-        """Polls until cancelled."""
-        async with asyncio.TaskGroup() as self._tasks:
+    def why_not_ready(self) -> str | None:
+        if time.monotonic() < self._denied_until:
+            return self._denial
+        if not self._has_joined:
+            return "joining the consumer group"
+        for partition in self._partitions.values():
+            if partition.fault or not partition.is_claimed:
+                return partition.fault or "claiming partitions"
+        return None
+
+    async def run(self, link: Link) -> None:
+        """Polls until cancelled, or until the link is of no more use. Solves go on, for the next link."""
+        async with asyncio.TaskGroup() as tasks:
+            self._running = link, tasks
             try:
-                self._consumer.subscribe([self._topic], listener=self)
-                await self._poll(broker_long_polls)
+                link.consumer.subscribe([self._around.settings.requests_topic], listener=self)
+                await self._poll(link)
             finally:
-                self._tasks = None
+                self._running, self._has_joined = None, False
 
     def on_partitions_revoked(self, revoked: Collection[TopicPartition]) -> None:
         """Every rebalance revokes all partitions, and most come back. Fencing makes it safe to go on committing."""
@@ -51,43 +67,51 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
     def on_partitions_assigned(self, assigned: Collection[TopicPartition]) -> None:
         """Runs before heartbeats resume, so it only starts the claims. Even a partition that stayed needs a new one:
         another replica may have held it during a rebalance that we missed."""
-        if self._tasks is None:
+        if self._running is None:
             return
-        log.info("partitions assigned", partitions=sorted(partition.partition for partition in assigned))
+        link, tasks = self._running
+        log.info("partitions assigned", partitions=[f"{topic}:{number}" for topic, number in sorted(assigned)])
         while self._owners:
             self._owners.pop().cancel()
         for lost in self._partitions.keys() - set(assigned):
             self._partitions.pop(lost).abandon()
         for name in assigned:
-            partition = self._partitions.setdefault(name, RequestPartition(name, self._surroundings))
+            partition = self._partitions.setdefault(name, RequestPartition(name, self._around))
             partition.suspend()
-            self._owners.append(self._tasks.create_task(partition.run()))
+            self._owners.append(tasks.create_task(partition.run(link)))
         self._has_joined = True
-        self._regulate()
 
-    async def _poll(self, broker_long_polls: bool) -> None:
-        backoff = Backoff()
-        while True:
-            self._regulate()
+    async def _poll(self, link: Link) -> None:
+        while not has_stopped_fetching(link.consumer):
             try:
-                batches = await self._consumer.getmany(
-                    timeout_ms=500 if broker_long_polls else 10, max_records=MOST_RECORDS_PER_POLL
-                )
-            except BROKER_FAULTS as error:
-                log.warning("cannot read requests; trying again", cause=describe(error))
-                await backoff.wait()
-                continue
-            backoff.reset()
-            for name, records in batches.items():
-                for record in records:
-                    self._partitions[name].accept(record)
-            if not batches and not broker_long_polls:
-                await rest(self._consumer)
+                await self._take_turns(link)
+            except PERMISSION_FAULTS as error:  # A new consumer would fare no better, and would unsettle the group.
+                self._denial = describe(error, "Describe and Read")
+                if time.monotonic() > self._denied_until:
+                    log.warning("cannot read; trying again", cause=self._denial)
+                self._denied_until = time.monotonic() + DENIAL_SECONDS
+                await asyncio.sleep(DENIAL_SECONDS / 6)
+        raise BrokerError("the consumer stopped fetching")
 
-    def _regulate(self) -> None:
-        for name in self._consumer.assignment():
-            partition = self._partitions.get(name)
-            if partition and partition.wants_records:
-                self._consumer.resume(name)
-            else:
-                self._consumer.pause(name)
+    async def _take_turns(self, link: Link) -> None:
+        """One record of each partition that wants one, so that a backlog on one does not hold up the others."""
+        if any([await self._take(link, [name], 0) for name in list(self._partitions) if self._wants(name)]):
+            await asyncio.sleep(0)
+            return
+        wanting = [name for name in self._partitions if self._wants(name)]
+        may_idle = self._broker_long_polls and wanting and len(wanting) == len(self._partitions)
+        found = await self._take(link, wanting or [NO_PARTITION], IDLE_POLL_MS if may_idle else BRIEF_POLL_MS)
+        if not found and not self._broker_long_polls:
+            await rest(link.consumer)
+
+    def _wants(self, name: TopicPartition) -> bool:
+        partition = self._partitions.get(name)
+        return partition is not None and partition.is_claimed and partition.wants_records
+
+    async def _take(self, link: Link, names: list[TopicPartition], timeout_ms: int) -> bool:
+        fetched = await link.consumer.getmany(*names, timeout_ms=timeout_ms, max_records=1)
+        for name, (record,) in fetched.items():
+            partition = self._partitions[name] = self._partitions.pop(name)  # It goes to the back of the line.
+            if partition.is_claimed:  # Else the next claim reads the record again.
+                partition.accept(record)
+        return bool(fetched)

@@ -35,9 +35,13 @@ class Ledger:
         self._expected = set(stored.unanswered)
         self._open: set[int] = set()
 
+    def awaits(self, offset: int) -> bool:
+        """Whether a record that has not been read yet needs an answer."""
+        return offset >= self._answered_below or offset in self._expected
+
     def admit(self, offset: int) -> bool:
         """Notes that the record was read, and tells whether it still needs an answer."""
-        needed = offset >= self._answered_below or offset in self._expected
+        needed = self.awaits(offset)
         # An expected record that was passed over has been deleted, and must not hold the offset back for ever.
         self._expected = {expected for expected in self._expected if expected > offset}
         self.position = offset + 1

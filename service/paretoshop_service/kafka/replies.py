@@ -1,87 +1,62 @@
 """The records that answer one request record: a result, and a dead letter unless the result is ok."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import asyncio
 
 from aiokafka import ConsumerRecord
+from msgspec.structs import replace
 
-from paretoshop_schemas import Error, failed
+from paretoshop_schemas import failed
+from paretoshop_service.kafka.clients import Output
+from paretoshop_service.kafka.commit import RefusedError
+from paretoshop_service.kafka.letters import DeadLetter, place_of, travelling_headers
 from paretoshop_service.settings import Settings
+from paretoshop_service.shedding import shed_for_topic, too_large_alone
 from paretoshop_service.workers.protocol import Answer
-
-Headers = list[tuple[str, bytes | None]]
-
-CORRELATION_ID = "correlation-id"
-TRAVELLING_HEADERS = ("traceparent", CORRELATION_ID)
-
-
-class Output(NamedTuple):
-    topic: str
-    key: bytes | None
-    value: bytes | None
-    headers: Headers
 
 
 class Reply:
-    """Only the broker knows what fits a topic, so a reply that it refuses is asked to `shrink`, and sent again."""
+    """Only the broker knows what fits a topic, so a reply that it refuses must `give_way`, and is sent again."""
 
     def __init__(self, record: ConsumerRecord, answer: Answer, settings: Settings) -> None:
         self.record, self.answer, self._settings = record, answer, settings
-        self._result_is_bare = False
-        self._omitted_from_letter: list[str] = []
+        self._letter: DeadLetter | None = None
+        self._whole = answer.result
+        self._is_bare = self._needs_key = False
+        self._adopt(answer)
 
-    def outputs(self) -> Iterator[Output]:
-        yield self._result()
-        if self.answer.error:
-            yield self._dead_letter(self.answer.error)
+    @property
+    def size(self) -> int:
+        """The bytes that it keeps in memory."""
+        return len(self._whole) + len(self.record.value or b"")
 
-    def shrink(self, topic: str) -> None:
-        """Gives up one more part of the record for this topic, down to a few hundred bytes of our own."""
-        if topic == self._settings.dead_letters_topic:
-            self._omitted_from_letter = ["value", "key", "headers"] if self._omitted_from_letter else ["value"]
-        elif self.answer.status == "ok":
-            message = (
-                f"the result ({len(self.answer.result):,} bytes before compression) is too large for {topic}; "
-                "raise that topic's max.message.bytes, or lower the request's max_alternatives"
-            )
-            self.answer = Answer.of(failed("result_too_large", message, self.answer.request_id))
-        else:
+    def outputs(self) -> list[Output]:
+        key = self.answer.request_id.encode(errors="backslashreplace") if self.answer.request_id else self.record.key
+        key, headers = (None, []) if self._is_bare else (key, travelling_headers(self.record))
+        if key is None and self._needs_key:
+            key = place_of(self.record)
+        result = Output(self._settings.results_topic, key, self.answer.result, headers)
+        return [result, self._letter.output()] if self._letter else [result]
+
+    async def give_way(self, refusal: RefusedError, limit: int | None) -> None:
+        """`limit` is the topic's max.message.bytes, if known."""
+        topic, answer = refusal.output.topic, self.answer
+        if self._letter and topic == self._settings.dead_letters_topic:
+            self._letter.give_way(refusal)
+        elif not refusal.is_too_large:
+            self._needs_key = True
+        elif answer.status != "ok":
             message = (
                 f"the id, key or headers of the request at partition {self.record.partition}, "
                 f"offset {self.record.offset} are too large for {topic}"
             )
-            self.answer = Answer.of(failed("result_too_large", message, None))
-            self._result_is_bare = True
+            self._adopt(Answer.of(failed("result_too_large", message, None)))
+            self._is_bare = True
+        elif smaller := await asyncio.to_thread(shed_for_topic, self._whole, answer.result, topic, limit):
+            self.answer = replace(answer, result=smaller)
+        else:
+            message = too_large_alone(answer.result, topic, limit)
+            self._adopt(Answer.of(failed("result_too_large", message, answer.request_id)))
 
-    def _result(self) -> Output:
-        topic, request_id = self._settings.results_topic, self.answer.request_id
-        if self._result_is_bare:
-            return Output(topic, None, self.answer.result, [])
-        return Output(topic, _bytes(request_id) if request_id else self.record.key, self.answer.result, self._trace())
-
-    def _dead_letter(self, error: Error) -> Output:
-        record, omitted = self.record, self._omitted_from_letter
-        facts = {
-            "cause": error.message,
-            "code": error.code,
-            "topic": record.topic,
-            "partition": str(record.partition),
-            "offset": str(record.offset),
-        }
-        if omitted:
-            facts["omitted"] = ",".join(omitted)
-        headers: Headers = [(name, _bytes(text)) for name, text in facts.items()]
-        if "headers" not in omitted:
-            headers += self._trace()
-        key = None if "key" in omitted else record.key
-        value = b"" if "value" in omitted else record.value
-        if key is None and value is None:
-            value = b""  # aiokafka will not send a record with neither.
-        return Output(self._settings.dead_letters_topic, key, value, headers)
-
-    def _trace(self) -> Headers:
-        return [(name, value) for name, value in self.record.headers if name.lower() in TRAVELLING_HEADERS]
-
-
-def _bytes(text: str) -> bytes:
-    return text.encode(errors="backslashreplace")
+    def _adopt(self, answer: Answer) -> None:
+        self.answer = answer
+        self._letter = answer.error and DeadLetter(self._settings.dead_letters_topic, self.record, answer.error)

@@ -3,75 +3,56 @@
 import asyncio
 import contextlib
 import uuid
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 
-from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import MessageSizeTooLargeError
+from aiokafka import AIOKafkaProducer
 
 from paretoshop_schemas import InputError
-from paretoshop_service.errors import ServiceError
 from paretoshop_service.kafka.clients import (
-    BROKER_FAULTS,
     DEADLINE_SECONDS,
+    Output,
+    faults_as_errors,
     open_admin,
-    open_consumer,
     open_producer,
-    rest,
+    open_reader,
+    send,
 )
-from paretoshop_service.kafka.replies import CORRELATION_ID
-from paretoshop_service.kafka.topics import missing_topics
-from paretoshop_service.logs import describe
-from paretoshop_service.settings import Settings
+from paretoshop_service.kafka.commit import TOO_LARGE
+from paretoshop_service.kafka.letters import CORRELATION_ID
+from paretoshop_service.kafka.reading import follow, stand_at_end
+from paretoshop_service.kafka.topics import partitions_of
+from paretoshop_service.settings import Connection
 
 
-async def submit(settings: Settings, key: str, value: bytes, wait: bool, on_sent: Callable[[], None]) -> bytes | None:
+async def submit(
+    connection: Connection, key: str, value: bytes, wait: bool, on_sent: Callable[[], None]
+) -> bytes | None:
     """The encoded result, if asked to wait. A correlation id picks it out, since a request id may be used again."""
     mark = (CORRELATION_ID, uuid.uuid4().hex.encode())
-    try:
-        await _check_topics(settings)
-        async with _watch_results(settings) if wait else contextlib.nullcontext() as results:
-            async with open_producer(settings) as producer, asyncio.timeout(DEADLINE_SECONDS):
-                await producer.send_and_wait(settings.requests_topic, value, key.encode(), headers=[mark])
-            on_sent()
-            return await _find(results, mark) if results else None
-    except MessageSizeTooLargeError:
-        message = f"the request is too large for {settings.requests_topic}; raise that topic's max.message.bytes"
-        raise InputError("too_large", message) from None
-    except BROKER_FAULTS as error:
-        raise ServiceError(
-            f"cannot use Kafka at {settings.bootstrap_servers} ({describe(error)}); "
-            "check --bootstrap-servers, or start a broker with `paretoshop demo --keep`"
-        ) from error
-
-
-async def _check_topics(settings: Settings) -> None:
-    async with open_admin(settings) as admin, asyncio.timeout(DEADLINE_SECONDS):
-        missing = await missing_topics(admin, settings.requests_topic, settings.results_topic)
-    if missing:
-        raise ServiceError(f"there is no topic {missing[0]}; start `paretoshop serve` first, or check --topic-prefix")
-
-
-@contextlib.asynccontextmanager
-async def _watch_results(settings: Settings) -> AsyncIterator[AIOKafkaConsumer]:
-    """A reader that stands at the end of the results before the request leaves, so it cannot miss the answer."""
-    async with open_consumer(settings) as consumer:
-        async with asyncio.timeout(DEADLINE_SECONDS), open_admin(settings) as admin:
-            (topic,) = await admin.describe_topics([settings.results_topic])
-            partitions = [TopicPartition(topic["topic"], entry["partition"]) for entry in topic["partitions"]]
-            consumer.assign(partitions)
-            consumer.pause(*partitions)
-            for partition, end in (await consumer.end_offsets(partitions)).items():
-                consumer.seek(partition, end)
-            consumer.resume(*partitions)
-        yield consumer
-
-
-async def _find(results: AIOKafkaConsumer, mark: tuple[str, bytes]) -> bytes:
-    while True:
-        batches = await results.getmany(timeout_ms=10)
-        for records in batches.values():
-            for record in records:
+    async with contextlib.AsyncExitStack() as stack:
+        stack.enter_context(faults_as_errors(connection, "Read"))
+        async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
+            await partitions_of(admin, connection.requests_topic)
+            partitions = await partitions_of(admin, connection.results_topic) if wait else []
+        if wait:  # Before the request leaves, so that the answer cannot be missed.
+            reader = await stack.enter_async_context(open_reader(connection))
+            await stand_at_end(reader, partitions)
+        with faults_as_errors(connection, "Write"):
+            async with open_producer(connection) as producer:
+                await publish(producer, Output(connection.requests_topic, key.encode(), value, [mark]))
+        on_sent()
+        if wait:
+            async for record in follow(reader):
                 if mark in record.headers:
                     return bytes(record.value)
-        if not batches:
-            await rest(results)
+    return None
+
+
+async def publish(producer: AIOKafkaProducer, output: Output) -> None:
+    """Outside any transaction."""
+    try:
+        async with asyncio.timeout(DEADLINE_SECONDS):
+            await send(producer, output)
+    except TOO_LARGE:
+        message = f"the message is too large for {output.topic}; raise that topic's max.message.bytes"
+        raise InputError("too_large", message) from None

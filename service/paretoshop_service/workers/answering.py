@@ -6,37 +6,49 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from paretoshop import solve, warm_up
-from paretoshop_schemas import InputError, decode_request, failed, rejected
+from paretoshop import warm_up
+from paretoshop_schemas import InputError, Result, decode_request, failed, rejected
+from paretoshop_schemas.limits import MOST_BYTES
+from paretoshop_service.shedding import shed
 from paretoshop_service.workers.child import Reporter, work
-from paretoshop_service.workers.protocol import Answer, Started, Task
-
-# When decoding has eaten the whole budget, the sender still gets a first schedule.
-LEAST_BUDGET_SECONDS = 0.001
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Started, Task
+from paretoshop_service.workers.solving import allowed_budget, solve_by
 
 
 def answer(task: Task, report: Reporter, should_stop: Callable[[], bool]) -> Answer:
-    """Never raises: a fault of the sender's is `rejected`, one of ours is `failed`."""
+    """Raises only MemoryError: a fault of the sender's is `rejected`, one of ours is `failed`."""
     began = time.monotonic()
     request_id = None
     try:
         request, warnings = decode_request(task.value)
         request_id = request.request_id
-        budget = min(request.budget_seconds, task.max_budget_seconds)
-        if budget < request.budget_seconds:
-            warnings.append(
-                f"budget_seconds was cut from {request.budget_seconds:g} to {budget:g}, "
-                "the most this service allows (its --max-budget-seconds)"
-            )
+        budget = allowed_budget(request.budget_seconds, task.max_budget_seconds, warnings)
         report(Started(request_id, budget))
-        left = max(budget - (time.monotonic() - began), LEAST_BUDGET_SECONDS)
-        result = solve(request, budget_seconds=left, should_stop=should_stop)
-        return Answer.of(replace(result, warnings=[*warnings, *result.warnings]))
+
+        def finish(result: Result) -> Answer:
+            return _readable(Answer.of(replace(result, warnings=[*warnings, *result.warnings])))
+
+        return finish(solve_by(request, began + budget, should_stop, lambda best: report(BestSoFar(finish(best)))))
     except InputError as error:
         return Answer.of(rejected(error, request_id or error.request_id))
+    except MemoryError:
+        raise
     except Exception as error:
+        report(Bug(traceback.format_exc()))
         message = f"the solver failed with {type(error).__name__}; the service's log has the traceback"
-        return Answer.of(failed("internal_error", message, request_id), traceback.format_exc())
+        return Answer.of(failed("internal_error", message, request_id))
+
+
+def _readable(answer: Answer) -> Answer:
+    """However well it compresses, a result must not be more than a client will inflate."""
+    if len(answer.result) <= MOST_BYTES:
+        return answer
+    reason = f"to keep the result within {MOST_BYTES:,} bytes"
+    smaller = shed(answer.result, lambda encoded: len(encoded) <= MOST_BYTES, reason)
+    if len(smaller) <= MOST_BYTES:
+        return replace(answer, result=smaller)
+    message = f"the chosen schedule alone has {len(smaller):,} bytes, and the limit is {MOST_BYTES:,}; use shorter ids"
+    return Answer.of(failed("result_too_large", message, answer.request_id))
 
 
 if __name__ == "__main__":

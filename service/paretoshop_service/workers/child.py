@@ -1,14 +1,28 @@
 """The life of a worker process: orders come on standard input, reports leave on standard output."""
 
+import contextlib
 import ctypes
 import os
 import queue
+import resource
 import signal
 import sys
 import threading
 from collections.abc import Callable
+from pathlib import Path
 
-from paretoshop_service.workers.protocol import LENGTH, ORDERS, Answer, Compiling, Ready, Report, Task, frame
+from paretoshop_service.workers.protocol import (
+    LENGTH,
+    MEMORY_VARIABLE,
+    ORDERS,
+    OUT_OF_MEMORY_STATUS,
+    Answer,
+    Compiling,
+    Ready,
+    Report,
+    Task,
+    frame,
+)
 
 Reporter = Callable[[Report], None]
 Handler = Callable[[Task, Reporter, Callable[[], bool]], Answer]
@@ -30,9 +44,23 @@ def work(prepare: Callable[[Callable[[], None]], None], handle: Handler) -> None
     interrupted = threading.Event()
     threading.Thread(target=_listen, args=(tasks, interrupted), daemon=True).start()
     prepare(lambda: report(Compiling()))
+    _cap_memory(int(os.environ[MEMORY_VARIABLE]) * 2**20)
     report(Ready())
-    while True:
-        report(handle(tasks.get(), report, interrupted.is_set))
+    try:
+        while True:
+            report(handle(tasks.get(), report, interrupted.is_set))
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY_STATUS)  # Only a new process gives all of the memory back.
+
+
+def _cap_memory(most_bytes: int) -> None:
+    """Past the cap an allocation fails. If the machine runs short first, the kernel picks a worker, not the parent."""
+    if sys.platform == "linux":
+        _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        soft = most_bytes if hard == resource.RLIM_INFINITY else min(most_bytes, hard)
+        resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+        with contextlib.suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def _bind_to_parent() -> None:
@@ -53,5 +81,7 @@ def _listen(tasks: queue.SimpleQueue[Task], interrupted: threading.Event) -> Non
                 tasks.put(order)
             else:
                 interrupted.set()
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY_STATUS)
     finally:
         os._exit(0)  # The pipe closes when the parent is gone.

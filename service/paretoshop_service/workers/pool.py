@@ -10,44 +10,36 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
-from paretoshop_schemas import failed
 from paretoshop_service.errors import ServiceError
 from paretoshop_service.logs import log
 from paretoshop_service.metrics import Metrics
+from paretoshop_service.retry import Backoff
+from paretoshop_service.settings import Settings
+from paretoshop_service.workers.job import MOST_ATTEMPTS, Job
 from paretoshop_service.workers.process import WorkerGoneError, WorkerProcess
-from paretoshop_service.workers.protocol import Answer, Compiling, Interrupt, Started, Task
+from paretoshop_service.workers.protocol import Answer, Compiling, Task
 
 # -P keeps the working directory off the import path.
 SOLVER_COMMAND = (sys.executable, "-P", "-m", "paretoshop_service.workers.answering")
-RESTART_SECONDS = 2
-
-
-@dataclass(eq=False)
-class _Job:
-    task: Task
-    sent_at: float
-    answer: asyncio.Future[Answer]
-    worker: WorkerProcess | None = None
+START_SECONDS = 900  # Allows for compiling the solver on a small share of a CPU.
+# Enough tasks wait to keep each worker busy between two polls, however short the tasks are.
+WAITING_PER_WORKER = 8
+MOST_WAITING_BYTES = 32 * 2**20
 
 
 class WorkerPool:
-    """A worker counts as hung after `patience_seconds` of decoding, or as long past the request's budget."""
-
     def __init__(
         self,
-        size: int,
+        settings: Settings,
         metrics: Metrics,
         on_compile: Callable[[], None],
         command: Sequence[str] = SOLVER_COMMAND,
-        patience_seconds: float = 30,
     ) -> None:
-        self.size = size
         self.up = 0
-        self._metrics, self._on_compile, self._command, self._patience = metrics, on_compile, command, patience_seconds
-        self._waiting: deque[_Job] = deque()
-        self._running: set[_Job] = set()
+        self._settings, self._metrics, self._on_compile, self._command = settings, metrics, on_compile, command
+        self._waiting: deque[Job] = deque()
+        self._running: set[Job] = set()
         self._news = asyncio.Event()
         self._has_worked = False
         self._draining = False
@@ -56,12 +48,14 @@ class WorkerPool:
 
     @property
     def is_full(self) -> bool:
-        """Whether every worker already has its next task waiting, or the pool takes no more."""
-        return self._draining or len(self._waiting) >= self.size
+        """Whether enough tasks wait for a worker, or the pool takes no more."""
+        if self._draining or len(self._waiting) >= WAITING_PER_WORKER * self._settings.workers:
+            return True
+        return sum(job.size for job in self._waiting) >= MOST_WAITING_BYTES
 
     def submit(self, task: Task, sent_at: float) -> asyncio.Future[Answer]:
-        """The answer is `failed` if the worker is lost. Cancel it to withdraw the task. `sent_at` is Unix time."""
-        job = _Job(task, sent_at, asyncio.get_running_loop().create_future())
+        """The answer comes whatever becomes of the workers. Cancel it to withdraw the task. `sent_at` is Unix time."""
+        job = Job(task, sent_at)
         job.answer.add_done_callback(lambda _: self._withdraw(job))
         if self._draining:
             job.answer.cancel()
@@ -70,41 +64,44 @@ class WorkerPool:
             self._news.set()
         return job.answer
 
-    def drain(self) -> None:
+    def drain(self, within_seconds: float) -> None:
         """Cancels the tasks that have not begun, now and from now on, and has the rest return their best so far."""
         self._draining = True
         while self._waiting:
             self._waiting.pop().answer.cancel()
         for job in self._running:
-            self._withdraw(job)
+            job.interrupt(within_seconds)
 
     async def run(self) -> None:
         """Keeps the workers going until cancelled, then kills them."""
         async with asyncio.TaskGroup() as group:
-            for _ in range(self.size):
+            for _ in range(self._settings.workers):
                 group.create_task(self._keep_one_worker())
 
-    def _withdraw(self, job: _Job) -> None:
-        if job.worker:
-            job.worker.send(Interrupt())
-        elif job.answer.cancelled():
+    def _withdraw(self, job: Job) -> None:
+        if job.answer.cancelled():
+            job.interrupt()
             with contextlib.suppress(ValueError):
                 self._waiting.remove(job)
 
     async def _keep_one_worker(self) -> None:
-        while True:
+        backoff, failures = Backoff(), 0
+        while not self._draining:
             try:
                 async with contextlib.AsyncExitStack() as stack:
-                    worker = await WorkerProcess.start(self._command)
+                    worker = await WorkerProcess.start(self._command, self._settings.worker_memory_mb)
                     stack.push_async_callback(worker.kill)
-                    while isinstance(await worker.receive(), Compiling):
-                        self._on_compile()
+                    async with asyncio.timeout(START_SECONDS):
+                        while isinstance(await worker.receive(), Compiling):
+                            self._on_compile()
+                    backoff.reset()
                     await self._employ(worker)
             except (WorkerGoneError, OSError) as error:
-                if not self._has_worked:
-                    raise ServiceError(f"the first worker could not start: it {error}") from error
-                log.error("a worker could not start; trying again", cause=str(error))
-                await asyncio.sleep(RESTART_SECONDS)
+                failures, cause = failures + 1, str(error) or "took too long"
+                if failures >= MOST_ATTEMPTS and not self._has_worked:
+                    raise ServiceError(f"no worker could start: the last one {cause}") from error
+                log.error("a worker could not start; trying again", cause=cause)
+                await backoff.wait()
 
     async def _employ(self, worker: WorkerProcess) -> None:
         """Returns when the worker is of no more use."""
@@ -117,39 +114,26 @@ class WorkerPool:
                 if not self._waiting:
                     self._news.clear()
                     await self._news.wait()
-                elif not await self._run_job(worker, self._waiting.popleft()):
-                    break
-            log.warning("a worker was lost; starting another", pid=worker.pid)
+                elif await self._run_job(worker, self._waiting.popleft()):
+                    return
+            log.warning("an idle worker was lost; starting another", pid=worker.pid)
         finally:
             self.up -= 1
 
-    async def _run_job(self, worker: WorkerProcess, job: _Job) -> bool:
-        """Answers the job, whatever becomes of the worker, and tells whether the worker is still sound."""
+    async def _run_job(self, worker: WorkerProcess, job: Job) -> str | None:
+        """Gives the cause if the worker is lost."""
         if job.answer.cancelled():
-            return True
-        self._metrics.queue_wait_seconds.observe(max(0, time.time() - job.sent_at))
+            return None
+        if not job.attempts and job.sent_at > 0:
+            self._metrics.queue_wait_seconds.observe(max(0, time.time() - job.sent_at))
         self._running.add(job)
-        job.worker = worker
-        request_id, sound = None, False
         try:
-            worker.send(job.task)
-            async with asyncio.timeout(self._patience) as deadline:
-                while isinstance(report := await worker.receive(), Started):
-                    request_id = report.request_id
-                    log.info("solving", request_id=request_id, budget_seconds=report.budget_seconds, pid=worker.pid)
-                    deadline.reschedule(asyncio.get_running_loop().time() + report.budget_seconds + self._patience)
-            assert isinstance(report, Answer)
-            answer, sound = report, True
-        except WorkerGoneError as ending:
-            answer = Answer.of(failed("worker_crashed", f"the worker that held this request {ending}", request_id))
-        except TimeoutError:
-            message = f"the worker that held this request was {self._patience:g} s overdue and was stopped"
-            answer = Answer.of(failed("worker_hung", message, request_id))
+            loss = await job.attempt(worker)
         finally:
             self._running.discard(job)
-            job.worker = None
-        if answer.algorithm:
+        if not job.answer.done():
+            self._waiting.appendleft(job)
+            self._news.set()
+        elif not job.answer.cancelled() and (answer := job.answer.result()).algorithm:
             self._metrics.solve_seconds.labels(answer.algorithm).observe(answer.seconds)
-        if not job.answer.cancelled():
-            job.answer.set_result(answer)
-        return sound
+        return loss

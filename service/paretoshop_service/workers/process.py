@@ -7,11 +7,23 @@ import signal
 from collections.abc import Sequence
 from subprocess import PIPE
 
-from paretoshop_service.workers.protocol import LENGTH, REPORTS, Order, Report, frame
+from paretoshop_service.workers.protocol import (
+    LENGTH,
+    MEMORY_VARIABLE,
+    OUT_OF_MEMORY_STATUS,
+    REPORTS,
+    Order,
+    Report,
+    frame,
+)
 
 
 class WorkerGoneError(Exception):
     """The process ended. The message says how."""
+
+    def __init__(self, status: int) -> None:
+        super().__init__(_ending(status))
+        self.code = "out_of_memory" if status == OUT_OF_MEMORY_STATUS else "worker_crashed"
 
 
 class WorkerProcess:
@@ -24,9 +36,16 @@ class WorkerProcess:
         self.exited = asyncio.create_task(process.wait())
 
     @classmethod
-    async def start(cls, command: Sequence[str]) -> "WorkerProcess":
+    async def start(cls, command: Sequence[str], memory_mb: int) -> "WorkerProcess":
+        # A worker reads what strangers send, so it gets no secret. OpenBLAS would reserve memory for every core.
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("PARETOSHOP_")}
+        environment |= {MEMORY_VARIABLE: str(memory_mb), "OPENBLAS_NUM_THREADS": "1"}
         # A session of its own keeps a terminal's Ctrl-C away, even before the worker has set its handlers.
-        return cls(await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE, start_new_session=True))
+        return cls(
+            await asyncio.create_subprocess_exec(
+                *command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True
+            )
+        )
 
     def send(self, order: Order) -> None:
         if not self._orders.is_closing():
@@ -37,7 +56,7 @@ class WorkerProcess:
             (length,) = LENGTH.unpack(await self._reports.readexactly(LENGTH.size))
             return REPORTS.decode(await self._reports.readexactly(length))
         except asyncio.IncompleteReadError:
-            raise WorkerGoneError(_ending(await asyncio.shield(self.exited))) from None
+            raise WorkerGoneError(await asyncio.shield(self.exited)) from None
 
     async def kill(self) -> None:
         if self._process.returncode is None:
@@ -48,6 +67,8 @@ class WorkerProcess:
 
 
 def _ending(status: int) -> str:
+    if status == OUT_OF_MEMORY_STATUS:
+        return "ran out of memory (see --worker-memory-mb)"
     if status == -signal.SIGKILL:
         return "was killed, perhaps for lack of memory"
     return f"died of signal {-status}" if status < 0 else f"exited with status {status}"

@@ -8,6 +8,8 @@ import msgspec
 from paretoshop_schemas import Error, Result, encode
 
 LENGTH = struct.Struct("!Q")
+OUT_OF_MEMORY_STATUS = 12
+MEMORY_VARIABLE = "PARETOSHOP_WORKER_MEMORY_MB"
 
 
 class Message(msgspec.Struct, tag=True, frozen=True):
@@ -49,16 +51,27 @@ class Answer(Message, frozen=True):
     error: Error | None
     algorithm: str | None
     seconds: float
-    traceback: str | None
 
     @classmethod
-    def of(cls, result: Result, traceback: str | None = None) -> "Answer":
+    def of(cls, result: Result) -> "Answer":
         algorithm, seconds = (result.solve.algorithm, result.solve.seconds) if result.solve else (None, 0.0)
-        return cls(encode(result), result.request_id, result.status, result.error, algorithm, seconds, traceback)
+        return cls(encode(result), result.request_id, result.status, result.error, algorithm, seconds)
+
+
+class BestSoFar(Message, frozen=True):
+    """The answer to give if the worker is lost."""
+
+    answer: Answer
+
+
+class Bug(Message, frozen=True):
+    """An exception, for the log. An answer follows."""
+
+    traceback: str
 
 
 Order = Task | Interrupt
-Report = Compiling | Ready | Started | Answer
+Report = Compiling | Ready | Started | BestSoFar | Bug | Answer
 ORDERS: msgspec.msgpack.Decoder[Order] = msgspec.msgpack.Decoder(Order)
 REPORTS: msgspec.msgpack.Decoder[Report] = msgspec.msgpack.Decoder(Report)
 

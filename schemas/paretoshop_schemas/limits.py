@@ -1,0 +1,70 @@
+"""How much the service takes in one message. Each check comes before the work that it guards against."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import msgspec
+
+from paretoshop_schemas.errors import InputError
+
+MOST_BYTES = 64 * 2**20
+MOST_OPERATIONS = 100_000
+MOST_OPTIONS = 1_000_000
+MOST_VALUES = 6_000_000
+DEEPEST_NESTING = 64
+LONGEST_KEY = 1000
+
+_ID_FIELD = re.compile(rb'"request_id"\s*:\s*("(?:[^"\\]|\\.)+"|\d+)')
+
+
+class _Named(msgspec.Struct):
+    request_id: str | int
+
+
+def check_bytes(data: bytes, most: int = MOST_BYTES) -> None:
+    """Counts punctuation, since a few bytes of brackets can become a hundred times as many in memory."""
+    if len(data) > most:
+        raise too_large(f"the message has {len(data):,} bytes", most)
+    if len(data) > MOST_VALUES and (values := sum(map(data.count, (b",", b"[", b"{")))) > MOST_VALUES:
+        raise too_large(f"the message has about {values:,} JSON values", MOST_VALUES)
+
+
+def check_nesting(document: object) -> None:
+    level: list[Any] = [document]
+    for _ in range(DEEPEST_NESTING + 1):
+        containers = [node.values() if type(node) is dict else node for node in level if type(node) in (dict, list)]
+        if not containers:
+            return
+        level = [child for container in containers for child in container]
+    raise too_deep()
+
+
+def check_counts(option_counts: Iterable[int]) -> None:
+    """Takes the number of options of each operation."""
+    counts = list(option_counts)
+    if len(counts) > MOST_OPERATIONS:
+        raise too_large(f"the instance has {len(counts):,} operations", MOST_OPERATIONS, "instance.jobs")
+    if sum(counts) > MOST_OPTIONS:
+        raise too_large(f"the instance's operations have {sum(counts):,} options", MOST_OPTIONS, "instance.jobs")
+
+
+def too_large(finding: str, most: int, path: str = "") -> InputError:
+    return InputError("too_large", f"{finding}, and the limit is {most:,}", path)
+
+
+def too_deep() -> InputError:
+    return InputError("too_large", f"the JSON is nested too deeply: the limit is {DEEPEST_NESTING} levels")
+
+
+def request_id_in(data: bytes) -> str | None:
+    """The id of a request that is too large to decode, or cut short, if it can be had cheaply."""
+    try:
+        name = msgspec.json.decode(data, type=_Named).request_id
+    except (ValueError, RecursionError):
+        try:
+            found = _ID_FIELD.search(data[:4096])
+            name = msgspec.json.decode(found[1]) if found else ""
+        except ValueError:
+            return None
+    return str(name) if 0 < len(str(name)) <= LONGEST_KEY else None

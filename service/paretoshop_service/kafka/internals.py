@@ -1,0 +1,113 @@
+"""What we need of aiokafka beyond its public interface. pyproject.toml pins its minor version for this."""
+
+import asyncio
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import GroupCoordinatorNotAvailableError, for_code
+from aiokafka.protocol.api import Request, RequestStruct, Response
+from aiokafka.protocol.commit import OffsetFetchRequest_v3
+from aiokafka.protocol.types import Boolean, CompactArray, CompactString, Int16, Int32, Int64, Schema, TaggedFields
+from aiokafka.structs import OffsetAndMetadata
+
+from paretoshop_service.retry import Backoff
+
+# The coordinator is loading, away or another broker; a transaction on the offset is not settled yet.
+PASSING_ERROR_CODES = (14, 15, 16, 88)
+
+_TEXT, _TAGS = CompactString("utf-8"), ("tags", TaggedFields)
+
+
+class _OffsetFetchResponse7(Response):  # type: ignore[misc]  # aiokafka has no type information.
+    API_KEY, API_VERSION = 9, 7
+    _PARTITIONS = CompactArray(
+        ("partition", Int32), ("offset", Int64), ("epoch", Int32), ("metadata", _TEXT), ("error_code", Int16), _TAGS
+    )
+    SCHEMA = Schema(
+        ("throttle_time_ms", Int32),
+        ("topics", CompactArray(("topic", _TEXT), ("partitions", _PARTITIONS), _TAGS)),
+        ("error_code", Int16),
+        _TAGS,
+    )
+
+
+class _OffsetFetchRequest7(RequestStruct):  # type: ignore[misc]
+    API_KEY, API_VERSION, FLEXIBLE_VERSION, RESPONSE_TYPE = 9, 7, True, _OffsetFetchResponse7
+    SCHEMA = Schema(
+        ("group", _TEXT),
+        ("topics", CompactArray(("topic", _TEXT), ("partitions", CompactArray(Int32)), _TAGS)),
+        ("require_stable", Boolean),
+        _TAGS,
+    )
+
+
+class _StableOffsetFetch(Request[OffsetFetchRequest_v3 | _OffsetFetchRequest7]):  # type: ignore[misc]
+    API_KEY = 9
+
+    def __init__(self, group_id: str, partition: TopicPartition) -> None:
+        self._group_id, self._topic = group_id, (partition.topic, [partition.partition])
+
+    def build(self, request_struct_class: Any) -> Any:
+        if request_struct_class is _OffsetFetchRequest7:
+            return request_struct_class(self._group_id, [(*self._topic, {})], True, {})
+        return request_struct_class(self._group_id, [self._topic])
+
+
+async def stable_offset(admin: AIOKafkaAdminClient, group_id: str, partition: TopicPartition) -> OffsetAndMetadata:
+    """The group's offset, or -1, once no transaction on it is pending. Tries for ever, so give it a deadline.
+
+    aiokafka's own call may give the offset from before a commit that is just being applied, and it turns "the
+    coordinator is loading" into "no offset". Either would have requests answered twice.
+    """
+    backoff = Backoff()
+    while True:
+        try:
+            coordinator = await admin.find_coordinator(group_id)
+        except GroupCoordinatorNotAvailableError:
+            await backoff.wait()
+            continue
+        response = await admin._send_request(_StableOffsetFetch(group_id, partition), coordinator)
+        rows = [row for topic in response.to_object()["topics"] for row in topic["partitions"]]
+        code = response.error_code or rows[0]["error_code"]
+        if not code:
+            return OffsetAndMetadata(rows[0]["offset"], rows[0]["metadata"])
+        if code not in PASSING_ERROR_CODES:
+            raise for_code(code)(group_id if response.error_code else partition.topic)
+        await backoff.wait()
+
+
+async def is_in_group(consumer: AIOKafkaConsumer) -> bool:
+    """Whether the broker still counts the consumer's assignment as current. If not, the consumer joins anew."""
+    return bool(await consumer._coordinator._do_heartbeat())
+
+
+def has_stopped_fetching(consumer: AIOKafkaConsumer) -> bool:
+    """After an unexpected error aiokafka's fetcher ends, and polls are empty for ever."""
+    return bool(consumer._fetcher.error_future.done())
+
+
+async def abandon(client: Any) -> None:
+    """Ends a client that would not stop. Its tasks would else go on reconnecting for as long as the process lives."""
+    parts = [getattr(client, name, None) for name in ("_sender", "_fetcher", "_coordinator")]
+    for _ in range(3):  # Some tasks answer a cancellation by waiting for others.
+        tasks = [task for task in asyncio.all_tasks() if any(part and _owner(task) is part for part in parts)]
+        for task in tasks:
+            task.cancel()
+        if tasks:
+            await asyncio.wait(tasks, timeout=0.05)
+    await _core(client).close()
+
+
+def knows_a_broker(client: Any) -> bool:
+    """A client whose token was refused starts all the same, with an empty view of the cluster."""
+    return bool(_core(client).cluster.brokers())
+
+
+def _core(client: Any) -> Any:
+    return getattr(client, "client", None) or client._client
+
+
+def _owner(task: asyncio.Task[Any]) -> object:
+    frame = getattr(task.get_coro(), "cr_frame", None)
+    return frame.f_locals.get("self") if frame else None

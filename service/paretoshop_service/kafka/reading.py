@@ -1,0 +1,67 @@
+"""Reading a topic outside any group."""
+
+import asyncio
+from collections.abc import AsyncIterator, Mapping
+
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
+
+from paretoshop_service.kafka.clients import DEADLINE_SECONDS
+
+POLL_MS = 10
+
+
+async def read_to_end(reader: AIOKafkaConsumer, starts: Mapping[TopicPartition, int]) -> AsyncIterator[ConsumerRecord]:
+    """What is committed by now, from these offsets on, or from the oldest record if that is later."""
+    async with asyncio.timeout(DEADLINE_SECONDS):
+        ends = await _assign(reader, list(starts))
+        oldest = await reader.beginning_offsets(list(starts))
+    positions = {partition: max(start, oldest[partition]) for partition, start in starts.items()}
+    for partition, position in positions.items():
+        reader.seek(partition, position)
+    while unread := [partition for partition, position in positions.items() if position < ends[partition]]:
+        reader.resume(*unread)
+        # Transaction markers take up offsets too, so only the position shows progress.
+        async with asyncio.timeout(DEADLINE_SECONDS):
+            while True:
+                fetched = await reader.getmany(*unread, timeout_ms=POLL_MS, max_records=16)
+                reached = {partition: await reader.position(partition) for partition in unread}
+                if fetched or not reached.items() <= positions.items():
+                    break
+        positions |= reached
+        for partition, records in fetched.items():
+            for record in records:
+                if record.offset < ends[partition]:
+                    yield record
+
+
+async def stand_at_end(reader: AIOKafkaConsumer, partitions: list[TopicPartition]) -> None:
+    """The reader will see all that is committed from now on."""
+    async with asyncio.timeout(DEADLINE_SECONDS):
+        for partition, end in (await _assign(reader, partitions)).items():
+            reader.seek(partition, end)
+    reader.resume(*partitions)
+
+
+async def follow(reader: AIOKafkaConsumer) -> AsyncIterator[ConsumerRecord]:
+    while True:
+        fetched = await reader.getmany(timeout_ms=POLL_MS, max_records=16)
+        for records in fetched.values():
+            for record in records:
+                yield record
+        if not fetched:
+            await rest(reader)
+
+
+async def rest(consumer: AIOKafkaConsumer) -> None:
+    """Stops fetching for a moment. The embedded broker answers an empty fetch at once, which would burn a core."""
+    fetching = consumer.assignment() - consumer.paused()
+    consumer.pause(*fetching)
+    await asyncio.sleep(0.1)
+    consumer.resume(*(fetching & consumer.assignment()))
+
+
+async def _assign(reader: AIOKafkaConsumer, partitions: list[TopicPartition]) -> dict[TopicPartition, int]:
+    """Leaves them paused, and gives their ends."""
+    reader.assign(partitions)
+    reader.pause(*partitions)
+    return dict(await reader.end_offsets(partitions))
