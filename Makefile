@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test benchmark lint format setup
+.PHONY: demo test fault-run benchmark lint format setup
 
 demo: setup
 	$(BIN)/paretoshop demo
 
 test: .venv/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
+
+fault-run: .venv/.dev
+	$(BIN)/python -m tests.integration.fault_run $(if $(SEED),--seed $(SEED))
 
 benchmark: .venv/.bench
 	$(BIN)/python -m benchmarks $(INSTANCES)

@@ -49,7 +49,10 @@ def test_links_lead_somewhere(page):
 
 def test_the_manual_lists_each_setting_with_its_default():
     listed = dict(re.findall(r"(?m)^\| `(--[a-z-]+)` \| `?(.*?)`? \|", MANUAL))
-    actual = {option.opts[0]: str(option.default) for option in typer.main.get_command(app).commands["serve"].params}
+    actual = {
+        option.opts[0]: str(option.default).replace("None", "none")
+        for option in typer.main.get_command(app).commands["serve"].params
+    }
 
     assert listed == actual | {"--create-topics": "on", "--workers": "usable CPUs"}
 

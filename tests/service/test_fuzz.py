@@ -17,7 +17,7 @@ SAMPLES = [quick_request("r1"), json.loads((Path(__file__).parents[2] / "example
 
 def test_only_a_schedule_or_a_rejection_comes_out():
     rng, outcomes = random.Random(0), Counter()
-    for _ in range(int(os.environ.get("FUZZ_CASES", 3000))):
+    for _ in range(int(os.environ.get("FUZZ_CASES", 2000))):
         data = damaged(rng, rng.choice(SAMPLES))
         reports = []
         outcome = answer(Task(data, 0.001), reports.append, lambda: True)

@@ -59,4 +59,5 @@ class Reply:
 
     def _adopt(self, answer: Answer) -> None:
         self.answer = answer
-        self._letter = answer.error and DeadLetter(self._settings.dead_letters_topic, self.record, answer.error)
+        if answer.error:
+            self._letter = DeadLetter(self._settings.dead_letters_topic, self.record, answer.error)

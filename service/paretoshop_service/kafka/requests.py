@@ -18,6 +18,8 @@ from paretoshop_service.workers.protocol import Answer, Task
 # Reading stops while this much waits to be committed, so that a slow broker does not fill the memory.
 MOST_REPLIES = 200
 MOST_REPLY_BYTES = 32 * 2**20
+# A transaction costs more than a tiny solve, so under a backlog answers are gathered for a moment.
+GATHER_SECONDS = 0.1
 
 
 @dataclass
@@ -89,6 +91,8 @@ class RequestPartition(Partition):
         for reply in replies:
             self._drop(reply.record.offset)
             self._count(reply)
+        if self._around.pool.has_backlog:
+            await asyncio.sleep(GATHER_SECONDS)
         return True
 
     def _solve(self, record: ConsumerRecord) -> asyncio.Future[Answer]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from paretoshop import warm_up
+from paretoshop.collector import uncollected
 from paretoshop_schemas import InputError, Result, decode_request, failed, rejected
 from paretoshop_schemas.limits import MOST_BYTES
 from paretoshop_service.shedding import shed
@@ -20,7 +21,8 @@ def answer(task: Task, report: Reporter, should_stop: Callable[[], bool]) -> Ans
     began = time.monotonic()
     request_id = None
     try:
-        request, warnings = decode_request(task.value)
+        with uncollected():
+            request, warnings = decode_request(task.value)
         request_id = request.request_id
         budget = allowed_budget(request.budget_seconds, task.max_budget_seconds, warnings)
         report(Started(request_id, budget))

@@ -53,6 +53,10 @@ class WorkerPool:
             return True
         return sum(job.size for job in self._waiting) >= MOST_WAITING_BYTES
 
+    @property
+    def has_backlog(self) -> bool:
+        return len(self._waiting) > self._settings.workers
+
     def submit(self, task: Task, sent_at: float) -> asyncio.Future[Answer]:
         """The answer comes whatever becomes of the workers. Cancel it to withdraw the task. `sent_at` is Unix time."""
         job = Job(task, sent_at)
