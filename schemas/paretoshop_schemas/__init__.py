@@ -1,7 +1,8 @@
 """Paretoshop's messages, and how they are read and written. Importing this loads no solver."""
 
-from paretoshop_schemas.decoding import decode_request, decode_result, encode
+from paretoshop_schemas.decoding import decode_plan, decode_request, decode_result, encode
 from paretoshop_schemas.errors import InputError
+from paretoshop_schemas.plan import Plan
 from paretoshop_schemas.request import (
     ALGORITHMS,
     OBJECTIVES,
@@ -35,6 +36,7 @@ __all__ = [
     "Operation",
     "Option",
     "Pin",
+    "Plan",
     "Preference",
     "Request",
     "Result",
@@ -43,6 +45,7 @@ __all__ = [
     "Setup",
     "SolveInfo",
     "Window",
+    "decode_plan",
     "decode_request",
     "decode_result",
     "encode",

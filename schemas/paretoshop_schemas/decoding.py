@@ -9,6 +9,7 @@ import msgspec
 from paretoshop_schemas import limits
 from paretoshop_schemas.errors import InputError, quote
 from paretoshop_schemas.leniency import Conformer
+from paretoshop_schemas.plan import Plan
 from paretoshop_schemas.request import SCHEMA_VERSION, Request
 from paretoshop_schemas.result import Result, Schedule
 from paretoshop_schemas.validation import check_version, validate
@@ -71,6 +72,14 @@ def decode_result(data: bytes) -> Result:
         return msgspec.convert(parse_json(data), Result)
     except msgspec.ValidationError as error:
         raise InputError("wrong_type", f"this is not a result: {error}") from None
+
+
+def decode_plan(data: bytes) -> Plan:
+    """Raises InputError if the bytes are not a plan."""
+    try:
+        return msgspec.convert(parse_json(data), Plan)
+    except msgspec.ValidationError as error:
+        raise InputError("wrong_type", f"this is not a plan: {error}") from None
 
 
 def parse_json(data: bytes | None) -> Any:

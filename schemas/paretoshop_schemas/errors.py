@@ -10,7 +10,7 @@ Path = tuple[str | int, ...]
 
 LONGEST_QUOTE = 120
 MOST_CANDIDATES = 2000
-NAMED_LISTS = {"jobs": "job", "operations": "operation", "machines": "machine"}
+NAMED_LISTS = {"jobs": "job", "operations": "operation", "machines": "machine", "products": "product"}
 
 
 class InputError(ValueError):
@@ -51,7 +51,9 @@ def fault(code: str, document: object, path: Path, problem: str) -> InputError:
     node, rest = document, 0
     for depth, step in enumerate(path):
         node = _child(node, step)
-        if isinstance(step, int) and depth and path[depth - 1] in NAMED_LISTS and path[0] != "baseline":
+        if path[: depth + 1] == ("order",) and isinstance(name := _child(node, "id"), str | int) and name != "":
+            owners, rest = [f"order {quote(str(name))}"], 1
+        elif isinstance(step, int) and depth and path[depth - 1] in NAMED_LISTS and path[0] != "baseline":
             name = _child(node, "id")
             label = quote(str(name)) if isinstance(name, str | int) and name != "" else f"number {step + 1}"
             owners.append(f"{NAMED_LISTS[str(path[depth - 1])]} {label}")

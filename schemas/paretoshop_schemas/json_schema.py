@@ -1,25 +1,32 @@
-"""Generates the JSON Schema files: `python -m paretoshop_schemas.json_schema FOLDER`."""
+"""Generates the JSON Schema files and the AsyncAPI document: `python -m paretoshop_schemas.json_schema FOLDER`."""
 
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
-from paretoshop_schemas.request import Request
-from paretoshop_schemas.result import Result
+from paretoshop_schemas.asyncapi import MESSAGES, asyncapi_document
 
 
 def schema_files() -> dict[str, str]:
-    """The text of each schema, by file name."""
-    files = {}
-    for message in (Request, Result):
+    """The text of each file, by its name."""
+    documents = {}
+    for name, message in MESSAGES.items():
         schema = msgspec.json.schema(message)
-        for definition in schema["$defs"].values():
-            definition.pop("additionalProperties", None)  # readers ignore fields they do not know
-        document = {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
-        files[f"{message.__name__.lower()}.schema.json"] = json.dumps(document, indent=2) + "\n"
-    return files
+        _open_up(schema["$defs"])
+        documents[f"{name}.schema.json"] = {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+    payloads, parts = msgspec.json.schema_components(MESSAGES.values(), ref_template="#/components/schemas/{name}")
+    _open_up(parts)
+    documents["asyncapi.json"] = asyncapi_document(dict(zip(MESSAGES, payloads, strict=True)), parts)
+    return {name: json.dumps(document, indent=2) + "\n" for name, document in documents.items()}
+
+
+def _open_up(definitions: dict[str, Any]) -> None:
+    """Readers ignore fields that they do not know."""
+    for definition in definitions.values():
+        definition.pop("additionalProperties", None)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ import msgspec
 from paretoshop_schemas.errors import InputError
 
 MOST_BYTES = 64 * 2**20
+MOST_EVENT_BYTES = 4 * 2**20
+MOST_OPEN_OPERATIONS = 20_000
 MOST_OPERATIONS = 100_000
 MOST_OPTIONS = 1_000_000
 MOST_VALUES = 6_000_000

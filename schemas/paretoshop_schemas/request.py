@@ -103,10 +103,14 @@ class Instance(Input):
 
 
 class Preference(Input):
-    """How `chosen` is picked: `limits` narrow the front, then `weights` take the least scaled sum."""
+    """How `chosen` is picked: `limits` narrow the front, then `weights` take the least scaled sum.
+
+    `costs` stand in for `weights`: what one unit of each objective costs, whatever the front's range.
+    """
 
     limits: dict[Objective, Number] = {}
     weights: dict[Objective, Amount] = {}
+    costs: dict[Objective, Amount] = {}
 
 
 class BaselineOperation(Input):
@@ -122,7 +126,7 @@ class BaselineOperation(Input):
 
 
 class Baseline(Input):
-    """An earlier schedule to start from. A start that moves by no more than `tolerance` is no disruption."""
+    """An earlier schedule to start from. A start that slips later by no more than `tolerance` is no disruption."""
 
     operations: list[BaselineOperation]
     tolerance: Amount = 0

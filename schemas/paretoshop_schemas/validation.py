@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from zoneinfo import ZoneInfo
 
 from paretoshop_schemas.errors import InputError, Path, did_you_mean, fault, quote
+from paretoshop_schemas.event import Product, ShopDefined
 from paretoshop_schemas.request import (
     ALGORITHMS,
     OBJECTIVES,
@@ -17,6 +18,7 @@ from paretoshop_schemas.request import (
     Number,
     Objective,
     Operation,
+    Preference,
     Request,
 )
 from paretoshop_schemas.timeline import Timeline, parse_timestamp
@@ -43,37 +45,38 @@ def validate(request: Request) -> None:
     """Raises InputError for the first rule that the request breaks."""
     try:
         check_version(request.schema_version)
-        _Validator(request).check()
+        _check_request(request)
     except InputError as error:
         error.request_id = request.request_id or None
         raise
 
 
-class _Validator:
-    def __init__(self, request: Request) -> None:
-        self.request = request
-        if request.instance.clock:
-            self.check_clock(request.instance.clock)
-        self.timeline = Timeline(request.instance.clock)
-        self.machines = dict.fromkeys(machine.id for machine in request.instance.machines)
+def _check_request(request: Request) -> None:
+    instance = request.instance
+    rules = Rules(request, instance.clock, instance.machines, ("instance",))
+    if not request.request_id:
+        raise rules.invalid(("request_id",), "{field} is empty")
+    rules.check_settings(request)
+    rules.check_objectives(objectives_of(request), request.preference)
+    rules.check_machines(instance.machines, ("instance", "machines"))
+    rules.check_ids(instance.jobs, ("instance", "jobs"))
+    for index, job in enumerate(instance.jobs):
+        rules.check_job(job, ("instance", "jobs", index))
+    if request.baseline:
+        rules.check_baseline(request.baseline)
 
-    def check(self) -> None:
-        self.check_settings()
-        self.check_objectives()
-        instance = self.request.instance
-        self.check_ids(instance.machines, ("instance", "machines"))
-        for index, machine in enumerate(instance.machines):
-            self.check_machine(machine, ("instance", "machines", index))
-        self.check_ids(instance.jobs, ("instance", "jobs"))
-        for index, job in enumerate(instance.jobs):
-            self.check_job(job, ("instance", "jobs", index))
-        if self.request.baseline:
-            self.check_baseline(self.request.baseline)
 
-    def check_settings(self) -> None:
-        request = self.request
-        if not request.request_id:
-            raise self.invalid(("request_id",), "{field} is empty")
+class Rules:
+    """Checks the parts that requests and events share. Paths lead into `message`; the clock stands at `clock_in`."""
+
+    def __init__(self, message: object, clock: Clock | None, machines: list[Machine], clock_in: Path = ()) -> None:
+        self.message = message
+        if clock:
+            self.check_clock(clock, (*clock_in, "clock"))
+        self.timeline = Timeline(clock)
+        self.machines = dict.fromkeys(machine.id for machine in machines)
+
+    def check_settings(self, request: Request | ShopDefined) -> None:
         if not 0 < request.budget_seconds < math.inf:
             raise self.invalid(("budget_seconds",), f"{{field}} must be above 0, not {quote(request.budget_seconds)}")
         self.check_range(request.budget_seconds, 0, LARGEST_NUMBER, ("budget_seconds",))
@@ -84,30 +87,36 @@ class _Validator:
             self.check_range(request.seed, -LARGEST_NUMBER - 1, 2 * LARGEST_NUMBER + 1, ("seed",))
         self.check_choice(request.algorithm, ALGORITHMS, ("algorithm",))
 
-    def check_objectives(self) -> None:
-        objectives = objectives_of(self.request)
+    def check_objectives(self, objectives: list[Objective], preference: Preference | None) -> None:
         if not objectives:
             raise self.invalid(("objectives",), "{field} is empty: name at least one, or leave it out")
         for index, name in enumerate(objectives):
             self.check_choice(name, OBJECTIVES, ("objectives", index))
             if name in objectives[:index]:
                 raise self.invalid(("objectives", index), f"objective {quote(name)} is listed twice")
-        if preference := self.request.preference:
-            for field, least in (("limits", -LARGEST_NUMBER), ("weights", 0)):
+        if preference:
+            if preference.weights and preference.costs:
+                raise self.invalid(("preference",), "{field} has both weights and costs: give one of them")
+            for field, least in (("limits", -LARGEST_NUMBER), ("weights", 0), ("costs", 0)):
                 for name, value in getattr(preference, field).items():
                     path = ("preference", field, name)
                     if name not in objectives:
                         raise self.invalid(path, f"{{field}} is not among the objectives ({', '.join(objectives)})")
                     self.check_range(value, least, LARGEST_NUMBER, path)
 
-    def check_clock(self, clock: Clock) -> None:
-        self.check_timestamp(clock.origin, ("instance", "clock", "origin"))
+    def check_clock(self, clock: Clock, path: Path) -> None:
+        self.check_timestamp(clock.origin, (*path, "origin"))
         if clock.timezone is not None:
             try:
                 ZoneInfo(clock.timezone)
             except (KeyError, ValueError, OSError):
                 problem = f"{{field}} {quote(clock.timezone)} is not an IANA time zone such as Europe/Berlin"
-                raise self.invalid(("instance", "clock", "timezone"), problem) from None
+                raise self.invalid((*path, "timezone"), problem) from None
+
+    def check_machines(self, machines: list[Machine], path: Path) -> None:
+        self.check_ids(machines, path)
+        for index, machine in enumerate(machines):
+            self.check_machine(machine, (*path, index))
 
     def check_machine(self, machine: Machine, path: Path) -> None:
         for index, window in enumerate(machine.unavailable):
@@ -123,7 +132,7 @@ class _Validator:
                 self.check_duration(setup.duration, (*path, "setups", index, "duration"))
             if stated.setdefault((setup.from_, setup.to), setup.duration) != setup.duration:
                 problem = f"the setup from {quote(setup.from_)} to {quote(setup.to)} is given two different durations"
-                raise fault("repeated_id", self.request, (*path, "setups", index), problem)
+                raise fault("repeated_id", self.message, (*path, "setups", index), problem)
 
     def check_job(self, job: Job, path: Path) -> None:
         if not job.operations:
@@ -145,7 +154,7 @@ class _Validator:
                 raise self.unknown_machine(option.machine, (*path, "options", index, "machine"))
             if option.machine in eligible:
                 problem = f"machine {quote(option.machine)} is in its options twice"
-                raise fault("repeated_id", self.request, (*path, "options", index, "machine"), problem)
+                raise fault("repeated_id", self.message, (*path, "options", index, "machine"), problem)
             eligible.add(option.machine)
             if not 0 <= option.duration <= self.timeline.largest:
                 self.check_duration(option.duration, (*path, "options", index, "duration"))
@@ -156,7 +165,7 @@ class _Validator:
                 raise self.unknown_machine(pin.machine, (*path, "pinned", "machine"))
             if pin.machine not in eligible:
                 problem = f"it is pinned to machine {quote(pin.machine)}, which is not in its options"
-                raise fault("impossible_pin", self.request, (*path, "pinned", "machine"), problem)
+                raise fault("impossible_pin", self.message, (*path, "pinned", "machine"), problem)
             self.check_moment(pin.start, (*path, "pinned", "start"))
 
     def check_baseline(self, baseline: Baseline) -> None:
@@ -166,20 +175,20 @@ class _Validator:
             if row.start_at is not None:
                 self.check_timestamp(row.start_at, ("baseline", "operations", index, "start_at"))
 
-    def check_ids(self, items: Iterable[Machine | Job | Operation], path: Path) -> None:
+    def check_ids(self, items: Iterable[Machine | Job | Operation | Product], path: Path) -> None:
         seen: set[str] = set()
         for index, item in enumerate(items):
             if not item.id:
                 raise self.invalid((*path, index, "id"), "{field} is empty")
             if item.id in seen:
-                raise fault("repeated_id", self.request, (*path, index, "id"), f"this id is in {path[-1]} twice")
+                raise fault("repeated_id", self.message, (*path, index, "id"), f"this id is in {path[-1]} twice")
             seen.add(item.id)
 
     def check_moment(self, moment: Moment, path: Path) -> None:
         if not isinstance(moment, str):
             self.check_range(moment, -self.timeline.largest, self.timeline.largest, path)
         elif self.timeline.origin is None:
-            raise self.invalid(path, f"{{field}} is the timestamp {quote(moment)}, but the instance has no clock")
+            raise self.invalid(path, f"{{field}} is the timestamp {quote(moment)}, but there is no clock")
         else:
             self.check_timestamp(moment, path)
 
@@ -204,7 +213,7 @@ class _Validator:
 
     def unknown_machine(self, name: str, path: Path) -> InputError:
         problem = f"machine {quote(name)} is not in machines{did_you_mean(name, self.machines)}"
-        return fault("unknown_machine", self.request, path, problem)
+        return fault("unknown_machine", self.message, path, problem)
 
     def invalid(self, path: Path, problem: str) -> InputError:
-        return fault("invalid_value", self.request, path, problem)
+        return fault("invalid_value", self.message, path, problem)

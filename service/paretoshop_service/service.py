@@ -31,6 +31,7 @@ class Service:
         self._metrics = Metrics()
         self._pool = WorkerPool(settings, self._metrics, on_compile)
         self._intake = Intake(Surroundings(settings, self._pool, self._metrics), broker_long_polls)
+        self._metrics.watch_shops(lambda: [shop.reading() for shop in self._intake.shops])
         self._watch = BrokerWatch(settings)
         self._stopping = False
 

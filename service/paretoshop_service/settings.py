@@ -47,16 +47,28 @@ class Connection:
         return f"{self.topic_prefix}.results"
 
     @property
+    def events_topic(self) -> str:
+        return f"{self.topic_prefix}.events"
+
+    @property
+    def plans_topic(self) -> str:
+        return f"{self.topic_prefix}.plans"
+
+    @property
+    def state_topic(self) -> str:
+        return f"{self.topic_prefix}.state"
+
+    @property
     def dead_letters_topic(self) -> str:
         return f"{self.topic_prefix}.dead-letters"
 
     @property
     def input_topics(self) -> tuple[str, ...]:
-        return (self.requests_topic,)
+        return (self.requests_topic, self.events_topic)
 
     @property
     def topics(self) -> tuple[str, ...]:
-        return (*self.input_topics, self.results_topic, self.dead_letters_topic)
+        return (*self.input_topics, self.results_topic, self.plans_topic, self.state_topic, self.dead_letters_topic)
 
 
 @dataclass(frozen=True, kw_only=True)

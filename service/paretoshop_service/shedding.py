@@ -11,7 +11,7 @@ import msgspec
 ENVELOPE_BYTES = 2048
 
 
-class _Scores(msgspec.Struct):
+class Scores(msgspec.Struct):
     objectives: dict[str, float]
 
 
@@ -23,7 +23,7 @@ class _Parts:
     def by_worth(self) -> list[int]:
         """The alternatives' places: each objective's best first, then the widest spread."""
         schedules = [self.fields["chosen"], *self.alternatives]
-        columns = zip(*(msgspec.json.decode(raw, type=_Scores).objectives.values() for raw in schedules), strict=True)
+        columns = zip(*(msgspec.json.decode(raw, type=Scores).objectives.values() for raw in schedules), strict=True)
         scaled = [[(value - min(values)) / (max(values) - min(values) or 1) for value in values] for values in columns]
         points = list(zip(*scaled, strict=True))
         picked = list(dict.fromkeys([0, *(values.index(0) for values in scaled)]))

@@ -79,10 +79,9 @@ def lower_bounds(model: Model) -> Bounds:
     bounds[MAKESPAN], bounds[MAX_WORKLOAD] = max(makespan, heaviest + int(ready.min())), heaviest
 
     baseline_option, baseline_start = operations["baseline_option"], operations["baseline_start"]
-    moved = np.where(operations["pinned"], abs(operations["pin_start"] - baseline_start), ready - baseline_start)
-    bounds[DISRUPTION] = (
-        (baseline_option != NO_BASELINE) & ((baseline_option < 0) | (moved > problem.tolerance))
-    ).sum()
+    slip = np.where(operations["pinned"], operations["pin_start"], np.maximum(ready, baseline_start)) - baseline_start
+    must_move = (baseline_option < 0) | (slip < 0) | (slip > problem.tolerance)
+    bounds[DISRUPTION] = ((baseline_option != NO_BASELINE) & must_move).sum()
     if problem.wanted[TOTAL_SETUP]:
         bounds[TOTAL_SETUP] = _least_setup(model)
     return Bounds(bounds, prices)

@@ -19,6 +19,9 @@ class Chooser:
             self.limits[value] = most / model.units[value] + abs(most / model.units[value]) * 1e-15 + 1e-9
         for name, weight in preference.weights.items() if preference else ():
             self.weights[OBJECTIVES.index(name)] = weight
+        self.costs = np.zeros(VALUES)
+        for name, cost in preference.costs.items() if preference else ():
+            self.costs[OBJECTIVES.index(name)] = cost * model.units[OBJECTIVES.index(name)]
         self.baseline: Floats | None = None
 
     def within_limits(self, points: Floats) -> Flags:
@@ -29,8 +32,14 @@ class Chooser:
         beyond = (np.maximum(0, points - self.limits) / _ranges(points)).sum(axis=1)
         members = np.flatnonzero(beyond == beyond.min())
         narrowed = points[members]
-        scores = (narrowed - narrowed.min(axis=0)) / _ranges(narrowed) @ self.weights
-        return self._first(points, members[scores <= scores.min() + 1e-12 * self.weights.sum()])
+        slopes = self.costs + self.weights / _ranges(narrowed)
+        scores = (narrowed - narrowed.min(axis=0)) @ slopes
+        return self._first(points, members[scores <= scores.min() + 1e-12 * (slopes @ _ranges(narrowed))])
+
+    @property
+    def has_trade_off(self) -> bool:
+        """Whether the sender has weighed the objectives, rather than only ranked them."""
+        return bool(self.weights.any() or self.costs.any())
 
     def best_in(self, points: Floats, objective: int) -> int:
         return self._first(points, np.flatnonzero(points[:, objective] == points[:, objective].min()))

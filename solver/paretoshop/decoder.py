@@ -38,7 +38,7 @@ def retime(problem: Problem, graph: Graph, operation: int) -> None:
         start = max(ready, timing.not_before)
         end, setup, overrun = start, 0, 0
     disrupted = row.baseline_option != NO_BASELINE and (
-        row.baseline_option != node.option or abs(start - row.baseline_start) > problem.tolerance
+        row.baseline_option != node.option or not 0 <= start - row.baseline_start <= problem.tolerance
     )
     if setup != timing.setup or overrun != timing.overrun or disrupted != timing.disrupted:
         graph.values[TOTAL_SETUP] += setup - timing.setup

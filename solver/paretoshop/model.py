@@ -1,6 +1,5 @@
 """Flattens a shop into the kernels' tables, and keeps what leads back to the sender's terms."""
 
-import bisect
 import functools
 import math
 from collections.abc import Sequence
@@ -218,13 +217,7 @@ class Model:
 def pin_end(shop: Shop, step: ShopOperation) -> int:
     """When a pinned operation ends if it pauses over every window in its way."""
     assert step.pin is not None
-    end = step.pin.start + step.durations[step.pin.machine]
-    windows = shop.machines[step.pin.machine].windows
-    index = bisect.bisect_left(windows, (step.pin.start, 0))
-    while index < len(windows) and windows[index][0] < end:
-        end += windows[index][1] - windows[index][0]
-        index += 1
-    return end
+    return shop.machines[step.pin.machine].after_working(step.pin.start, step.durations[step.pin.machine])
 
 
 def _choices(step: ShopOperation) -> dict[str, int]:

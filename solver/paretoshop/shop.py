@@ -1,10 +1,8 @@
 """A valid request in whole ticks, with its downtime merged: what both the search and the verifier start from."""
 
-import bisect
-from itertools import accumulate
-
 from msgspec import Struct
 
+from paretoshop.calendar import Calendar
 from paretoshop_schemas import Baseline, Job, Machine, Operation, Request
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.request import Moment, Number
@@ -36,23 +34,9 @@ class ShopJob(Struct, gc=False):
     due: Number | None  # in the instance's unit and not rounded, since nothing is scheduled at it
 
 
-class ShopMachine(Struct, gc=False):
+class ShopMachine(Calendar, gc=False):
     source: Machine
-    windows: list[tuple[int, int]]  # sorted; none touches the next
     setups: dict[tuple[str | None, str | None], Number]  # as stated; none is zero
-    starts: list[int]  # of the windows
-    down_before: list[int]  # the downtime before each window
-
-    def open_time(self, time: int) -> int:
-        """The working time from 0 until `time`."""
-        index = bisect.bisect_right(self.starts, time) - 1
-        if index < 0:
-            return time
-        start, end = self.windows[index]
-        return (start if time < end else start + time - end) - self.down_before[index]
-
-    def working_time(self, start: int, end: int) -> int:
-        return self.open_time(end) - self.open_time(start)
 
 
 class Shop:
@@ -75,23 +59,13 @@ class Shop:
 
     def _machine(self, machine: Machine) -> ShopMachine:
         owner = ("machine", machine.id)
-        windows: list[tuple[int, int]] = []
-        for start, end in sorted((self._point(w.start, owner), self._point(w.end, owner)) for w in machine.unavailable):
-            if end <= max(start, 0):
-                continue
-            if windows and start <= windows[-1][1]:
-                windows[-1] = (windows[-1][0], max(end, windows[-1][1]))
-            else:
-                windows.append((max(start, 0), end))
+        calendar = Calendar.of((self._point(w.start, owner), self._point(w.end, owner)) for w in machine.unavailable)
         for duration in {setup.duration for setup in machine.setups}:
             self._span(duration, owner)
-        return ShopMachine(
-            machine,
-            windows,
-            {(setup.from_, setup.to): setup.duration for setup in machine.setups if setup.duration},
-            [start for start, _ in windows],
-            [0, *accumulate(end - start for start, end in windows)],
-        )
+        setups: dict[tuple[str | None, str | None], Number] = {
+            (setup.from_, setup.to): setup.duration for setup in machine.setups if setup.duration
+        }
+        return ShopMachine(calendar.windows, calendar.starts, calendar.down_before, machine, setups)
 
     def _job(self, job: Job) -> ShopJob:
         owner = ("job", job.id)

@@ -54,7 +54,7 @@ def latest_starts_for_pins(model: Model) -> Floats:
 
 
 def repair_baseline(space: Workspace) -> Genes | None:
-    """Offers the baseline as it is, as early as its tolerance allows, and with no waiting. Returns the first."""
+    """Offers the baseline as it is, and with no waiting. Returns the first."""
     model, operations = space.model, space.problem.operations[:-1]
     if (operations["baseline_option"] == NO_BASELINE).all():
         return None
@@ -66,12 +66,13 @@ def repair_baseline(space: Workspace) -> Genes | None:
     keys = in_job_order(model, np.where(known, starts, earliest_times(model)[0]).astype(float))
 
     versions = []
-    for not_before in (held, np.maximum(0, held - space.problem.tolerance), 0 * held):
+    for not_before in (held, 0 * held):
         for squeezed in (True, False) if len(space.problem.pins) and space.problem.has_setups else (False,):
             genes = space.genes_by(keys, options)
             genes["not_before"], genes["squeezed"] = not_before[genes["operation"]], squeezed
             versions.append(genes)
-    for genes in [*versions, *_displaced_last(space, versions[0])]:
+    # Of two equal schedules the first stays, and that should be the one in which nothing slips.
+    for genes in [*_displaced_last(space, versions[0]), *versions]:
         space.evaluate(genes, space.graph, thrift=1.0)
         if genes is versions[0] and space.graph.values[OVERRUN] == 0:
             space.chooser.baseline = space.graph.values.copy()

@@ -104,7 +104,7 @@ class Audit:
                 tardiness += job.source.weight * max(0, shop.timeline.number(slots[-1].end) - job.due)
             for slot in slots:
                 if before := slot.step.baseline:
-                    moved = abs(slot.start - before.start) > shop.tolerance + self._slack / 2
+                    moved = not -self._slack / 2 <= slot.start - before.start <= shop.tolerance + self._slack / 2
                     disruption += moved or slot.machine != before.machine
         self.objectives = {
             "makespan": shop.timeline.number(max((slots[-1].end for slots in self.jobs), default=0)),

@@ -1,10 +1,11 @@
-"""Sends requests through replicas that are killed, frozen and cut off, then counts the answers with another client.
+"""Sends requests and events through replicas that are killed, frozen and cut off, and counts the answers.
 
-The seed settles the requests and the order, victims and spacing of the faults. What each fault hits is up to timing.
+The seed settles what is sent, and the order, victims and spacing of the faults. What each fault hits is up to timing.
 """
 
 import argparse
 import contextlib
+import json
 import os
 import random
 import signal
@@ -29,6 +30,7 @@ class FaultRun:
         self.kafka, self.site, self.sabotage, self.tell = kafka, site, sabotage, tell
         self.rng, self.sent = random.Random(seed), list(traffic.requests(seed, count))
         self.producer, self.replicas = site.producer("lz4"), []
+        self.events = traffic.shop_events(seed, count)
 
     def run(self, faults):
         """Each fault strikes while its share of the requests is being solved."""
@@ -37,17 +39,29 @@ class FaultRun:
         faults = self.rng.sample(faults, len(faults))
         for turn, fault in enumerate(faults):
             self.wait_until_settled()
-            self.send(range(turn * len(self.sent) // len(faults), (turn + 1) * len(self.sent) // len(faults)))
+            self.send(turn, len(faults))
             time.sleep(self.rng.uniform(0.1, 0.6))
             self.tell(f"{turn + 1}/{len(faults)} {fault}")
             getattr(self, fault)()
         self.wait_for_answers()
         assert [replica.stop() for replica in self.replicas] == [0] * len(self.replicas)
         assert len(self.site.read("requests")) == len(self.sent)
-        return traffic.count_outcomes(self.sent, self.site.read("results"), self.site.read("dead-letters"))
+        letters = {"requests": [], "events": []}
+        for letter in self.site.read("dead-letters"):
+            letters[dict(letter.headers())["topic"].decode().rpartition(".")[2]].append(letter)
+        astray = traffic.shops_astray(self.events, self.site.read("state"), self.site.read("plans"), letters["events"])
+        return traffic.count_outcomes(self.sent, self.site.read("results"), letters["requests"]) | {
+            "shops astray": astray
+        }
 
-    def send(self, numbers):
-        for number in numbers:
+    def send(self, turn, turns):
+        def share(things):
+            return range(turn * len(things) // turns, (turn + 1) * len(things) // turns)
+
+        for number in share(self.events):
+            event = self.events[number]
+            self.producer.produce(f"{self.site.prefix}.events", json.dumps(event), event["shop_id"])
+        for number in share(self.sent):
             headers = [("correlation-id", str(number).encode())]
             topic = f"{self.site.prefix}.requests"
             self.producer.produce(topic, self.sent[number].value, None, number % PARTITIONS, headers=headers)
@@ -66,6 +80,17 @@ class FaultRun:
             time.sleep(0.5)
             if (count := len(set(map(traffic.number_of, self.site.read("results"))))) > most:
                 most, deadline = count, time.monotonic() + 60
+        self.wait_until_settled()
+        while time.monotonic() < deadline and not (self.has_read_all_events() and self.owes_no_plan()):
+            time.sleep(0.5)
+
+    def has_read_all_events(self):
+        last = {record.partition(): record.offset() for record in self.site.read("events")}
+        return all(self.site.committed("events", partition).offset > offset for partition, offset in last.items())
+
+    def owes_no_plan(self):
+        latest = {record.key(): json.loads(record.value()) for record in self.site.read("state")}
+        return all(state["turn"] == state.get("plan", {}).get("turn") for state in latest.values())
 
     def busy_replica(self):
         order = self.rng.sample(self.replicas, len(self.replicas))
@@ -117,7 +142,7 @@ def main():
         site = stack.enter_context(Site(kafka.address, folder, prints_logs=False))
         count, sabotage = arguments.requests * arguments.rounds, "no fencing" if arguments.no_fencing else None
         counts = FaultRun(kafka, site, arguments.seed, count, sabotage).run(FAULTS * arguments.rounds)
-    print(f"{count} requests: " + ", ".join(f"{number} {outcome}" for outcome, number in counts.items()))
+    print(f"{count} requests and 6 shops: " + ", ".join(f"{number} {outcome}" for outcome, number in counts.items()))
     sys.exit(any(counts.values()))
 
 

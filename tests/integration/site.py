@@ -11,6 +11,7 @@ import urllib.request
 import uuid
 from pathlib import Path
 
+from aiokafka.structs import OffsetAndMetadata
 from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource, NewTopic
 from prometheus_client.parser import text_string_to_metric_families
@@ -97,6 +98,10 @@ class Site(contextlib.ExitStack):
         topic = NewTopic(f"{self.prefix}.{name}", partitions, 1, config=config)
         self.admin.create_topics([topic])[topic.topic].result(60)
 
+    def config(self, name):
+        (answer,) = self.admin.describe_configs([ConfigResource("topic", f"{self.prefix}.{name}")]).values()
+        return {setting: entry.value for setting, entry in answer.result(60).items()}
+
     def resize(self, name, most_bytes):
         change = ConfigEntry("max.message.bytes", str(most_bytes), incremental_operation=AlterConfigOpType.SET)
         topic = ConfigResource("topic", f"{self.prefix}.{name}", incremental_configs=[change])
@@ -141,14 +146,14 @@ class Site(contextlib.ExitStack):
     def answered_ids(self):
         return sorted(json.loads(record.value())["request_id"] for record in self.read("results"))
 
-    def committed(self):
+    def committed(self, name="requests", partition=0):
         """Read with aiokafka, because confluent-kafka runs past the end of a commit's metadata."""
 
         async def fetch():
             async with open_admin(Settings(bootstrap_servers=self.address)) as admin:
                 return await admin.list_consumer_group_offsets(self.prefix)
 
-        return asyncio.run(fetch())[f"{self.prefix}.requests", 0]
+        return asyncio.run(fetch()).get((f"{self.prefix}.{name}", partition), OffsetAndMetadata(-1, ""))
 
     def consumer(self, isolation="read_committed", **more):
         reading = {

@@ -169,7 +169,7 @@ async def test_an_owner_that_was_fenced_publishes_nothing(site):
 
     async def answer(claim, offset, request_id):
         value = json.dumps({"request_id": request_id}).encode()
-        await commit(claim, [Output(settings.results_topic, None, value, [])], offset + 1, "")
+        await commit(claim, [Output(settings.results_topic, None, value, [])], offset + 1, lambda _: "")
 
     async with open_admin(settings) as admin, claim_partition(settings, admin, partition) as old:
         await answer(old, 0, "0 by the old owner")

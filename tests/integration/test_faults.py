@@ -32,7 +32,6 @@ def test_the_service_waits_for_the_broker_at_its_start_and_later_and_loses_nothi
     kafka.start()
     stays.wait_until_ready()
     leaves.wait_until_ready()
-    eventually(lambda: len({len(r.logged("partitions assigned")[-1]["partitions"]) for r in (stays, leaves)}) == 2)
     site.send(slow_request("caught", budget_seconds=3))
     eventually(lambda: stays.logged("solving") or leaves.logged("solving"))
 
@@ -49,10 +48,10 @@ def test_the_service_waits_for_the_broker_at_its_start_and_later_and_loses_nothi
     assert site.answered_ids() == ["caught", "later"]
 
 
-def test_no_request_is_lost_duplicated_or_invalid_whatever_fails(kafka, site):
+def test_no_request_or_event_is_lost_duplicated_or_invalid_whatever_fails(kafka, site):
     counts = FaultRun(kafka.start(), site, seed=1, count=1000).run(FAULTS)
 
-    assert counts == {"lost": 0, "duplicated": 0, "invalid": 0}
+    assert counts == {"lost": 0, "duplicated": 0, "invalid": 0, "shops astray": 0}
 
 
 def test_with_fencing_taken_out_the_run_finds_duplicates(kafka, site):

@@ -123,6 +123,6 @@ def test_with_topic_creation_off_the_service_names_the_topics_and_waits(site):
 
     eventually(lambda: f"create {site.prefix}.requests" in replica.get("/readyz")[1])
     assert (replica.get("/readyz")[0], replica.get("/healthz")[0]) == (503, 200)
-    for name in ("requests", "results", "dead-letters"):
+    for name in ("requests", "results", "events", "plans", "state", "dead-letters"):
         site.create_topic(name)
     replica.wait_until_ready()

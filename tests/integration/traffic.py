@@ -1,11 +1,15 @@
-"""The requests of the fault run, and the count of what became of them."""
+"""The requests and shop events of the fault run, and the count of what became of them."""
 
 import json
 import random
 from collections import Counter
 from typing import NamedTuple
 
+from paretoshop_schemas import InputError
+from paretoshop_service.shop.state import decode_state
 from tests.integration.judge import faults_of
+from tests.shop.day import Day
+from tests.shop.histories import Truth, history
 
 BAD_SHARE = 0.1
 
@@ -36,6 +40,36 @@ def requests(seed, count):
             yield Sent(rng.choice([None, b"", rng.randbytes(40), value[:-9], value.replace(b'"m0"', b'"mO"', 1)]), None)
         else:
             yield Sent(value, request)
+
+
+def shop_events(seed, count):
+    """The histories of six shops, interleaved."""
+    histories = [history(seed + number, count // 12, f"shop{number}", budget_seconds=0.05) for number in range(6)]
+    return [event for turn in zip(*histories, strict=True) for event in turn]
+
+
+def shops_astray(events, states, plans, letters):
+    """How many shops differ from a calm run with no broker: in their facts, dead letters, revisions or last plan."""
+    faults, lettered = {}, Counter(json.loads(letter.value())["shop_id"] for letter in letters)
+    latest = {record.key().decode(): decode_state(record.value()) for record in states}
+    for shop in {event["shop_id"] for event in events}:
+        calm, applied, refused = Day(), [], 0
+        for event in (event for event in events if event["shop_id"] == shop):
+            try:
+                calm.hear(event)
+                applied += [event] * (calm.state.turn > len(applied))
+            except InputError:
+                refused += 1
+        own = [json.loads(record.value()) for record in plans if record.key().decode() == shop]
+        if shop not in latest or latest[shop].facts != calm.state.facts or lettered[shop] != refused:
+            faults[shop] = "its facts or dead letters differ"
+        elif [plan["revision"] for plan in own] != list(range(1, latest[shop].plan.revision + 1)):
+            faults[shop] = "its revisions repeat or skip"
+        elif own[-1]["last_event_id"] != applied[-1]["event_id"] or any(Truth(applied).faults_of(own[-1])):
+            faults[shop] = "its last plan is not valid for all its events"
+    for shop, fault in faults.items():
+        print(f"{shop}: {fault}")
+    return len(faults)
 
 
 def number_of(record):

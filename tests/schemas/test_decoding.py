@@ -118,7 +118,7 @@ def test_an_unknown_field_is_named_with_a_guess():
         (("instance", "jobs"), REQUEST["instance"]["jobs"] * 2, "repeated_id", 'job "17": this id is in jobs twice'),
         (("instance", "machines", 1, "id"), "saw", "repeated_id", 'machine "saw": this id is in machines twice'),
         (("instance", "machines", 0, "unavailable", 0, "end"), 4, "invalid_value", "ends at 4, before it starts at 5"),
-        (("instance", "clock"), ABSENT, "invalid_value", "the instance has no clock"),
+        (("instance", "clock"), ABSENT, "invalid_value", "there is no clock"),
         (("instance", "clock", "unit"), "minutes", "invalid_value", 'did you mean "minute"'),
         (("instance", "clock", "timezone"), "Mars/Olympus", "invalid_value", "not an IANA time zone"),
         (("objectives",), ["makespan", "makespan"], "invalid_value", "listed twice"),

@@ -17,7 +17,7 @@ def schema(name):
 
 
 def test_the_published_schemas_follow_the_types():
-    published = {path.name: path.read_text() for path in FOLDER.glob("*.schema.json")}
+    published = {path.name: path.read_text() for path in FOLDER.glob("*.json")}
     assert published == schema_files(), "run: python -m paretoshop_schemas.json_schema schemas"
 
 

@@ -115,6 +115,6 @@ class _Model:
             start, uses = self.placed[row["job"], row["operation"]]
             moves.append(moved := self.cp.new_bool_var(""))
             self.cp.add_bool_or([moved, uses.get(row["machine"], False)])
-            low, high = row["start"] - baseline["tolerance"], row["start"] + baseline["tolerance"]
+            low, high = row["start"], row["start"] + baseline["tolerance"]
             self.cp.add_linear_constraint(start, low, high).only_enforce_if(~moved)
         return sum(moves)

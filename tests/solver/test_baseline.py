@@ -19,9 +19,19 @@ def test_the_front_shows_what_each_move_buys():
     assert front(solved(request, objectives=STEADY)) == [(0, 11), (1, 5), (2, 4)]
 
 
-def test_a_move_within_the_tolerance_is_free():
-    request = jobs("A", "B") | {"baseline": {"operations": [row("A", 3), row("B", 9)], "tolerance": 3}}
-    assert front(solved(request, objectives=STEADY)) == [(0, 8), (1, 4)]
+def test_a_slip_within_the_tolerance_is_free_and_an_earlier_start_is_not():
+    """The new job N can go first if A slips by 1. Only B's move then shortens the plan."""
+    request = jobs("A", "B", "N") | {"baseline": {"operations": [row("A", 1), row("B", 5)], "tolerance": 1}}
+    assert front(solved(request, objectives=STEADY)) == [(0, 7), (1, 6)]
+    request["baseline"]["operations"][1]["start"] = 4
+    assert front(solved(request, objectives=STEADY)) == [(0, 6)]
+
+
+@pytest.mark.parametrize(("cost", "chosen"), [(0.5, (2, 4)), (2, (1, 5)), (7, (0, 11))])
+def test_costs_buy_only_the_moves_that_pay(cost, chosen):
+    request = jobs("A", "B") | {"baseline": {"operations": [row("A", 3), row("B", 9)]}}
+    result = solved(request, objectives=STEADY, preference={"costs": {"makespan": 1, "disruption": cost}})
+    assert tuple(result["chosen"]["objectives"].values()) == chosen
 
 
 def test_a_stale_baseline_is_repaired_around_what_still_holds():

@@ -10,6 +10,7 @@ from paretoshop_service.cli.dead_letters import dead_letters
 from paretoshop_service.cli.demo import demo
 from paretoshop_service.cli.display import say
 from paretoshop_service.cli.serve import serve
+from paretoshop_service.cli.shops import events, plan
 from paretoshop_service.cli.solve import solve
 from paretoshop_service.cli.submit import submit
 from paretoshop_service.errors import ServiceError, first_cause
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, serve, solve, submit):
+for command in (demo, serve, solve, submit, events, plan):
     app.command()(command)
 app.add_typer(dead_letters, name="dead-letters")
 

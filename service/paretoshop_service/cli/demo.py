@@ -7,17 +7,23 @@ from typing import Annotated
 
 import typer
 
-from paretoshop_schemas import Result, decode_request, decode_result
+from paretoshop_schemas import Plan, Result, decode_plan, decode_request, decode_result
+from paretoshop_schemas.event import Event
+from paretoshop_schemas.event_decoding import decode_event
 from paretoshop_service.cli.display import COMPILING, present, printable
+from paretoshop_service.cli.plans import print_news
 from paretoshop_service.cli.serve import stop_signal
+from paretoshop_service.cli.shops import read_events
 from paretoshop_service.demo.broker import embedded_broker, free_port
 from paretoshop_service.errors import ServiceError
+from paretoshop_service.kafka.shop_client import current_plan, publish_events
 from paretoshop_service.kafka.submission import submit
 from paretoshop_service.logs import configure_logs
 from paretoshop_service.service import Service, until
 from paretoshop_service.settings import Settings
 
 DEFAULTS = Settings()
+EXAMPLES = importlib.resources.files("paretoshop_service.demo")
 KAFKA_PORT = 9092
 STEP_SECONDS = 60
 
@@ -27,7 +33,7 @@ tell = functools.partial(print, flush=True)
 def demo(
     keep: Annotated[bool, typer.Option("--keep", help="Stay up afterwards, for your own requests.")] = False,
 ) -> None:
-    """Send an example through an embedded broker and the service."""
+    """Send a request and a short factory day through an embedded broker and the service."""
     configure_logs("error", library_level="critical")
     asyncio.run(_demo(keep))
 
@@ -53,6 +59,7 @@ async def _tour(service: Service, settings: Settings, keep: bool, stop: asyncio.
         async with asyncio.timeout(STEP_SECONDS):
             await until(lambda: service.why_not_ready() is None)
             await _send_examples(settings)
+            await _play_factory_day(settings)
     except TimeoutError:
         raise ServiceError(f"the service did not answer ({service.why_not_ready() or 'though it is ready'})") from None
     if not keep:
@@ -61,11 +68,12 @@ async def _tour(service: Service, settings: Settings, keep: bool, stop: asyncio.
         return
     tell(f"\nStill up; Ctrl-C stops it. Metrics: http://{settings.http_host}:{settings.http_port}/metrics")
     tell(f"Try: paretoshop submit FILE --wait --bootstrap-servers {settings.bootstrap_servers}")
+    tell(f"And: paretoshop plan gear-shop --bootstrap-servers {settings.bootstrap_servers}")
     configure_logs("info", library_level="critical")
 
 
 async def _send_examples(settings: Settings) -> None:
-    example = (importlib.resources.files("paretoshop_service.demo") / "gearboxes.json").read_bytes()
+    example = (EXAMPLES / "gearboxes.json").read_bytes()
     request, _ = decode_request(example)
     jobs, machines = request.instance.jobs, request.instance.machines
     tell(f"\n1. Sending {len(jobs)} jobs for {len(machines)} machines to {settings.requests_topic}.")
@@ -74,6 +82,28 @@ async def _send_examples(settings: Settings) -> None:
     tell("2. Sending them again, with a machine's name mistyped.")
     result = await _ask(settings, request.request_id, example.replace(b'"machine": "grinder"', b'"machine": "grindr"'))
     tell(printable(f"{result.status}: {result.error.message if result.error else ''}"))
+
+
+async def _play_factory_day(settings: Settings) -> None:
+    events = read_events((EXAMPLES / "factory-day.jsonl").read_bytes())
+    tell(f"\n3. A live shop: events go to {settings.events_topic}, and each new plan comes on {settings.plans_topic}.")
+    for story, scene in (
+        ("06:00  The shop is defined, and five orders come in.", events[:6]),
+        ("06:30  Work is under way, and a rush order is due at 08:30.", events[6:-1]),
+        ("06:35  lathe-1 breaks down in the middle of an operation, until 09:30.", events[-1:]),
+    ):
+        await publish_events(settings, scene)
+        plan = await _plan_after(settings, decode_event(scene[-1][1])[0])
+        tell(f"\n{story} Revision {plan.revision}, in minutes from 06:00:")
+        print_news(plan)
+
+
+async def _plan_after(settings: Settings, event: Event) -> Plan:
+    while True:
+        found = await current_plan(settings, event.shop_id)
+        if found and (plan := decode_plan(found)).last_event_id == event.event_id:
+            return plan
+        await asyncio.sleep(0.2)
 
 
 async def _ask(settings: Settings, key: str, value: bytes) -> Result:

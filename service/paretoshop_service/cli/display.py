@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from paretoshop_schemas import InputError, Result, Schedule, ScheduledOperation, encode
+from paretoshop_schemas import InputError, Plan, Result, Schedule, ScheduledOperation, encode
 from paretoshop_service.errors import ServiceError
 
 MOST_OPERATIONS_SHOWN = 60
@@ -44,21 +44,24 @@ def present(result: Result, as_json: bool) -> None:
         for warning in result.warnings:
             say(f"warning: {warning}")
         if result.chosen:
-            _print_front(result, result.chosen)
+            print_front(str(result.request_id), result)
     if result.error:
         if result.status == "rejected":
             raise InputError(result.error.code, result.error.message)
         raise ServiceError(result.error.message)
 
 
-def _print_front(result: Result, chosen: Schedule) -> None:
+def print_front(title: str, result: Result | Plan, first_number: int = 1) -> None:
+    """A plan's alternatives are numbered from 0, as `alternative_selected` counts them."""
+    chosen = result.chosen
+    assert chosen
     console = Console(markup=False, emoji=False, highlight=False)
     shown = 1 + len(result.alternatives)
-    heading = f"{result.request_id}: {shown} of {result.front_size} on the Pareto front"
+    heading = f"{title}: {shown} of {result.front_size} on the Pareto front"
     if solve := result.solve:
         heading += f" after {solve.seconds:.2f} s ({solve.algorithm}, seed {solve.seed}; {ENDINGS[solve.stopped_by]})"
     console.print(Text(printable(heading), style="bold"), soft_wrap=True)
-    console.print(_front_table(result, chosen))
+    console.print(_front_table(result, chosen, first_number))
     if len(chosen.operations) > MOST_OPERATIONS_SHOWN:
         console.print(f"--json gives the {len(chosen.operations):,} operations of each schedule.")
     elif chosen.operations:
@@ -71,12 +74,12 @@ def _table(first_column: str) -> Table:
     return table
 
 
-def _front_table(result: Result, chosen: Schedule) -> Table:
+def _front_table(result: Result | Plan, chosen: Schedule, first_number: int) -> Table:
     table, names = _table("schedule"), list(chosen.objectives)
     for name in names:
         table.add_column(printable(name), justify="right", overflow="fold")
     table.add_row("chosen", *(str(chosen.objectives[name]) for name in names), style="bold")
-    for number, schedule in enumerate(result.alternatives, 1):
+    for number, schedule in enumerate(result.alternatives, first_number):
         table.add_row(f"alternative {number}", *(str(schedule.objectives[name]) for name in names))
     table.add_row("lower bound", *(str(result.lower_bounds.get(name, "")) for name in names), style="dim")
     return table

@@ -14,7 +14,7 @@ from paretoshop_service.settings import Settings
 
 @with_settings
 def serve(settings: Settings) -> None:
-    """Answer requests from Kafka until SIGTERM or Ctrl-C."""
+    """Answer requests and plan live shops from Kafka until SIGTERM or Ctrl-C."""
     configure_logs(settings.log_level)
     asyncio.run(_serve(settings))
 

@@ -2,12 +2,13 @@
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Iterator
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import KafkaConnectionError, KafkaError
+from aiokafka.structs import RecordMetadata
 
 from paretoshop_service.errors import ServiceError
 from paretoshop_service.kafka import batches
@@ -101,10 +102,12 @@ def open_producer(
     )
 
 
-async def send(producer: AIOKafkaProducer, output: Output) -> None:
-    """Returns once the broker has the record."""
+async def enqueue(producer: AIOKafkaProducer, output: Output) -> Awaitable[RecordMetadata]:
+    """What it gives is done once the broker has the record."""
     value = _NO_VALUE if output.value is None else output.value
-    await producer.send_and_wait(output.topic, value, output.key, output.partition, headers=output.headers)
+    delivery: Awaitable[RecordMetadata]
+    delivery = await producer.send(output.topic, value, output.key, output.partition, headers=output.headers)
+    return delivery
 
 
 @contextlib.contextmanager

@@ -8,14 +8,14 @@ commit in doubt went through.
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from typing import NamedTuple
 
 from aiokafka import AIOKafkaProducer, TopicPartition, errors
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.structs import OffsetAndMetadata
 
-from paretoshop_service.kafka.clients import DEADLINE_SECONDS, Output, open_producer, send
+from paretoshop_service.kafka.clients import DEADLINE_SECONDS, Output, enqueue, open_producer
 from paretoshop_service.kafka.diagnosis import BrokerError
 from paretoshop_service.kafka.internals import stable_offset
 from paretoshop_service.settings import Settings
@@ -59,24 +59,26 @@ async def claim_partition(
         yield Claim(partition, settings.group_id, producer, OffsetAndMetadata(max(offset, 0), metadata))
 
 
-async def commit(claim: Claim, outputs: Sequence[Output], offset: int, metadata: str) -> None:
+async def commit(claim: Claim, outputs: Sequence[Output], offset: int, metadata: Callable[[list[int]], str]) -> None:
+    """`metadata` is told the offsets that the outputs were written at."""
     producer = claim.producer
     async with asyncio.timeout(DEADLINE_SECONDS):
         # 4. Write the answers. Await each, as aiokafka would commit a transaction with a refused record.
         await producer.begin_transaction()
         outcomes = await asyncio.gather(*(_send(producer, output) for output in outputs), return_exceptions=True)
-        if faults := [outcome for outcome in outcomes if outcome]:
+        if faults := [outcome for outcome in outcomes if isinstance(outcome, BaseException)]:
             raise next((fault for fault in faults if isinstance(fault, RefusedError)), faults[0])
-        # 5. Add the lowest unanswered offset, with the answered ones above it as metadata.
-        position = {claim.partition: OffsetAndMetadata(offset, metadata)}
+        # 5. Add the lowest unanswered offset, with what the next claim must know as metadata.
+        written = [outcome for outcome in outcomes if isinstance(outcome, int)]
+        position = {claim.partition: OffsetAndMetadata(offset, metadata(written))}
         await producer.send_offsets_to_transaction(position, claim.group_id)
         # 6. Commit. Readers see all of steps 4 and 5, or nothing.
         await producer.commit_transaction()
 
 
-async def _send(producer: AIOKafkaProducer, output: Output) -> None:
+async def _send(producer: AIOKafkaProducer, output: Output) -> int:
     try:
-        await send(producer, output)
+        return int((await (await enqueue(producer, output))).offset)
     except TOO_LARGE:
         raise RefusedError(output, is_too_large=True) from None
     except INVALID:

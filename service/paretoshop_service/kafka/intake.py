@@ -8,7 +8,9 @@ from aiokafka import ConsumerRebalanceListener, TopicPartition
 
 from paretoshop_service.kafka.clients import Link
 from paretoshop_service.kafka.diagnosis import PERMISSION_FAULTS, BrokerError, describe
+from paretoshop_service.kafka.events import EventPartition
 from paretoshop_service.kafka.internals import has_stopped_fetching
+from paretoshop_service.kafka.live_shop import LiveShop
 from paretoshop_service.kafka.partition import Partition, Surroundings
 from paretoshop_service.kafka.reading import rest
 from paretoshop_service.kafka.requests import RequestPartition
@@ -41,6 +43,11 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
     def is_idle(self) -> bool:
         return all(partition.is_idle for partition in self._partitions.values())
 
+    @property
+    def shops(self) -> list[LiveShop]:
+        partitions = list(self._partitions.values())
+        return [shop for one in partitions if isinstance(one, EventPartition) for shop in list(one.shops.values())]
+
     def why_not_ready(self) -> str | None:
         if time.monotonic() < self._denied_until:
             return self._denial
@@ -56,7 +63,7 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
         async with asyncio.TaskGroup() as tasks:
             self._running = link, tasks
             try:
-                link.consumer.subscribe([self._around.settings.requests_topic], listener=self)
+                link.consumer.subscribe(list(self._around.settings.input_topics), listener=self)
                 await self._poll(link)
             finally:
                 self._running, self._has_joined = None, False
@@ -76,7 +83,8 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
         for lost in self._partitions.keys() - set(assigned):
             self._partitions.pop(lost).abandon()
         for name in assigned:
-            partition = self._partitions.setdefault(name, RequestPartition(name, self._around))
+            kind = EventPartition if name.topic == self._around.settings.events_topic else RequestPartition
+            partition = self._partitions[name] = self._partitions.get(name) or kind(name, self._around)
             partition.suspend()
             self._owners.append(tasks.create_task(partition.run(link)))
         self._has_joined = True

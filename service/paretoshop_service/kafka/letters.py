@@ -10,6 +10,7 @@ from paretoshop_service.kafka.commit import RefusedError
 CORRELATION_ID = "correlation-id"
 TRAVELLING_HEADERS = ("traceparent", CORRELATION_ID)
 LONGEST_BARE_CAUSE = 300
+OVERHEAD_BYTES = 8192  # Also bounds how many small letters wait for one commit.
 
 
 class DeadLetter:
@@ -19,6 +20,11 @@ class DeadLetter:
         self._topic, self._record, self._error = topic, record, error
         self._omitted = ["value"] if isinstance(record.value, CutValue) else []
         self._needs_key = False
+
+    @property
+    def size(self) -> int:
+        """The bytes that it keeps in memory."""
+        return len(self._record.value or b"") + OVERHEAD_BYTES
 
     def output(self) -> Output:
         record, omitted = self._record, self._omitted

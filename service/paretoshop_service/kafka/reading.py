@@ -12,10 +12,9 @@ POLL_MS = 10
 
 async def read_to_end(reader: AIOKafkaConsumer, starts: Mapping[TopicPartition, int]) -> AsyncIterator[ConsumerRecord]:
     """What is committed by now, from these offsets on, or from the oldest record if that is later."""
-    async with asyncio.timeout(DEADLINE_SECONDS):
-        ends = await _assign(reader, list(starts))
-        oldest = await reader.beginning_offsets(list(starts))
-    positions = {partition: max(start, oldest[partition]) for partition, start in starts.items()}
+    spans = await bounds(reader, list(starts))
+    positions = {partition: max(start, spans[partition][0]) for partition, start in starts.items()}
+    ends = {partition: end for partition, (_, end) in spans.items()}
     for partition, position in positions.items():
         reader.seek(partition, position)
     while unread := [partition for partition, position in positions.items() if position < ends[partition]]:
@@ -36,9 +35,8 @@ async def read_to_end(reader: AIOKafkaConsumer, starts: Mapping[TopicPartition, 
 
 async def stand_at_end(reader: AIOKafkaConsumer, partitions: list[TopicPartition]) -> None:
     """The reader will see all that is committed from now on."""
-    async with asyncio.timeout(DEADLINE_SECONDS):
-        for partition, end in (await _assign(reader, partitions)).items():
-            reader.seek(partition, end)
+    for partition, (_, end) in (await bounds(reader, partitions)).items():
+        reader.seek(partition, end)
     reader.resume(*partitions)
 
 
@@ -60,8 +58,10 @@ async def rest(consumer: AIOKafkaConsumer) -> None:
     consumer.resume(*(fetching & consumer.assignment()))
 
 
-async def _assign(reader: AIOKafkaConsumer, partitions: list[TopicPartition]) -> dict[TopicPartition, int]:
-    """Leaves them paused, and gives their ends."""
+async def bounds(reader: AIOKafkaConsumer, partitions: list[TopicPartition]) -> dict[TopicPartition, tuple[int, int]]:
+    """Each partition's oldest offset, and the end of what is committed. Leaves the reader on them, paused."""
     reader.assign(partitions)
     reader.pause(*partitions)
-    return dict(await reader.end_offsets(partitions))
+    async with asyncio.timeout(DEADLINE_SECONDS):
+        oldest, ends = await reader.beginning_offsets(partitions), await reader.end_offsets(partitions)
+    return {partition: (oldest[partition], ends[partition]) for partition in partitions}

@@ -3,7 +3,6 @@
 import asyncio
 
 from aiokafka import ConsumerRecord
-from msgspec.structs import replace
 
 from paretoshop_schemas import failed
 from paretoshop_service.kafka.clients import Output
@@ -52,7 +51,7 @@ class Reply:
             self._adopt(Answer.of(failed("result_too_large", message, None)))
             self._is_bare = True
         elif smaller := await asyncio.to_thread(shed_for_topic, self._whole, answer.result, topic, limit):
-            self.answer = replace(answer, result=smaller)
+            self.answer = answer.shed_to(smaller)
         else:
             message = too_large_alone(answer.result, topic, limit)
             self._adopt(Answer.of(failed("result_too_large", message, answer.request_id)))

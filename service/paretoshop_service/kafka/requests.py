@@ -82,7 +82,8 @@ class RequestPartition(Partition):
         replies = [self._replies[offset] for offset in offsets]
         try:
             outputs = [output for reply in replies for output in reply.outputs()]
-            await commit(claim, outputs, *self._ledger.settle(offsets))
+            position, metadata = self._ledger.settle(offsets)
+            await commit(claim, outputs, position, lambda _: metadata)
         except RefusedError as refusal:
             self._suspects.update(offsets)
             if len(replies) == 1:

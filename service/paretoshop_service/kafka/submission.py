@@ -11,17 +11,19 @@ from paretoshop_schemas import InputError
 from paretoshop_service.kafka.clients import (
     DEADLINE_SECONDS,
     Output,
+    enqueue,
     faults_as_errors,
     open_admin,
     open_producer,
     open_reader,
-    send,
 )
 from paretoshop_service.kafka.commit import TOO_LARGE
 from paretoshop_service.kafka.letters import CORRELATION_ID
 from paretoshop_service.kafka.reading import follow, stand_at_end
 from paretoshop_service.kafka.topics import partitions_of
 from paretoshop_service.settings import Connection
+
+RECORDS_IN_FLIGHT = 200
 
 
 async def submit(
@@ -48,11 +50,13 @@ async def submit(
     return None
 
 
-async def publish(producer: AIOKafkaProducer, output: Output) -> None:
-    """Outside any transaction."""
-    try:
-        async with asyncio.timeout(DEADLINE_SECONDS):
-            await send(producer, output)
-    except TOO_LARGE:
-        message = f"the message is too large for {output.topic}; raise that topic's max.message.bytes"
-        raise InputError("too_large", message) from None
+async def publish(producer: AIOKafkaProducer, *outputs: Output) -> None:
+    """In order, outside any transaction. Returns once the broker has them all."""
+    for first in range(0, len(outputs), RECORDS_IN_FLIGHT):
+        try:
+            async with asyncio.timeout(DEADLINE_SECONDS):
+                deliveries = [await enqueue(producer, output) for output in outputs[first : first + RECORDS_IN_FLIGHT]]
+                await asyncio.gather(*deliveries)
+        except TOO_LARGE:
+            message = f"a message is too large for {outputs[0].topic}; raise that topic's max.message.bytes"
+            raise InputError("too_large", message) from None

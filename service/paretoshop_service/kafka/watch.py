@@ -5,7 +5,7 @@ import time
 
 from paretoshop_service.kafka.clients import BROKER_FAULTS, Link
 from paretoshop_service.kafka.diagnosis import BrokerError, describe, why_unreachable
-from paretoshop_service.kafka.topics import missing_topics
+from paretoshop_service.kafka.topics import partition_counts, partition_mismatch
 from paretoshop_service.logs import log
 from paretoshop_service.settings import Settings
 
@@ -48,10 +48,12 @@ class BrokerWatch:
     async def _check_topics(self, link: Link) -> None:
         try:
             async with asyncio.timeout(PING_SECONDS):
-                missing = await missing_topics(link.admin, *self._settings.topics)
+                counts = await partition_counts(link.admin)
         except BROKER_FAULTS:
             return
-        if missing:
+        if problem := partition_mismatch(self._settings, counts):
+            raise BrokerError(problem)
+        if missing := [name for name in self._settings.topics if name not in counts]:
             raise BrokerError(f"the topic {missing[0]} is gone")
 
 

@@ -12,15 +12,18 @@ from paretoshop_schemas import InputError, Result, decode_request, failed, rejec
 from paretoshop_schemas.limits import MOST_BYTES
 from paretoshop_service.shedding import shed
 from paretoshop_service.workers.child import Reporter, work
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Started, Task
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Replan, Started, Work
+from paretoshop_service.workers.replanning import answer_replan
 from paretoshop_service.workers.solving import allowed_budget, solve_by
 
 
-def answer(task: Task, report: Reporter, should_stop: Callable[[], bool]) -> Answer:
+def answer(task: Work, report: Reporter, should_stop: Callable[[], bool]) -> Answer:
     """Raises only MemoryError: a fault of the sender's is `rejected`, one of ours is `failed`."""
     began = time.monotonic()
     request_id = None
     try:
+        if isinstance(task, Replan):
+            return _readable(answer_replan(task, report, should_stop))
         with uncollected():
             request, warnings = decode_request(task.value)
         request_id = request.request_id
@@ -48,7 +51,7 @@ def _readable(answer: Answer) -> Answer:
     reason = f"to keep the result within {MOST_BYTES:,} bytes"
     smaller = shed(answer.result, lambda encoded: len(encoded) <= MOST_BYTES, reason)
     if len(smaller) <= MOST_BYTES:
-        return replace(answer, result=smaller)
+        return answer.shed_to(smaller)
     message = f"the chosen schedule alone has {len(smaller):,} bytes, and the limit is {MOST_BYTES:,}; use shorter ids"
     return Answer.of(failed("result_too_large", message, answer.request_id))
 

@@ -20,12 +20,12 @@ from paretoshop_service.workers.protocol import (
     Compiling,
     Ready,
     Report,
-    Task,
+    Work,
     frame,
 )
 
 Reporter = Callable[[Report], None]
-Handler = Callable[[Task, Reporter, Callable[[], bool]], Answer]
+Handler = Callable[[Work, Reporter, Callable[[], bool]], Answer]
 
 PR_SET_PDEATHSIG = 1
 
@@ -40,7 +40,7 @@ def work(prepare: Callable[[Callable[[], None]], None], handle: Handler) -> None
         reports.write(frame(message))
         reports.flush()
 
-    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+    tasks: queue.SimpleQueue[Work] = queue.SimpleQueue()
     interrupted = threading.Event()
     threading.Thread(target=_listen, args=(tasks, interrupted), daemon=True).start()
     prepare(lambda: report(Compiling()))
@@ -71,12 +71,12 @@ def _bind_to_parent() -> None:
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def _listen(tasks: queue.SimpleQueue[Task], interrupted: threading.Event) -> None:
+def _listen(tasks: queue.SimpleQueue[Work], interrupted: threading.Event) -> None:
     orders = os.fdopen(os.dup(0), "rb")  # Python aborts at exit if a thread is still reading `sys.stdin`.
     try:
         while header := orders.read(LENGTH.size):
             order = ORDERS.decode(orders.read(LENGTH.unpack(header)[0]))
-            if isinstance(order, Task):
+            if isinstance(order, Work):
                 interrupted.clear()
                 tasks.put(order)
             else:

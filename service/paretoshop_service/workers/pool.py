@@ -18,7 +18,7 @@ from paretoshop_service.retry import Backoff
 from paretoshop_service.settings import Settings
 from paretoshop_service.workers.job import MOST_ATTEMPTS, Job
 from paretoshop_service.workers.process import WorkerGoneError, WorkerProcess
-from paretoshop_service.workers.protocol import Answer, Compiling, Task
+from paretoshop_service.workers.protocol import Answer, Compiling, Replan, Task
 
 # -P keeps the working directory off the import path.
 SOLVER_COMMAND = (sys.executable, "-P", "-m", "paretoshop_service.workers.answering")
@@ -39,17 +39,20 @@ class WorkerPool:
         self.up = 0
         self._settings, self._metrics, self._on_compile, self._command = settings, metrics, on_compile, command
         self._waiting: deque[Job] = deque()
+        self._replans: deque[Job] = deque()
+        self._replan_went_last = False
+        self._needs_spare = asyncio.Event()
         self._running: set[Job] = set()
         self._news = asyncio.Event()
         self._has_worked = False
-        self._draining = False
+        self.is_draining = False
         metrics.workers.set_function(lambda: self.up)
         metrics.busy_workers.set_function(lambda: len(self._running))
 
     @property
     def is_full(self) -> bool:
         """Whether enough tasks wait for a worker, or the pool takes no more."""
-        if self._draining or len(self._waiting) >= WAITING_PER_WORKER * self._settings.workers:
+        if self.is_draining or len(self._waiting) >= WAITING_PER_WORKER * self._settings.workers:
             return True
         return sum(job.size for job in self._waiting) >= MOST_WAITING_BYTES
 
@@ -59,20 +62,29 @@ class WorkerPool:
 
     def submit(self, task: Task, sent_at: float) -> asyncio.Future[Answer]:
         """The answer comes whatever becomes of the workers. Cancel it to withdraw the task. `sent_at` is Unix time."""
-        job = Job(task, sent_at)
-        job.answer.add_done_callback(lambda _: self._withdraw(job))
-        if self._draining:
+        return self._enqueue(Job(lambda: task, sent_at, len(task.value or b"")), self._waiting)
+
+    def submit_replan(self, make_task: Callable[[], Replan]) -> asyncio.Future[Answer]:
+        """Replans and requests take turns at the workers, so that neither kind can hold up the other."""
+        if len(self._running) >= self._settings.workers:
+            self._needs_spare.set()
+        return self._enqueue(Job(make_task), self._replans)
+
+    def _enqueue(self, job: Job, queue: deque[Job]) -> asyncio.Future[Answer]:
+        job.answer.add_done_callback(lambda _: self._withdraw(job, queue))
+        if self.is_draining:
             job.answer.cancel()
         else:
-            self._waiting.append(job)
+            queue.append(job)
             self._news.set()
         return job.answer
 
     def drain(self, within_seconds: float) -> None:
         """Cancels the tasks that have not begun, now and from now on, and has the rest return their best so far."""
-        self._draining = True
-        while self._waiting:
-            self._waiting.pop().answer.cancel()
+        self.is_draining = True
+        for queue in (self._waiting, self._replans):
+            while queue:
+                queue.pop().answer.cancel()
         for job in self._running:
             job.interrupt(within_seconds)
 
@@ -80,17 +92,20 @@ class WorkerPool:
         """Keeps the workers going until cancelled, then kills them."""
         async with asyncio.TaskGroup() as group:
             for _ in range(self._settings.workers):
-                group.create_task(self._keep_one_worker())
+                group.create_task(self._keep_one_worker(is_spare=False))
+            # One more, for replans alone: a breakdown must not wait for requests with minutes of budget left.
+            await self._needs_spare.wait()
+            await self._keep_one_worker(is_spare=True)
 
-    def _withdraw(self, job: Job) -> None:
+    def _withdraw(self, job: Job, queue: deque[Job]) -> None:
         if job.answer.cancelled():
             job.interrupt()
             with contextlib.suppress(ValueError):
-                self._waiting.remove(job)
+                queue.remove(job)
 
-    async def _keep_one_worker(self) -> None:
+    async def _keep_one_worker(self, is_spare: bool) -> None:
         backoff, failures = Backoff(), 0
-        while not self._draining:
+        while not self.is_draining:
             try:
                 async with contextlib.AsyncExitStack() as stack:
                     worker = await WorkerProcess.start(self._command, self._settings.worker_memory_mb)
@@ -99,7 +114,7 @@ class WorkerPool:
                         while isinstance(await worker.receive(), Compiling):
                             self._on_compile()
                     backoff.reset()
-                    await self._employ(worker)
+                    await self._employ(worker, is_spare)
             except (WorkerGoneError, OSError) as error:
                 failures, cause = failures + 1, str(error) or "took too long"
                 if failures >= MOST_ATTEMPTS and not self._has_worked:
@@ -107,7 +122,7 @@ class WorkerPool:
                 log.error("a worker could not start; trying again", cause=cause)
                 await backoff.wait()
 
-    async def _employ(self, worker: WorkerProcess) -> None:
+    async def _employ(self, worker: WorkerProcess, is_spare: bool) -> None:
         """Returns when the worker is of no more use."""
         log.info("worker ready", pid=worker.pid)
         worker.exited.add_done_callback(lambda _: self._news.set())
@@ -115,17 +130,24 @@ class WorkerPool:
         self.up += 1
         try:
             while not worker.exited.done():
-                if not self._waiting:
+                if not (queue := self._next_queue(is_spare)):
                     self._news.clear()
                     await self._news.wait()
-                elif await self._run_job(worker, self._waiting.popleft()):
+                elif await self._run_job(worker, queue):
                     return
             log.warning("an idle worker was lost; starting another", pid=worker.pid)
         finally:
             self.up -= 1
 
-    async def _run_job(self, worker: WorkerProcess, job: Job) -> str | None:
-        """Gives the cause if the worker is lost."""
+    def _next_queue(self, is_spare: bool) -> deque[Job]:
+        if is_spare:
+            return self._replans
+        self._replan_went_last = bool(self._replans) and not (self._waiting and self._replan_went_last)
+        return self._replans if self._replan_went_last else self._waiting
+
+    async def _run_job(self, worker: WorkerProcess, queue: deque[Job]) -> str | None:
+        """Runs the first in the queue. Gives the cause if the worker is lost."""
+        job = queue.popleft()
         if job.answer.cancelled():
             return None
         if not job.attempts and job.sent_at > 0:
@@ -136,7 +158,7 @@ class WorkerPool:
         finally:
             self._running.discard(job)
         if not job.answer.done():
-            self._waiting.appendleft(job)
+            queue.appendleft(job)
             self._news.set()
         elif not job.answer.cancelled() and (answer := job.answer.result()).algorithm:
             self._metrics.solve_seconds.labels(answer.algorithm).observe(answer.seconds)

@@ -4,8 +4,11 @@ import struct
 from typing import Literal
 
 import msgspec
+from msgspec.structs import replace
 
 from paretoshop_schemas import Error, Result, encode
+from paretoshop_service.shedding import Scores
+from paretoshop_service.shop.state import Published
 
 LENGTH = struct.Struct("!Q")
 OUT_OF_MEMORY_STATUS = 12
@@ -21,6 +24,14 @@ class Task(Message, frozen=True):
 
     value: bytes | None
     max_budget_seconds: float
+
+
+class Replan(Message, frozen=True):
+    """A shop's encoded state to plan from. Its oldest event that is in no plan has waited `waited_seconds`."""
+
+    value: bytes
+    max_budget_seconds: float
+    waited_seconds: float
 
 
 class Interrupt(Message, frozen=True):
@@ -42,8 +53,15 @@ class Started(Message, frozen=True):
     budget_seconds: float
 
 
+class _Front(msgspec.Struct):
+    alternatives: list[Scores]
+
+
 class Answer(Message, frozen=True):
-    """An encoded result, and what the parent needs to know of it without decoding it."""
+    """An encoded result or plan, and what the parent needs to know of it without decoding it.
+
+    For a plan, `request_id` is the shop's id and `published` is for the shop's state.
+    """
 
     result: bytes
     request_id: str | None
@@ -51,11 +69,21 @@ class Answer(Message, frozen=True):
     error: Error | None
     algorithm: str | None
     seconds: float
+    published: Published | None = None
 
     @classmethod
     def of(cls, result: Result) -> "Answer":
         algorithm, seconds = (result.solve.algorithm, result.solve.seconds) if result.solve else (None, 0.0)
         return cls(encode(result), result.request_id, result.status, result.error, algorithm, seconds)
+
+    def shed_to(self, smaller: bytes) -> "Answer":
+        """With a form of the result that has fewer alternatives, which alone can then be selected."""
+        published = self.published
+        if published:
+            kept = [schedule.objectives for schedule in msgspec.json.decode(smaller, type=_Front).alternatives]
+            chosen, *alternatives = published.schedules
+            published = replace(published, schedules=[chosen, *(one for one in alternatives if one.objectives in kept)])
+        return replace(self, result=smaller, published=published)
 
 
 class BestSoFar(Message, frozen=True):
@@ -70,7 +98,8 @@ class Bug(Message, frozen=True):
     traceback: str
 
 
-Order = Task | Interrupt
+Work = Task | Replan
+Order = Work | Interrupt
 Report = Compiling | Ready | Started | BestSoFar | Bug | Answer
 ORDERS: msgspec.msgpack.Decoder[Order] = msgspec.msgpack.Decoder(Order)
 REPORTS: msgspec.msgpack.Decoder[Report] = msgspec.msgpack.Decoder(Report)

@@ -25,11 +25,7 @@ def read(path: str | os.PathLike[str]) -> Request:
 
 def load(path: str | os.PathLike[str], default_id: str | None = None) -> tuple[Request, list[str]]:
     """Like `read`, but returns the warnings. `-` is standard input."""
-    piped = os.fspath(path) == "-"
-    try:
-        data = sys.stdin.buffer.read() if piped else Path(path).read_bytes()
-    except OSError as error:
-        raise InputError("unreadable_file", f"cannot read {os.fspath(path)}: {error.strerror}") from None
+    piped, data = os.fspath(path) == "-", read_bytes(path)
     name = default_id or ("stdin" if piped else os.fsencode(Path(path).stem).decode(errors="replace"))
     text = data.decode(json.detect_encoding(data), errors="replace")
     suffix = Path(path).suffix.lower()
@@ -38,6 +34,14 @@ def load(path: str | os.PathLike[str], default_id: str | None = None) -> tuple[R
     request = Request(request_id=name, instance=parse_fjs(text))
     validate(request)
     return request, []
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """`-` is standard input."""
+    try:
+        return sys.stdin.buffer.read() if os.fspath(path) == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise InputError("unreadable_file", f"cannot read {os.fspath(path)}: {error.strerror}") from None
 
 
 def request_from(document: object, default_id: str) -> tuple[Request, list[str]]:

@@ -31,8 +31,8 @@ class Planner:
     def lead(self) -> Goal:
         """The preference itself: its weights, or the first objective that can still improve."""
         points, chooser = self.space.points, self.space.chooser
-        if chooser.weights.any():
-            goal = self._weighted(chooser.weights)
+        if chooser.has_trade_off:
+            goal = self._priced(chooser.costs) if chooser.costs.any() else self._weighted(chooser.weights)
         else:
             chosen = points[chooser.preferred(points)]
             goal = self._holding(chosen, next(iter(self._open_levels(chosen)), 0))
@@ -41,7 +41,7 @@ class Planner:
     def polish(self) -> Goal | None:
         """A lesser objective of the chosen schedule, with those before it held. None if all are at their bounds."""
         points, chooser = self.space.points, self.space.chooser
-        if chooser.weights.any():
+        if chooser.has_trade_off:
             return self.lead()
         chosen = points[chooser.preferred(points)]
         levels = [level for level in self._open_levels(chosen) if level]
@@ -98,7 +98,9 @@ class Planner:
 
     def _weighted(self, weights: Floats) -> Goal:
         ranges = np.ptp(self.space.points, axis=0)
-        slopes = weights / np.where(ranges > 0, ranges, 1 / self.natural)
+        return self._priced(weights / np.where(ranges > 0, ranges, 1 / self.natural))
+
+    def _priced(self, slopes: Floats) -> Goal:
         focus = int((slopes / self.natural).argmax())
         goal = self._minimise(focus)
         goal.aim["weight"] = np.maximum(goal.aim["weight"], slopes * self.natural[focus] / slopes[focus])

@@ -201,16 +201,14 @@ def _follow_baseline(problem: Problem, graph: Graph, trial: Trial, dice: Dice, o
     """Sends an operation, at times with the rest of its job, back to its baseline; or lets it start earlier."""
     node, timing = graph.nodes[operation], graph.timings[operation]
     if timing.not_before > 0 and (not timing.disrupted or below(dice, 2)):
-        sooner = max(0, problem.operations[operation].baseline_start - problem.tolerance) * below(dice, 2)
-        return sooner != timing.not_before and edit(
-            problem, graph, trial, operation, node.option, node.machine_prev, sooner
-        )
+        return edit(problem, graph, trial, operation, node.option, node.machine_prev, 0)
     last = operation if below(dice, 2) else signed(problem.jobs[problem.operations[operation].job].last)
     for step in range(operation, last + 1):
         row = problem.operations[step]
         if row.baseline_option >= 0 and not row.pinned and (graph.timings[step].disrupted or step == operation):
-            start = max(0, row.baseline_start - problem.tolerance * below(dice, 2))
-            if not _put(problem, graph, trial, step, row.baseline_option, row.baseline_start, start):
+            start = max(0, row.baseline_start)
+            middle = start + signed(problem.tolerance * uniform(dice)) * below(dice, 2)
+            if not _put(problem, graph, trial, step, row.baseline_option, middle, start):
                 return False
     return bool(trial.counts[0].edits > 0)
 

@@ -1,0 +1,200 @@
+"""Live shops on Apache Kafka."""
+
+import json
+import random
+import time
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from tests.service.support import eventually, quick_request, run_cli, slow_request
+from tests.shop.day import places, step
+
+pytestmark = pytest.mark.usefixtures("real_kafka")
+
+ASYNCAPI = json.loads((Path(__file__).parents[2] / "schemas/asyncapi.json").read_text())
+
+
+class Shop:
+    def __init__(self, site, name, partition=0):
+        self.site, self.name, self.partition, self.count = site, name, partition, 0
+
+    def event(self, kind, **fields):
+        self.count += 1
+        return {"event_id": f"e{self.count}", "shop_id": self.name, "type": kind, "at": 0} | fields
+
+    def defined(self, **fields):
+        return self.event("shop_defined", machines=[{"id": f"m{number}"} for number in range(20)], **fields)
+
+    def order(self, name):
+        return self.event("order_placed", order={"id": name, "operations": [step("o", {"m0": 10})]})
+
+    def much_work(self):
+        """So much that a replan uses all of its budget."""
+        return [self.event("order_placed", order=job) for job in slow_request("")["instance"]["jobs"]]
+
+    def send(self, *events, **options):
+        self.site.send(*events, **{"to": "events", "key": self.name.encode(), "partition": self.partition} | options)
+
+    def plans(self):
+        return [json.loads(record.value()) for record in self.site.read("plans") if record.key() == self.name.encode()]
+
+    def current(self):
+        """The plan that covers the last event made."""
+        return eventually(lambda: [plan for plan in self.plans() if plan["last_event_id"] == f"e{self.count}"])[0]
+
+
+def test_a_burst_makes_one_plan_and_every_record_is_as_the_asyncapi_document_says(served):
+    shop, trace = Shop(served, "línea 2"), [("correlation-id", b"c1")]
+    shop.send(shop.defined(budget_seconds=1), *(shop.order(f"J{number}") for number in range(40)), headers=trace)
+    plan = shop.current()
+    served.send(quick_request("r1"))
+    served.result("r1")
+
+    assert (plan["revision"], len(plan["changes"]), plan["chosen"]["objectives"]["makespan"]) == (1, 40, 400)
+    assert served.wait_for("plans", shop.name.encode()).headers()[0] == trace[0]
+    for name, channel in ASYNCAPI["channels"].items():
+        (message,) = (ASYNCAPI["components"]["messages"][message] for message in channel["messages"])
+        for record in served.read(name):
+            jsonschema.validate(json.loads(record.value()), message["payload"] | {"components": ASYNCAPI["components"]})
+            assert dict(record.headers() or ()).keys() <= message["headers"]["properties"].keys()
+        assert [served.config(name)["cleanup.policy"]] == channel["bindings"]["kafka"]["topicConfiguration"][
+            "cleanup.policy"
+        ]
+    (replica,) = served.replicas
+    eventually(lambda: replica.metric("paretoshop_event_to_plan_seconds_count") == 1)
+    assert (replica.metric("paretoshop_open_orders"), replica.metric("paretoshop_plan_delay_seconds")) == (40, 0)
+
+
+def test_events_that_cannot_apply_go_to_dead_letters_and_change_nothing(served):
+    shop = Shop(served, "refusing")
+    early = shop.order("early")
+    shop.send(early, shop.defined())
+    shop.current()
+    bad = [shop.event("order_cancelled", order_id="nobody"), shop.event("machine_up", machine="m0", at=10**12), b"{"]
+    shop.send(*bad)
+    shop.send(shop.order("misfiled"), key=b"other")
+    shop.send(shop.order("keyless"), key=None)
+    shop.send(shop.order("good"), early | {"event_id": "e2"})
+
+    plan = shop.current()
+
+    assert (plan["revision"], plan["now"], list(places(plan))) == (2, 0, ["good/o"])
+    codes = [dict(letter.headers())["code"].decode() for letter in served.read("dead-letters")]
+    assert codes == ["unknown_shop", "unknown_order", "invalid_time", "not_json", "wrong_key", "wrong_key"]
+    assert run_cli("dead-letters", "replay", "--code", "unknown_shop", *served.flags).returncode == 0
+    eventually(lambda: "early/o" in places(shop.plans()[-1]))
+
+
+def test_a_steady_stream_is_planned_while_it_lasts(served):
+    shop, producer = Shop(served, "stream"), served.producer()
+    shop.send(shop.defined(budget_seconds=0.5), *shop.much_work())
+
+    def stream_on():
+        for _ in range(10):
+            event = json.dumps(shop.event("machine_down", machine="m0", until=1))
+            producer.produce(f"{served.prefix}.events", event, b"stream", 0)
+            time.sleep(0.02)
+        return len(served.replicas[0].logged("planned", shop_id="stream")) >= 3
+
+    eventually(stream_on)
+    producer.flush()
+    assert shop.current()["revision"] == len(shop.plans()) > 3
+
+
+def test_a_breakdown_cuts_a_replan_short_and_a_busy_shop_holds_up_nobody(site):
+    replica = site.serve()
+    busy, calm = Shop(site, "busy"), Shop(site, "calm")
+    busy.send(busy.defined(budget_seconds=250), *busy.much_work())
+    eventually(lambda: replica.logged("replanning", shop_id="busy"))
+    site.send(quick_request("plain"), slow_request("hog"))
+    assert site.result("plain")["status"] == "ok"
+    replica.wait_until_solving("hog")
+    calm.send(calm.defined(), calm.order("A"))
+    assert list(places(calm.current())) == ["A/o"]
+
+    busy.send(busy.event("machine_down", machine="m0", until=500))
+    eventually(lambda: len(replica.logged("replanning", shop_id="busy")) == 2)
+    assert replica.stop() == 0
+
+    (plan,) = busy.plans()
+    assert (plan["last_event_id"], plan["solve"]["stopped_by"]) == (f"e{busy.count}", "interrupted")
+    assert min(start for machine, start, _ in places(plan).values() if machine == "m0") >= 500
+
+
+def test_the_next_owner_restores_every_shop_from_near_the_end_and_makes_the_plan_that_was_owed(site):
+    first = site.serve(workers=1)
+    idle, lively = Shop(site, "idle"), Shop(site, "lively")
+    idle.send(idle.defined(), idle.order("A"))
+    idle.current()
+    lively.send(lively.defined(budget_seconds=250), *lively.much_work())
+    while len(site.read("state")) < 30:
+        lively.send(lively.event("machine_up", machine="m0"))
+    eventually(lambda: site.committed("events").offset == idle.count + lively.count)
+    assert json.loads(site.committed("events").metadata)["states_from"] > 4
+    first.process.kill()
+
+    site.serve("--max-budget-seconds", "0.2", workers=1)
+    idle.send(idle.order("B"))
+
+    assert (idle.current()["revision"], places(idle.current())) == (2, {"A/o": ("m0", 0, 10), "B/o": ("m0", 10, 20)})
+    assert (lively.current()["revision"], len(places(lively.current()))) == (1, 900)
+
+
+def test_a_state_topic_with_another_partition_count_is_refused_at_the_start(site):
+    site.create_topic("events", partitions=3)
+    site.create_topic("state", partitions=2)
+
+    run = run_cli("serve", "--http-port", 0, "--workers", 1, *site.flags)
+
+    assert run.returncode == 1
+    assert f"{site.prefix}.events has 3 partitions and {site.prefix}.state has 2" in run.stderr
+
+
+def test_a_shop_that_outgrows_the_state_topic_has_orders_refused_and_goes_on(site):
+    site.create_topic("state", max_message_bytes=20_000, cleanup_policy="compact")
+    site.serve(workers=1)
+    shop = Shop(site, "wide")
+    shop.send(shop.defined(), shop.order("A"))
+    shop.current()
+    steps = [step(random.Random(0).randbytes(30_000).hex(), {"m0": 1})]
+
+    shop.send(shop.event("order_placed", order={"id": "huge", "operations": steps}), shop.order("B"))
+
+    assert list(places(shop.current())) == ["A/o", "B/o"]
+    assert b"raise its max.message.bytes" in dict(site.wait_for("dead-letters", b"wide").headers())["cause"]
+
+
+def test_a_plan_sheds_alternatives_to_fit_and_the_one_selected_is_the_one_that_was_shown(site):
+    site.create_topic("plans", max_message_bytes=60_000, cleanup_policy="compact")
+    site.serve(workers=1)
+    shop, objectives = Shop(site, "s"), ["makespan", "total_workload"]
+    shop.send(shop.defined(objectives=objectives, max_evaluations=20_000, max_alternatives=30), *shop.much_work())
+    first = shop.current()
+    assert "alternatives were left out" in first["warnings"][0]
+
+    shop.send(shop.event("alternative_selected", revision=1, index=len(first["alternatives"]) - 1))
+
+    assert places(shop.current()) == places(first["alternatives"][-1])
+
+
+def test_the_commands_publish_to_the_shops_own_partition_and_print_its_plan(site, tmp_path):
+    site.create_topic("events", partitions=3)
+    site.serve(workers=1, partitions=2)
+    assert "has no plan" in run_cli("plan", "s0", *site.flags).stderr
+    shops = [Shop(site, f"s{number}", partition=2) for number in range(3)]
+    for shop in shops:
+        shop.send(shop.defined())
+        shop.current()
+    file = tmp_path / "events.jsonl"
+    lines = [json.dumps(shop.order("订单\u2028"), ensure_ascii=False) for shop in shops]
+    file.write_text("\r\n".join([*lines, "", "{oops"]), encoding="utf-16")
+    refused = run_cli("events", file, *site.flags)
+    file.write_text("\r\n".join(lines), encoding="utf-16")
+
+    assert (refused.returncode, refused.stderr[:14]) == (2, "error: line 5:")
+    assert "Sent 3 events" in run_cli("events", file, *site.flags).stderr
+    assert [shop.current()["revision"] for shop in shops] == [2, 2, 2]
+    assert json.loads(run_cli("plan", "s1", "--json", *site.flags).stdout) == shops[1].current()
+    assert r"订单\u2028/o@0-10" in run_cli("plan", "s1", *site.flags).stdout
