@@ -4,7 +4,7 @@ import numpy as np
 
 from paretoshop.compiled import Flags, Floats
 from paretoshop.model import Model
-from paretoshop.problem import VALUES
+from paretoshop.problem import DISRUPTION, VALUES
 from paretoshop_schemas import OBJECTIVES, Preference
 
 
@@ -40,6 +40,11 @@ class Chooser:
     def has_trade_off(self) -> bool:
         """Whether the sender has weighed the objectives, rather than only ranked them."""
         return bool(self.weights.any() or self.costs.any())
+
+    @property
+    def favours_baseline(self) -> bool:
+        """Whether moves have a cost, so that the preferred schedule is likely to lie near the baseline."""
+        return self.baseline is not None and bool(self.costs[DISRUPTION])
 
     def best_in(self, points: Floats, objective: int) -> int:
         return self._first(points, np.flatnonzero(points[:, objective] == points[:, objective].min()))

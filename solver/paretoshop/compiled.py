@@ -1,18 +1,15 @@
 """How Python source becomes machine code: the two Numba decorators, and the typed tables that they work on."""
 
 import functools
-import hashlib
-import os
-import re
 import typing
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any, Protocol, TypeVar, cast, overload
 
 import numba
 import numpy as np
-import platformdirs
 from numpy.typing import NDArray
+
+from paretoshop.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Row = TypeVar("Row")
@@ -26,10 +23,8 @@ Indices = NDArray[np.uint32]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-PACKAGE = Path(__file__).parent
 # Without Numba's runtime a kernel cannot allocate, but it also does not count references in its hot loops.
 _njit: Any = functools.partial(numba.njit, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-_config: Any = numba.config
 
 
 class Table(Protocol[Row]):
@@ -60,28 +55,11 @@ def table(row: type[Row], length: int) -> Table[Row]:
     return cast(Table[Row], np.zeros(length, _dtype(cast(type, row))))
 
 
-def cache_folder() -> Path:
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("paretoshop"))
-
-
-@functools.cache
-def _fingerprint(module: str) -> str:
-    """Numba notices changes to a kernel's own file only, so its cache is named after all the source it imports."""
-    source = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from (paretoshop\.[\w.]+) import", source, re.MULTILINE)
-    return hashlib.sha256("".join([source, *map(_fingerprint, imported)]).encode()).hexdigest()[:16]
-
-
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and keeps the machine code on disk."""
-    configured = _config.CACHE_DIR
-    _config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
-    try:
-        return cast(Function, _njit(cache=True)(function))
-    except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return cast(Function, _njit(function))
-    finally:
-        _config.CACHE_DIR = configured
+    dispatcher = _njit(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def inline(function: Function) -> Function:

@@ -12,7 +12,7 @@ from numba.core import event
 from paretoshop.bounds import lower_bounds
 from paretoshop.budget import Budget
 from paretoshop.choice import Chooser
-from paretoshop.compiled import cache_folder
+from paretoshop.kernel_cache import cache_folder
 from paretoshop.model import Model
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.goals import Planner

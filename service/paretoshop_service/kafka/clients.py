@@ -57,13 +57,15 @@ def open_admin(connection: Connection) -> contextlib.AbstractAsyncContextManager
     return _opened(AIOKafkaAdminClient, connection)
 
 
-def open_reader(connection: Connection, **options: Any) -> contextlib.AbstractAsyncContextManager[AIOKafkaConsumer]:
+def open_reader(
+    connection: Connection, isolation_level: str = "read_committed", **options: Any
+) -> contextlib.AbstractAsyncContextManager[AIOKafkaConsumer]:
     """A consumer in no group, unless `options` name one."""
     batches.install()
     return _opened(
         AIOKafkaConsumer,
         connection,
-        isolation_level="read_committed",
+        isolation_level=isolation_level,
         enable_auto_commit=False,
         auto_offset_reset="earliest",
         fetch_max_wait_ms=100,  # A partition that was emptied or moved waits out the fetch that is in flight.

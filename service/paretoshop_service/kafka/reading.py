@@ -10,11 +10,13 @@ from paretoshop_service.kafka.clients import DEADLINE_SECONDS
 POLL_MS = 10
 
 
-async def read_to_end(reader: AIOKafkaConsumer, starts: Mapping[TopicPartition, int]) -> AsyncIterator[ConsumerRecord]:
-    """What is committed by now, from these offsets on, or from the oldest record if that is later."""
+async def read_to_end(
+    reader: AIOKafkaConsumer, starts: Mapping[TopicPartition, int], ends: Mapping[TopicPartition, int] | None = None
+) -> AsyncIterator[ConsumerRecord]:
+    """What is committed from these offsets on, or from the oldest record: so far, or else up to `ends`."""
     spans = await bounds(reader, list(starts))
     positions = {partition: max(start, spans[partition][0]) for partition, start in starts.items()}
-    ends = {partition: end for partition, (_, end) in spans.items()}
+    ends = ends or {partition: end for partition, (_, end) in spans.items()}
     for partition, position in positions.items():
         reader.seek(partition, position)
     while unread := [partition for partition, position in positions.items() if position < ends[partition]]:

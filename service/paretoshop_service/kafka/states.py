@@ -10,7 +10,7 @@ from aiokafka import TopicPartition
 from paretoshop_service.errors import ServiceError
 from paretoshop_service.kafka.clients import open_reader
 from paretoshop_service.kafka.diagnosis import BrokerError
-from paretoshop_service.kafka.reading import read_to_end
+from paretoshop_service.kafka.reading import bounds, read_to_end
 from paretoshop_service.settings import Settings
 from paretoshop_service.shop.state import ShopState, decode_state
 
@@ -32,8 +32,11 @@ class StateLog:
     async def restore(self, settings: Settings, number: int, metadata: str | None) -> dict[str, ShopState]:
         """Call it with the partition's claim in hand, since until then its last owner could add to it."""
         partition, latest = TopicPartition(settings.state_topic, number), {}
+        # The committed end would stop short of our states while any stranger's transaction is open before them.
+        async with open_reader(settings, isolation_level="read_uncommitted") as reader:
+            _, end = (await bounds(reader, [partition]))[partition]
         async with open_reader(settings) as reader:
-            async for record in read_to_end(reader, {partition: states_from(metadata)}):
+            async for record in read_to_end(reader, {partition: states_from(metadata)}, {partition: end}):
                 latest[record.key] = record
         states, self._offsets = {}, {}
         for record in latest.values():

@@ -10,7 +10,7 @@ from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.starts import campaign_schedule, least_work_schedule
 from paretoshop.workspace import Steps, Workspace
 
-LEAD_SHARE = 0.6
+LEAD_SHARE, LEAD_SHARE_NEAR_BASELINE = 0.6, 0.85
 POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
 ENDGAME = 0.95  # from this share of the budget on, all work goes into the chosen schedule's lesser objectives
 TABU_SHARE = 0.9  # of the short searches that either engine could do
@@ -27,7 +27,8 @@ def hybrid(space: Workspace, classroom: Classroom, thread: int) -> Steps:
     if not has_front:
         yield from lead
     # One long cooling cannot be split between threads, so the first takes as much of the lead as it can.
-    share = min(1.0, max(0.0, LEAD_SHARE * classroom.threads - thread))
+    lead_share = LEAD_SHARE_NEAR_BASELINE if space.chooser.favours_baseline else LEAD_SHARE
+    share = min(1.0, max(0.0, lead_share * classroom.threads - thread))
     explorer, lead_ahead = _explore(space, planner), 0.0
     while True:
         work, leads = space.work, share > 0 and lead_ahead <= 0 and space.budget.share_spent < ENDGAME

@@ -26,6 +26,7 @@ TRAITS = {
 }
 GENERATION, PARENTS = 12, 3
 MOST_TRIES, MOST_SHARE = 600, 0.15  # the share is of the whole budget
+MOST_SHARE_NEAR_BASELINE = 0.05  # a rule moves nearly everything, so it mostly makes alternatives
 FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
 
 
@@ -51,11 +52,12 @@ class Opening:
         """An evolution strategy. It moves to the mean of a generation's best, as one rule's result is largely luck."""
         space, spread = self.space, 1.0
         began, generation, results = space.budget.share_spent, [], []
+        most_share = MOST_SHARE_NEAR_BASELINE if space.chooser.favours_baseline else MOST_SHARE
         for tried in range(min(MOST_TRIES, space.model.size)):
             generation.append(self._varied(spread if tried else 0))
             results.append(self.build(goal, generation[-1]))
             yield
-            if space.budget.share_spent - began > MOST_SHARE:
+            if space.budget.share_spent - began > most_share:
                 return
             if len(generation) == GENERATION:
                 values = np.array(results)

@@ -16,7 +16,7 @@ from paretoshop.workspace import SLICE_WORK, Steps, Workspace
 
 HEAT_BY_FOCUS = {MAX_WORKLOAD: 0.02, TOTAL_WORKLOAD: 0.02, TOTAL_SETUP: 0.15}  # sums of small, local terms need little
 FEWEST_SLICES = 8
-MOVE_SHARES = (3, 4, 5, 0.7, 2, 5, 1)  # by kind, in the order of `moves`
+MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1)  # by kind, in the order of `moves`
 LARGEST_EXACT_SHOP = 60  # with downtime or pins, see `Heat.cuts_short`
 LARGEST_EXACT_SHOP_WITH_DEADLINES = 400
 TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
