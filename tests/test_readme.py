@@ -10,12 +10,13 @@ import pytest
 import typer
 
 from paretoshop_service.cli import app
-from paretoshop_service.metrics import Metrics
+from paretoshop_service.service import Service
+from paretoshop_service.settings import Settings
 from tests.service.support import run_cli
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text()
-MANUAL = (ROOT / "docs/service.md").read_text()
+MANUAL = (ROOT / "docs/operations.md").read_text()
 
 
 def block(language):
@@ -58,7 +59,7 @@ def test_the_manual_lists_each_setting_with_its_default():
 
 
 def test_the_manual_lists_each_metric():
-    listed = set(re.findall(r"(?m)^\| `(paretoshop_\w+?)(?:_total)?` \| (\w+) \|", MANUAL))
-    families = Metrics().registry.collect()
+    listed = set(re.findall(r"(?m)^\| `(paretoshop_\w+?)(?:_total|_info)?` \| (\w+) \|", MANUAL))
+    families = Service(Settings(), lambda: None).metrics.registry.collect()
 
     assert listed == {(family.name, family.type) for family in families if family.name.startswith("paretoshop_")}

@@ -5,7 +5,7 @@ import contextlib
 import socket
 import socketserver
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -30,13 +30,13 @@ class _Server(socketserver.ThreadingTCPServer):
 
 @contextlib.contextmanager
 def serve_probes(
-    host: str, port: int, registry: CollectorRegistry, why_not_ready: Callable[[], str | None]
+    host: str, port: int, registry: CollectorRegistry, probes: Mapping[str, Callable[[], str | None]]
 ) -> Iterator[int]:
-    """Serves until the block ends, and yields the port. `why_not_ready` runs on the event loop."""
+    """Serves until the block ends, and yields the port. Each probe gives its fault, and runs on the event loop."""
     loop = asyncio.get_running_loop()
 
     async def find_fault(path: str) -> str | None:
-        return why_not_ready() if path == "/readyz" else None
+        return probes[path]()
 
     class Handler(MetricsHandler):
         timeout = 10
@@ -45,7 +45,7 @@ def serve_probes(
             path = self.path.partition("?")[0]
             if path == "/metrics":
                 super().do_GET()
-            elif path in ("/healthz", "/readyz"):
+            elif path in probes:
                 try:
                     fault = asyncio.run_coroutine_threadsafe(find_fault(path), loop).result(STUCK_SECONDS)
                 except TimeoutError:

@@ -28,12 +28,13 @@ COMMITTING_SHARE = 0.75
 class Service:
     def __init__(self, settings: Settings, on_compile: Callable[[], None], broker_long_polls: bool = True) -> None:
         self._settings = settings
-        self._metrics = Metrics()
-        self._pool = WorkerPool(settings, self._metrics, on_compile)
-        self._intake = Intake(Surroundings(settings, self._pool, self._metrics), broker_long_polls)
-        self._metrics.watch_shops(lambda: [shop.reading() for shop in self._intake.shops])
+        self.metrics = Metrics()
+        self._pool = WorkerPool(settings, self.metrics, on_compile)
+        self._intake = Intake(Surroundings(settings, self._pool, self.metrics), broker_long_polls)
+        self.metrics.watch_shops(lambda: [shop.reading() for shop in self._intake.shops])
         self._watch = BrokerWatch(settings)
         self._stopping = False
+        self.metrics.watch("ready", "1 while /readyz succeeds.", lambda: not self.why_not_ready())
 
     @property
     def has_workers(self) -> bool:
@@ -48,11 +49,16 @@ class Service:
             return f"waiting for Kafka: {self._watch.fault}"
         return self._intake.why_not_ready()
 
+    def why_not_alive(self) -> str | None:
+        """A restart does not bring a broker back, so nothing counts while that is away."""
+        return "the poll loop is stuck" if self._intake.is_stuck() and not self._watch.fault else None
+
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Serves while the block runs. Leaving it commits what the running solves have found so far."""
         settings = self._settings
-        with serve_probes(settings.http_host, settings.http_port, self._metrics.registry, self.why_not_ready) as port:
+        probes = {"/healthz": self.why_not_alive, "/readyz": self.why_not_ready}
+        with serve_probes(settings.http_host, settings.http_port, self.metrics.registry, probes) as port:
             log.info("starting", kafka=settings.bootstrap_servers, workers=settings.workers, http_port=port)
             async with asyncio.TaskGroup() as group:
                 parts = [group.create_task(self._pool.run()), group.create_task(self._consume())]

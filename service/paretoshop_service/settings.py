@@ -86,3 +86,8 @@ class Settings(Connection):
     http_host: str = "127.0.0.1"
     http_port: int = 8080
     log_level: LogLevel = "info"
+
+    @property
+    def poll_interval_seconds(self) -> float:
+        """A replica that has not polled for so long leaves its group, and fails its liveness probe."""
+        return 3 * self.session_timeout_seconds

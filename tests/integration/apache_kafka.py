@@ -8,13 +8,12 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import platformdirs
-
 from paretoshop_service.demo.broker import LOOPBACK, listening
 from tests.service.support import reserve_port
+from tests.tools import CACHE
 
 POM = Path(__file__).with_name("pom.xml")
-JARS = platformdirs.user_cache_path("paretoshop-tests") / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
+JARS = CACHE / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
 JAVA = ["java", "-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", f"{JARS}/*"]
 PROPERTIES = """
 process.roles=broker,controller

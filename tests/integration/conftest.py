@@ -1,5 +1,3 @@
-import os
-
 import pytest
 
 from paretoshop_service.demo.broker import embedded_broker
@@ -7,21 +5,19 @@ from tests.integration.apache_kafka import ApacheKafka, what_is_missing
 from tests.integration.secured import LISTENERS, Credentials
 from tests.integration.site import Site
 from tests.service.support import reserve_port
+from tests.tools import lacking
 
 
 @pytest.fixture(scope="session")
 def why_no_kafka():
-    missing = what_is_missing()
-    if missing and os.environ.get("CI"):
-        pytest.fail(f"CI may not skip the Kafka tests: {missing}")
-    return missing
+    return what_is_missing()
 
 
 @pytest.fixture(scope="session")
 def real_kafka(why_no_kafka):
     """For tests of delivery, of which the embedded broker proves nothing."""
     if why_no_kafka:
-        pytest.skip(why_no_kafka)
+        lacking(why_no_kafka)
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,11 @@
 """`python saboteur.py FAULT serve ...` runs the real service with one fault planted in it."""
 
+import asyncio
 import os
 import signal
 import sys
 
-from aiokafka import AIOKafkaProducer
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
 from paretoshop_service.cli import main
 from paretoshop_service.kafka import clients, commit
@@ -31,6 +32,13 @@ def plant(owner, name, when, fault):
     setattr(owner, name, sabotaged)
 
 
+def stuck_after_a_record(getmany):
+    async def sabotaged(*arguments, **options):
+        return await getmany(*arguments, **options) and await asyncio.Future()
+
+    return sabotaged
+
+
 def time_out():
     raise TimeoutError
 
@@ -41,6 +49,8 @@ if __name__ == "__main__":
             plant(*STEPS[int(step)], lambda: os.kill(os.getpid(), signal.SIGKILL))
         case ["lose", "acknowledgements"]:
             plant(*STEPS[6], time_out)
+        case ["stick", "the", "poll", "loop"]:
+            AIOKafkaConsumer.getmany = stuck_after_a_record(AIOKafkaConsumer.getmany)
         case ["no", "fencing"]:
             shared_id = commit.transactional_id
             commit.transactional_id = lambda *arguments: f"{shared_id(*arguments)}:{os.getpid()}"

@@ -24,10 +24,10 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Replica:
-    def __init__(self, program, arguments, log_file, environment):
+    def __init__(self, command, log_file, environment):
         self.port, self.log_file = reserve_port(), log_file
         with log_file.open("wb") as output:
-            command = [*program, "serve", "--http-port", str(self.port), *arguments]
+            command = [*command, "--http-port", str(self.port)]
             self.process = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | environment)
 
     def get(self, path):
@@ -77,20 +77,23 @@ class Site(contextlib.ExitStack):
         self.admin = AdminClient(self.connection)
         self.replicas = []
 
-    def serve(self, *flags, workers=2, partitions=1, wait=True, sabotage=None, environment=None):
+    def serve(self, *flags, workers=2, partitions=1, wait=True, sabotage=None, program=PARETOSHOP):
         """`sabotage` names a fault for `saboteur.py` to plant."""
-        program = [sys.executable, Path(__file__).with_name("saboteur.py"), sabotage] if sabotage else PARETOSHOP
-        sizes = ["--workers", str(workers), "--partitions", str(partitions)]
+        program = [sys.executable, Path(__file__).with_name("saboteur.py"), sabotage] if sabotage else program
+        sizes = ["--workers", str(workers), "--partitions", str(partitions), "--session-timeout-seconds", "3"]
+        replica = self.start(["serve", *self.flags, "--group-id", self.prefix, *sizes, *flags], program)
+        if wait:
+            replica.wait_until_ready()
+        return replica
+
+    def start(self, arguments, program=PARETOSHOP, environment=None):
         log_file = self.folder / f"replica-{len(self.replicas)}.log"
-        arguments = [*self.flags, "--group-id", self.prefix, "--session-timeout-seconds", "3", *sizes, *flags]
-        replica = Replica(program, arguments, log_file, environment or {})
+        replica = Replica([*program, *arguments], log_file, environment or {})
         self.replicas.append(replica)
         if self.prints_logs:
             self.callback(lambda: print(log_file.read_text()))
         self.callback(replica.process.wait)
         self.callback(replica.process.kill)
-        if wait:
-            replica.wait_until_ready()
         return replica
 
     def create_topic(self, name, partitions=1, **config):

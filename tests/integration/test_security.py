@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -99,8 +100,11 @@ def test_each_missing_permission_is_named_and_those_in_the_manual_are_enough(sit
     def wait_for(words):
         eventually(lambda: f"permission denied: this Kafka user needs {words}" in replica.get("/readyz")[1])
 
-    prefix = site.prefix
-    replica = site.serve(*flags["PLAIN"], "--sasl-username", "guest", workers=1, wait=False)
+    def doctor():
+        return run_cli("doctor", *site.flags, "--group-id", prefix, *login)
+
+    prefix, login = site.prefix, [*flags["PLAIN"], "--sasl-username", "guest"]
+    replica = site.serve(*login, workers=1, wait=False)
     wait_for(f"Describe on the topic {prefix}.")
     grant("TOPIC", prefix, "CREATE")
     grant("TOPIC", prefix, "DESCRIBE")
@@ -109,6 +113,7 @@ def test_each_missing_permission_is_named_and_those_in_the_manual_are_enough(sit
     wait_for(f"Write on the transactional id {prefix}:")
     grant("TRANSACTIONAL_ID", f"{prefix}:", "WRITE")
     wait_for(f"Describe and Read on the topic {prefix}.")
+    assert re.search(r"needs Write on the topic.*\n.*needs Read on the topic", doctor().stdout)
     grant("TOPIC", prefix, "READ")
     site.send(quick_request("kept"))
     wait_for(f"Describe and Write on the topic {prefix}.results")
@@ -117,3 +122,4 @@ def test_each_missing_permission_is_named_and_those_in_the_manual_are_enough(sit
     assert site.result("kept")["status"] == "ok"
     replica.wait_until_ready()
     assert site.answered_ids() == ["kept"]
+    assert doctor().returncode == 0

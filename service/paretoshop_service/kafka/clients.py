@@ -84,7 +84,7 @@ def open_member(
         partition_assignment_strategy=[assignor],
         session_timeout_ms=session_ms,
         heartbeat_interval_ms=min(1000, session_ms // 4),  # A heartbeat is how a member hears of a rebalance.
-        max_poll_interval_ms=3 * session_ms,
+        max_poll_interval_ms=round(1000 * settings.poll_interval_seconds),
         request_timeout_ms=session_ms + 30_000,  # A join may take a whole session.
     )
 

@@ -12,7 +12,7 @@ from paretoshop_schemas.event import Event, MachineDown, OrderPlaced, ShopDefine
 from paretoshop_schemas.event_decoding import decode_event
 from paretoshop_service.kafka.batches import CutValue
 from paretoshop_service.kafka.clients import Link, Output
-from paretoshop_service.kafka.commit import Claim, RefusedError, commit
+from paretoshop_service.kafka.commit import Claim, RefusedError
 from paretoshop_service.kafka.letters import DeadLetter, travelling_headers
 from paretoshop_service.kafka.live_shop import Draft, LiveShop
 from paretoshop_service.kafka.partition import Partition, Surroundings
@@ -52,6 +52,10 @@ class EventPartition(Partition):
     @property
     def wants_records(self) -> bool:
         return not self._around.pool.is_draining and sum(one.size for one in self._due_letters()) < MOST_LETTER_BYTES
+
+    @property
+    def held(self) -> int:
+        return len(self._outcomes)
 
     @property
     def _owes_answers(self) -> bool:
@@ -137,7 +141,7 @@ class EventPartition(Partition):
         self._changed, self._outcomes = set(), []
         try:
             outputs = [*states, *plans, *(letter.output() for letter in letters)]
-            await commit(claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False))))
+            await self._commit(claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False))))
         except RefusedError as refusal:
             await self._give_way(refusal, letters, drafts, link)
             raise
@@ -145,6 +149,8 @@ class EventPartition(Partition):
         self._letters = {offset: letter for offset, letter in self._letters.items() if offset >= position}
         for outcome in outcomes:
             self._around.metrics.events.labels(outcome).inc()
+        for letter in letters:
+            self._around.metrics.dead_letters.labels("events", letter.code).inc()
         for shop, draft in drafts.items():
             self._log.info("planned", shop_id=shop.id, revision=shop.state.plan and shop.state.plan.revision)
             shop.finish(draft)

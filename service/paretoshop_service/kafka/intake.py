@@ -1,12 +1,14 @@
 """The one loop that polls, and the partitions that the group has given us."""
 
 import asyncio
+import contextlib
+import itertools
 import time
 from collections.abc import Collection
 
 from aiokafka import ConsumerRebalanceListener, TopicPartition
 
-from paretoshop_service.kafka.clients import Link
+from paretoshop_service.kafka.clients import BROKER_FAULTS, Link
 from paretoshop_service.kafka.diagnosis import PERMISSION_FAULTS, BrokerError, describe
 from paretoshop_service.kafka.events import EventPartition
 from paretoshop_service.kafka.internals import has_stopped_fetching
@@ -15,11 +17,13 @@ from paretoshop_service.kafka.partition import Partition, Surroundings
 from paretoshop_service.kafka.reading import rest
 from paretoshop_service.kafka.requests import RequestPartition
 from paretoshop_service.logs import log
+from paretoshop_service.metrics import INPUTS
 
 IDLE_POLL_MS = 100
 # A poll cannot be cancelled, so it is kept short while a partition may begin to want records.
 BRIEF_POLL_MS = 10
 DENIAL_SECONDS = 3
+LAG_SECONDS = 2
 # Naming no partition would poll them all.
 NO_PARTITION = TopicPartition("", -1)
 
@@ -34,9 +38,13 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
     def __init__(self, surroundings: Surroundings, broker_long_polls: bool) -> None:
         self._around, self._broker_long_polls = surroundings, broker_long_polls
         self._partitions: dict[TopicPartition, Partition] = {}
+        self._turns: dict[TopicPartition, int] = {}  # When each was last served.
+        self._clock = itertools.count(1)
         self._owners: list[asyncio.Task[None]] = []
         self._running: tuple[Link, asyncio.TaskGroup] | None = None
         self._has_joined = False
+        self._joining_since: float | None = None
+        self._polled_at = 0.0
         self._denial, self._denied_until = "", 0.0
 
     @property
@@ -51,17 +59,22 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
     def why_not_ready(self) -> str | None:
         if time.monotonic() < self._denied_until:
             return self._denial
-        if not self._has_joined:
+        if not self._has_joined or self._has_waited(self._joining_since):
             return "joining the consumer group"
-        for partition in self._partitions.values():
+        for partition in list(self._partitions.values()):
             if partition.fault or not partition.is_claimed:
                 return partition.fault or "claiming partitions"
         return None
+
+    def is_stuck(self) -> bool:
+        """A poll rightly waits for as long as the group is rebalancing."""
+        return self._has_joined and self._joining_since is None and self._has_waited(self._polled_at)
 
     async def run(self, link: Link) -> None:
         """Polls until cancelled, or until the link is of no more use. Solves go on, for the next link."""
         async with asyncio.TaskGroup() as tasks:
             self._running = link, tasks
+            tasks.create_task(self._measure_lag(link))
             try:
                 link.consumer.subscribe(list(self._around.settings.input_topics), listener=self)
                 await self._poll(link)
@@ -70,6 +83,7 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
 
     def on_partitions_revoked(self, revoked: Collection[TopicPartition]) -> None:
         """Every rebalance revokes all partitions, and most come back. Fencing makes it safe to go on committing."""
+        self._joining_since = time.monotonic()
 
     def on_partitions_assigned(self, assigned: Collection[TopicPartition]) -> None:
         """Runs before heartbeats resume, so it only starts the claims. Even a partition that stayed needs a new one:
@@ -87,10 +101,29 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
             partition = self._partitions[name] = self._partitions.get(name) or kind(name, self._around)
             partition.suspend()
             self._owners.append(tasks.create_task(partition.run(link)))
-        self._has_joined = True
+        self._has_joined, self._joining_since, self._polled_at = True, None, time.monotonic()
+        self._around.metrics.rebalances.inc()
+
+    def _has_waited(self, since: float | None) -> bool:
+        return since is not None and time.monotonic() > since + self._around.settings.poll_interval_seconds
+
+    async def _measure_lag(self, link: Link) -> None:
+        """Asks the broker, as what a fetch last saw goes stale while a partition is held back."""
+        while True:
+            await asyncio.sleep(LAG_SECONDS)
+            with contextlib.suppress(*BROKER_FAULTS):  # The last reading stands.
+                async with asyncio.timeout(LAG_SECONDS):
+                    lags, ends = dict.fromkeys(INPUTS, 0), await link.consumer.end_offsets(list(self._partitions))
+                    for name, end in ends.items():
+                        unread = max(0, end - await link.consumer.position(name))
+                        partition = self._partitions.get(name)
+                        lags[name.topic.rpartition(".")[2]] += unread + partition.held if partition else 0
+                for name, lag in lags.items():
+                    self._around.metrics.lag.labels(name).set(lag)
 
     async def _poll(self, link: Link) -> None:
         while not has_stopped_fetching(link.consumer):
+            self._polled_at = time.monotonic()
             try:
                 await self._take_turns(link)
             except PERMISSION_FAULTS as error:  # A new consumer would fare no better, and would unsettle the group.
@@ -103,7 +136,8 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
 
     async def _take_turns(self, link: Link) -> None:
         """One record of each partition that wants one, so that a backlog on one does not hold up the others."""
-        if any([await self._take(link, [name], 0) for name in list(self._partitions) if self._wants(name)]):
+        line = sorted(self._partitions, key=lambda name: self._turns.get(name, 0))
+        if any([await self._take(link, [name], 0) for name in line if self._wants(name)]):
             await asyncio.sleep(0)
             return
         wanting = [name for name in self._partitions if self._wants(name)]
@@ -119,7 +153,7 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
     async def _take(self, link: Link, names: list[TopicPartition], timeout_ms: int) -> bool:
         fetched = await link.consumer.getmany(*names, timeout_ms=timeout_ms, max_records=1)
         for name, (record,) in fetched.items():
-            partition = self._partitions[name] = self._partitions.pop(name)  # It goes to the back of the line.
+            partition, self._turns[name] = self._partitions[name], next(self._clock)
             if partition.is_claimed:  # Else the next claim reads the record again.
                 partition.accept(record)
         return bool(fetched)

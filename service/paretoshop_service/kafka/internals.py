@@ -77,6 +77,18 @@ async def stable_offset(admin: AIOKafkaAdminClient, group_id: str, partition: To
         await backoff.wait()
 
 
+async def rehearse_transaction(producer: AIOKafkaProducer, group_id: str, topics: list[str]) -> None:
+    """Opens a transaction on these topics and the group's offsets, and aborts it. No record is written."""
+    await producer.begin_transaction()
+    manager = producer._txn_manager
+    for topic in topics:
+        await producer.partitions_for(topic)
+        manager.maybe_add_partition_to_txn(TopicPartition(topic, 0))
+    # With no offsets, aiokafka would wait for ever. This one is aborted, and for a topic that the group does not read.
+    await producer.send_offsets_to_transaction({TopicPartition(topics[0], 0): 0}, group_id)
+    await producer.abort_transaction()
+
+
 async def is_in_group(consumer: AIOKafkaConsumer) -> bool:
     """Whether the broker still counts the consumer's assignment as current. If not, the consumer joins anew."""
     return bool(await consumer._coordinator._do_heartbeat())

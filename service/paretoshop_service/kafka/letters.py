@@ -18,6 +18,7 @@ class DeadLetter:
 
     def __init__(self, topic: str, record: ConsumerRecord, error: Error) -> None:
         self._topic, self._record, self._error = topic, record, error
+        self.code = error.code
         self._omitted = ["value"] if isinstance(record.value, CutValue) else []
         self._needs_key = False
 

@@ -2,13 +2,14 @@
 
 import abc
 import asyncio
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from aiokafka import ConsumerRecord, TopicPartition
 
 from paretoshop_service.errors import ServiceError
-from paretoshop_service.kafka.clients import BROKER_FAULTS, Link
-from paretoshop_service.kafka.commit import Claim, RefusedError, claim_partition
+from paretoshop_service.kafka.clients import BROKER_FAULTS, Link, Output
+from paretoshop_service.kafka.commit import Claim, RefusedError, claim_partition, commit
 from paretoshop_service.kafka.diagnosis import describe
 from paretoshop_service.kafka.internals import is_in_group
 from paretoshop_service.logs import log
@@ -50,6 +51,11 @@ class Partition(abc.ABC):
     @abc.abstractmethod
     def wants_records(self) -> bool:
         """Asked only while it is claimed."""
+
+    @property
+    @abc.abstractmethod
+    def held(self) -> int:
+        """How many records were read under this claim, and are not committed yet."""
 
     @property
     @abc.abstractmethod
@@ -97,6 +103,15 @@ class Partition(abc.ABC):
                 )
             has_failed = True
             await backoff.wait()
+
+    async def _commit(
+        self, claim: Claim, outputs: Sequence[Output], offset: int, metadata: Callable[[list[int]], str]
+    ) -> None:
+        try:
+            await commit(claim, outputs, offset, metadata)
+        except BaseException:
+            self._around.metrics.aborted_transactions.inc()
+            raise
 
     async def _hold(self, claim: Claim, link: Link, backoff: Backoff) -> None:
         await self._start_from(claim)

@@ -1,6 +1,7 @@
 """A partition of requests, and its solves by offset. A record that is read again adopts the solve that it has."""
 
 import asyncio
+import time
 from dataclasses import dataclass
 
 from aiokafka import ConsumerRecord, TopicPartition
@@ -8,7 +9,7 @@ from aiokafka import ConsumerRecord, TopicPartition
 from paretoshop_schemas import limits, rejected
 from paretoshop_service.kafka.batches import CutValue
 from paretoshop_service.kafka.clients import Link
-from paretoshop_service.kafka.commit import Claim, RefusedError, commit
+from paretoshop_service.kafka.commit import Claim, RefusedError
 from paretoshop_service.kafka.ledger import Ledger
 from paretoshop_service.kafka.partition import Partition, Surroundings
 from paretoshop_service.kafka.replies import Reply
@@ -49,6 +50,10 @@ class RequestPartition(Partition):
         return sum(reply.size for reply in self._replies.values()) < MOST_REPLY_BYTES
 
     @property
+    def held(self) -> int:
+        return sum(offset < self._ledger.position for offset in self._solves)
+
+    @property
     def _owes_answers(self) -> bool:
         return bool(self._replies)
 
@@ -83,7 +88,7 @@ class RequestPartition(Partition):
         try:
             outputs = [output for reply in replies for output in reply.outputs()]
             position, metadata = self._ledger.settle(offsets)
-            await commit(claim, outputs, position, lambda _: metadata)
+            await self._commit(claim, outputs, position, lambda _: metadata)
         except RefusedError as refusal:
             self._suspects.update(offsets)
             if len(replies) == 1:
@@ -121,11 +126,15 @@ class RequestPartition(Partition):
             solve.answer.cancel()
 
     def _count(self, reply: Reply) -> None:
-        answer = reply.answer
-        self._around.metrics.results.labels(answer.status).inc()
+        answer, metrics = reply.answer, self._around.metrics
+        metrics.results.labels(answer.status, answer.error.code if answer.error else "none").inc()
+        if answer.error:
+            metrics.dead_letters.labels("requests", answer.error.code).inc()
+        if reply.record.timestamp > 0:
+            metrics.end_to_end_seconds.observe(max(0, time.time() - reply.record.timestamp / 1000))
         entry = self._log.bind(offset=reply.record.offset, request_id=answer.request_id, status=answer.status)
         if answer.error is None:
-            entry.info("answered", seconds=answer.seconds)
+            entry.info("answered", seconds=answer.effort and answer.effort.seconds)
         elif answer.status == "rejected":
             entry.warning("answered", code=answer.error.code, cause=answer.error.message)
         else:

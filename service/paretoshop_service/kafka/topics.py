@@ -22,7 +22,7 @@ BROKER_DEFAULT = -1
 CONFIG_SECONDS = 5
 
 
-async def ensure_topics(admin: AIOKafkaAdminClient, settings: Settings) -> None:
+async def ensure_topics(admin: AIOKafkaAdminClient, settings: Settings, rehearse: bool = False) -> None:
     """Leaves a topic that exists as it is. Someone else may yet create a missing one, so that is a BrokerError."""
     counts = await partition_counts(admin)
     events, state = counts.get(settings.events_topic), counts.get(settings.state_topic)
@@ -39,7 +39,8 @@ async def ensure_topics(admin: AIOKafkaAdminClient, settings: Settings) -> None:
     paired = dict.fromkeys([settings.events_topic, settings.state_topic], events or state)
     wanted = {name: paired.get(name) or settings.partitions for name in missing}
     compacted = (settings.plans_topic, settings.state_topic)
-    response = await admin.create_topics([_new_topic(name, count, name in compacted) for name, count in wanted.items()])
+    topics = [_new_topic(name, count, name in compacted) for name, count in wanted.items()]
+    response = await admin.create_topics(topics, validate_only=rehearse)
     for name, code, *detail in response.topic_errors:
         fault = for_code(code)
         if fault is NoError:
@@ -77,18 +78,19 @@ async def partitions_of(admin: AIOKafkaAdminClient, name: str) -> list[TopicPart
     )
 
 
-async def topic_config(admin: AIOKafkaAdminClient, name: str) -> dict[str, str]:
-    """Empty if the broker will not tell, as when the user lacks DescribeConfigs."""
+async def config_of(admin: AIOKafkaAdminClient, name: str | int) -> dict[str, str]:
+    """Of a topic, or of a broker by its number. Empty if the broker will not tell, as without DescribeConfigs."""
+    kind = ConfigResourceType.TOPIC if isinstance(name, str) else ConfigResourceType.BROKER
     try:
         async with asyncio.timeout(CONFIG_SECONDS):
-            (response,) = await admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, name)])
+            (response,) = await admin.describe_configs([ConfigResource(kind, str(name))])
     except BROKER_FAULTS:
         return {}
     return {setting: value for *_, entries in response.resources for setting, value, *_ in entries}
 
 
 async def message_limit(admin: AIOKafkaAdminClient, name: str) -> int | None:
-    limit = (await topic_config(admin, name)).get("max.message.bytes")
+    limit = (await config_of(admin, name)).get("max.message.bytes")
     return int(limit) if limit else None
 
 

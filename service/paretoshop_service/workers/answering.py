@@ -12,7 +12,7 @@ from paretoshop_schemas import InputError, Result, decode_request, failed, rejec
 from paretoshop_schemas.limits import MOST_BYTES
 from paretoshop_service.shedding import shed
 from paretoshop_service.workers.child import Reporter, work
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Replan, Started, Work
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Effort, Replan, Started, Work
 from paretoshop_service.workers.replanning import answer_replan
 from paretoshop_service.workers.solving import allowed_budget, solve_by
 
@@ -31,7 +31,8 @@ def answer(task: Work, report: Reporter, should_stop: Callable[[], bool]) -> Ans
         report(Started(request_id, budget))
 
         def finish(result: Result) -> Answer:
-            return _readable(Answer.of(replace(result, warnings=[*warnings, *result.warnings])))
+            effort = Effort.of(result, time.monotonic() - began, budget)
+            return _readable(Answer.of(replace(result, warnings=[*warnings, *result.warnings]), effort))
 
         return finish(solve_by(request, began + budget, should_stop, lambda best: report(BestSoFar(finish(best)))))
     except InputError as error:

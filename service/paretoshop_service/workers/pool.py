@@ -36,7 +36,7 @@ class WorkerPool:
         on_compile: Callable[[], None],
         command: Sequence[str] = SOLVER_COMMAND,
     ) -> None:
-        self.up = 0
+        self._workers: set[WorkerProcess] = set()
         self._settings, self._metrics, self._on_compile, self._command = settings, metrics, on_compile, command
         self._waiting: deque[Job] = deque()
         self._replans: deque[Job] = deque()
@@ -46,8 +46,14 @@ class WorkerPool:
         self._news = asyncio.Event()
         self._has_worked = False
         self.is_draining = False
-        metrics.workers.set_function(lambda: self.up)
-        metrics.busy_workers.set_function(lambda: len(self._running))
+        metrics.watch("workers", "Workers that are up, busy or not.", lambda: self.up)
+        metrics.watch("busy_workers", "Workers that hold a request or a replan.", lambda: len(self._running))
+        metrics.watch("worker_memory_bytes", "Resident memory of the largest worker.", self._largest_worker)
+        metrics.watch("worker_memory_limit_bytes", "Cap on a worker's heap.", lambda: settings.worker_memory_mb * 2**20)
+
+    @property
+    def up(self) -> int:
+        return len(self._workers)
 
     @property
     def is_full(self) -> bool:
@@ -97,6 +103,9 @@ class WorkerPool:
             await self._needs_spare.wait()
             await self._keep_one_worker(is_spare=True)
 
+    def _largest_worker(self) -> int:
+        return max((worker.resident_bytes() for worker in list(self._workers)), default=0)
+
     def _withdraw(self, job: Job, queue: deque[Job]) -> None:
         if job.answer.cancelled():
             job.interrupt()
@@ -127,17 +136,19 @@ class WorkerPool:
         log.info("worker ready", pid=worker.pid)
         worker.exited.add_done_callback(lambda _: self._news.set())
         self._has_worked = True
-        self.up += 1
+        self._workers.add(worker)
         try:
             while not worker.exited.done():
                 if not (queue := self._next_queue(is_spare)):
                     self._news.clear()
                     await self._news.wait()
-                elif await self._run_job(worker, queue):
+                elif loss := await self._run_job(worker, queue):
+                    self._metrics.worker_restarts.labels(loss).inc()
                     return
+            self._metrics.worker_restarts.labels("worker_crashed").inc()
             log.warning("an idle worker was lost; starting another", pid=worker.pid)
         finally:
-            self.up -= 1
+            self._workers.discard(worker)
 
     def _next_queue(self, is_spare: bool) -> deque[Job]:
         if is_spare:
@@ -160,6 +171,6 @@ class WorkerPool:
         if not job.answer.done():
             queue.appendleft(job)
             self._news.set()
-        elif not job.answer.cancelled() and (answer := job.answer.result()).algorithm:
-            self._metrics.solve_seconds.labels(answer.algorithm).observe(answer.seconds)
+        elif not job.answer.cancelled() and (effort := job.answer.result().effort):
+            self._metrics.note_solve(effort)
         return loss

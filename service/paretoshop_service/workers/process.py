@@ -2,9 +2,11 @@
 
 import asyncio
 import contextlib
+import mmap
 import os
 import signal
 from collections.abc import Sequence
+from pathlib import Path
 from subprocess import PIPE
 
 from paretoshop_service.workers.protocol import (
@@ -46,6 +48,13 @@ class WorkerProcess:
                 *command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True
             )
         )
+
+    def resident_bytes(self) -> int:
+        """0 where there is no /proc."""
+        try:
+            return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * mmap.PAGESIZE
+        except OSError:
+            return 0
 
     def send(self, order: Order) -> None:
         if not self._orders.is_closing():

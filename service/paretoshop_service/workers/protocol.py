@@ -6,7 +6,7 @@ from typing import Literal
 import msgspec
 from msgspec.structs import replace
 
-from paretoshop_schemas import Error, Result, encode
+from paretoshop_schemas import Error, Plan, Result, encode
 from paretoshop_service.shedding import Scores
 from paretoshop_service.shop.state import Published
 
@@ -53,6 +53,28 @@ class Started(Message, frozen=True):
     budget_seconds: float
 
 
+class Effort(msgspec.Struct, frozen=True):
+    """A solve's figures, for the metrics. `spent` is all that counts against the budget, reading and writing too."""
+
+    algorithm: str
+    operations: int
+    seconds: float
+    spent: float
+    budget: float
+    objective: str
+    gap: float
+    front_size: int
+
+    @classmethod
+    def of(cls, result: Result | Plan, spent: float, budget: float) -> "Effort":
+        assert result.chosen and result.solve
+        objective, value = next(iter(result.chosen.objectives.items()))
+        # Measured against the value, not the bound, which is often 0 for tardiness.
+        gap = max(0, 1 - result.lower_bounds[objective] / value) if value > 0 else 0
+        operations, solve = len(result.chosen.operations), result.solve
+        return cls(solve.algorithm, operations, solve.seconds, spent, budget, objective, gap, result.front_size)
+
+
 class _Front(msgspec.Struct):
     alternatives: list[Scores]
 
@@ -67,14 +89,12 @@ class Answer(Message, frozen=True):
     request_id: str | None
     status: Literal["ok", "rejected", "failed"]
     error: Error | None
-    algorithm: str | None
-    seconds: float
+    effort: Effort | None = None
     published: Published | None = None
 
     @classmethod
-    def of(cls, result: Result) -> "Answer":
-        algorithm, seconds = (result.solve.algorithm, result.solve.seconds) if result.solve else (None, 0.0)
-        return cls(encode(result), result.request_id, result.status, result.error, algorithm, seconds)
+    def of(cls, result: Result, effort: Effort | None = None) -> "Answer":
+        return cls(encode(result), result.request_id, result.status, result.error, effort)
 
     def shed_to(self, smaller: bytes) -> "Answer":
         """With a form of the result that has fewer alternatives, which alone can then be selected."""

@@ -7,7 +7,7 @@ from paretoshop_schemas import Plan, Request, Result, encode
 from paretoshop_service.shop.replan import Finisher, replan
 from paretoshop_service.shop.state import Published, decode_state
 from paretoshop_service.workers.child import Reporter
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Replan, Started
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Effort, Replan, Started
 from paretoshop_service.workers.solving import allowed_budget, solve_by
 
 # A plan is due a second after the budget, counted from its oldest event. This much of the second may go on waiting.
@@ -23,8 +23,8 @@ def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool
 
     def as_answer(plan: Plan, published: Published) -> Answer:
         plan.warnings[:0] = warnings
-        seconds = plan.solve.seconds if plan.solve else 0
-        return Answer(encode(plan), plan.shop_id, "ok", None, definition.algorithm, seconds, published)
+        effort = Effort.of(plan, time.monotonic() - began, whole)
+        return Answer(encode(plan), plan.shop_id, "ok", None, effort, published)
 
     def solve(request: Request, finish: Finisher) -> Result:
         # Pins that cannot hold may have used the budget up, and the solve without them needs some too.

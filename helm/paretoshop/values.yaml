@@ -1,0 +1,117 @@
+image:
+  # No image is published. Build the Dockerfile, and push it to a registry of yours.
+  repository: paretoshop
+  # The chart's appVersion, if empty.
+  tag: ""
+  pullPolicy: IfNotPresent
+  pullSecrets: []
+
+# Unused while keda.enabled.
+replicas: 2
+
+kafka:
+  bootstrapServers: kafka:9092
+  topicPrefix: paretoshop
+  groupId: paretoshop
+  createTopics: true
+  partitions: 6
+  sessionTimeoutSeconds: 10
+  tls:
+    enabled: false
+    # An existing Secret with the authorities to trust, in PEM form. The system's, if empty.
+    caSecret: ""
+    caKey: ca.crt
+    # An existing Secret with the client's certificate and key, for mutual TLS.
+    clientSecret: ""
+    certKey: tls.crt
+    keyKey: tls.key
+    # The entry of clientSecret that holds the key's password, if it has one.
+    keyPasswordKey: ""
+  sasl:
+    # PLAIN, SCRAM-SHA-256, SCRAM-SHA-512 or OAUTHBEARER. No SASL, if empty.
+    mechanism: ""
+    # An existing Secret with a user name and password, or with a token.
+    secret: ""
+    usernameKey: username
+    passwordKey: password
+    tokenKey: token
+
+# One for each whole CPU of the limit, or else of the request, if 0.
+workers: 0
+# An even share of the memory limit, or 2048 with no limit, if 0.
+workerMemoryMb: 0
+maxBudgetSeconds: 300
+# The pod's grace period is 10 s longer.
+shutdownSeconds: 20
+httpPort: 8080
+logLevel: info
+
+# A CPU limit throttles solves and is best left out.
+resources:
+  requests:
+    cpu: 2
+    memory: 1Gi
+  limits:
+    memory: 4Gi
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  seccompProfile:
+    type: RuntimeDefault
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+# An existing one. Its token is not mounted.
+serviceAccountName: ""
+podLabels: {}
+podAnnotations: {}
+priorityClassName: ""
+nodeSelector: {}
+tolerations: []
+affinity: {}
+topologySpreadConstraints: []
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
+
+# These two need the Prometheus Operator. Their labels are what its Prometheus selects by.
+serviceMonitor:
+  enabled: false
+  interval: 15s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+
+# A ConfigMap for Grafana's dashboard sidecar.
+dashboard:
+  enabled: false
+  labels:
+    grafana_dashboard: "1"
+
+podDisruptionBudget:
+  enabled: false
+  maxUnavailable: 1
+
+networkPolicy:
+  enabled: false
+  # Peers that may reach the HTTP port. Any pod of the cluster, if empty.
+  metricsFrom: []
+  # Peers at which Kafka may be reached. Any, if empty.
+  kafkaTo: []
+  # Ports that the brokers advertise besides those in kafka.bootstrapServers.
+  extraKafkaPorts: []
+
+# Scales on the lag of the requests topic. KEDA must be able to resolve kafka.bootstrapServers from its own namespace.
+keda:
+  enabled: false
+  minReplicas: 1
+  maxReplicas: 6
+  # Waiting requests for each replica.
+  lagThreshold: 10

@@ -1,0 +1,34 @@
+"""The Helm chart, rendered by the real Helm."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import yaml
+
+from tests.tools import tool
+
+ROOT = Path(__file__).parents[2]
+CHART = ROOT / "helm/paretoshop"
+ALERTS = [rule for group in yaml.safe_load((CHART / "files/alerts.yaml").read_text())["groups"] for rule in group["rules"]]
+DASHBOARD = json.loads((CHART / "files/dashboard.json").read_text())
+
+
+def helm(*arguments, values):
+    return subprocess.run(
+        [tool("helm"), *arguments, CHART, "--values", "-"], input=json.dumps(values), capture_output=True, text=True
+    )
+
+
+def render(values, release="line2"):
+    """The resources by their kind."""
+    run = helm("template", release, values=values)
+    assert run.returncode == 0, run.stderr
+    return {resource["kind"]: resource for resource in yaml.safe_load_all(run.stdout) if resource}
+
+
+def pod_of(resources):
+    """The pod, its container, and the variables whose values are given in place."""
+    pod = resources["Deployment"]["spec"]["template"]["spec"]
+    (container,) = pod["containers"]
+    return pod, container, {entry["name"]: entry["value"] for entry in container["env"] if "value" in entry}

@@ -1,0 +1,134 @@
+import dataclasses
+import json
+import tomllib
+
+import kubernetes_validate
+import pytest
+import yaml
+
+from paretoshop_service.settings import Settings
+from tests.ops.chart import ALERTS, CHART, DASHBOARD, ROOT, helm, pod_of, render
+
+ON = {"enabled": True}
+EXTRAS = dict.fromkeys(["serviceMonitor", "prometheusRule", "dashboard", "podDisruptionBudget", "networkPolicy", "keda"], ON)
+SECURED = {
+    "bootstrapServers": "a.example:9093,[2001:db8::1]:9094,b.example:9093",
+    "tls": ON | {"caSecret": "ca", "clientSecret": "client", "keyPasswordKey": "phrase"},
+    "sasl": {"mechanism": "SCRAM-SHA-512", "secret": "login"},
+}
+PLACED = {
+    "image": {"tag": "1", "pullSecrets": [{"name": "registry"}]},
+    "podLabels": {"team": "true"},
+    "podAnnotations": {"note": "a: b"},
+    "serviceAccountName": "planner",
+    "nodeSelector": {"pool": "cpu"},
+    "tolerations": [{"key": "batch", "operator": "Exists"}],
+    "extraEnv": [{"name": "TZ", "value": "UTC"}],
+    "extraVolumes": [{"name": "more", "emptyDir": {}}],
+    "extraVolumeMounts": [{"name": "more", "mountPath": "/more"}],
+    "networkPolicy": ON | {"kafkaTo": [{"ipBlock": {"cidr": "192.0.2.0/24"}}], "extraKafkaPorts": [9095]},
+    "podDisruptionBudget": ON | {"maxUnavailable": "25%"},
+}
+VALUE_SETS = {
+    "defaults": {},
+    "everything": EXTRAS | {"kafka": SECURED},
+    "token": {"kafka": {"tls": ON, "sasl": {"mechanism": "OAUTHBEARER", "secret": "login"}, "createTopics": False}},
+    "placed": PLACED,
+    "bare": {"resources": None, "keda": ON, "kafka": {"groupId": "007"}},
+}
+CUSTOM_KINDS = {"ServiceMonitor", "PrometheusRule", "ScaledObject", "TriggerAuthentication"}
+
+
+@pytest.mark.parametrize("name", VALUE_SETS)
+def test_the_chart_passes_lint_and_renders_what_kubernetes_takes(name):
+    lint = helm("lint", "--strict", values=VALUE_SETS[name])
+    assert lint.returncode == 0, lint.stdout
+
+    resources = render(VALUE_SETS[name], release="2026")
+    for kind in resources.keys() - CUSTOM_KINDS:
+        for version in ("1.25", "1.37"):
+            kubernetes_validate.validate(resources[kind], version, strict=True)
+    settings = {f"PARETOSHOP_{field.name.upper()}" for field in dataclasses.fields(Settings)}
+    assert pod_of(resources)[2].keys() <= settings | {"TZ"}
+
+
+def test_the_validator_notices_a_misplaced_field():
+    deployment = render({})["Deployment"]
+    deployment["spec"]["terminationGracePeriodSeconds"] = 30
+    with pytest.raises(kubernetes_validate.ValidationError):
+        kubernetes_validate.validate(deployment, "1.37", strict=True)
+
+
+def test_by_default_the_pod_is_locked_down_probed_and_given_time_to_stop():
+    resources = render({"shutdownSeconds": 45})
+    pod, container, variables = pod_of(resources)
+
+    assert resources.keys() == {"Deployment", "Service"}
+    assert (pod["securityContext"]["runAsNonRoot"], pod["automountServiceAccountToken"]) == (True, False)
+    assert container["securityContext"] == {
+        "allowPrivilegeEscalation": False,
+        "readOnlyRootFilesystem": True,
+        "capabilities": {"drop": ["ALL"]},
+    }
+    paths = [container[f"{probe}Probe"]["httpGet"]["path"] for probe in ("startup", "liveness", "readiness")]
+    assert paths == ["/healthz", "/healthz", "/readyz"]
+    assert (variables["PARETOSHOP_SHUTDOWN_SECONDS"], pod["terminationGracePeriodSeconds"]) == ("45", 55)
+
+
+@pytest.mark.parametrize(
+    ("values", "workers", "memory"),
+    [
+        ({}, "2", "1194"),
+        ({"resources": {"requests": {"cpu": "500m"}}}, "1", "1792"),
+        ({"resources": {"requests": {"cpu": 1}, "limits": {"cpu": "3900m", "memory": "8.5Gi"}}}, "3", "2048"),
+        ({"resources": {"requests": {"cpu": 2.5}, "limits": {"memory": "2G"}}}, "2", "465"),
+        ({"resources": {"limits": None}}, "2", None),
+        ({"workers": 7, "workerMemoryMb": 1_000_000}, "7", "1000000"),
+        ({"resources": None}, None, None),
+    ],
+)
+def test_workers_follow_the_cpu_and_their_cap_follows_the_memory(values, workers, memory):
+    variables = pod_of(render(values))[2]
+
+    assert (variables.get("PARETOSHOP_WORKERS"), variables.get("PARETOSHOP_WORKER_MEMORY_MB")) == (workers, memory)
+
+
+def test_the_optional_resources_fit_the_deployment():
+    resources = render(VALUE_SETS["everything"])
+    deployment, scaler = resources["Deployment"], resources["ScaledObject"]["spec"]
+    (trigger,) = scaler["triggers"]
+
+    assert "replicas" not in deployment["spec"]
+    assert scaler["scaleTargetRef"]["name"] == deployment["metadata"]["name"]
+    assert trigger["authenticationRef"]["name"] == resources["TriggerAuthentication"]["metadata"]["name"]
+    assert trigger["metadata"].items() >= {"topic": "paretoshop.requests", "sasl": "scram_sha512", "tls": "enable"}.items()
+    assert len(resources["TriggerAuthentication"]["spec"]["secretTargetRef"]) == 6
+    monitor = resources["ServiceMonitor"]["spec"]
+    assert monitor["selector"]["matchLabels"].items() <= resources["Service"]["metadata"]["labels"].items()
+    assert resources["PrometheusRule"]["spec"]["groups"][0]["rules"] == ALERTS
+    assert json.loads(resources["ConfigMap"]["data"]["paretoshop.json"]) == DASHBOARD
+    assert resources["NetworkPolicy"]["spec"]["egress"][1] == {"ports": [{"port": 9093}, {"port": 9094}]}
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"replica": 3}, "replica"),
+        ({"kafka": {"bootstrapServers": "kafka://a"}}, "bootstrapServers"),
+        ({"kafka": {"tls": {"caSecret": "ca"}}}, "need kafka.tls.enabled"),
+        ({"kafka": {"sasl": {"mechanism": "PLAIN"}}}, "need each other"),
+        ({"resources": {"limits": {"memory": "1Gi"}}}, "at least 1280Mi for 2 workers"),
+        (VALUE_SETS["token"] | {"keda": ON}, "cannot read a token file"),
+    ],
+)
+def test_values_that_cannot_work_are_refused_with_the_cause(values, words):
+    run = helm("template", values=values)
+
+    assert (run.returncode, words in run.stderr) == (1, True), run.stderr
+
+
+def test_the_chart_and_compose_name_the_projects_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+
+    assert yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"] == version
+    assert f"image: paretoshop:{version}" in (ROOT / "compose.yaml").read_text()

@@ -1,0 +1,20 @@
+"""Programs that some tests need. Without one they skip, but not in CI."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import platformdirs
+import pytest
+
+CACHE = platformdirs.user_cache_path("paretoshop-tests")
+
+
+def tool(name):
+    folders = [str(Path(sys.executable).parent), str(CACHE / "bin"), os.environ["PATH"]]
+    return shutil.which(name, path=os.pathsep.join(folders)) or lacking(f"{name} is not installed; .ci/run installs it")
+
+
+def lacking(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
