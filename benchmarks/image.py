@@ -38,8 +38,13 @@ def main() -> None:
         image, kafka = Image(folder), stack.enter_context(ApacheKafka(folder)).start()
         site = stack.enter_context(Site(kafka.address, folder, prints_logs=False))
         built, cold = (image.command(*image.entrypoint, **more) for more in ({}, {"NUMBA_CACHE_DIR": "/nonexistent"}))
-        ready, compiling = statistics.median(seconds_until_ready(site, built) for _ in range(5)), seconds_until_ready(site, cold)
-        print(table(["Ready after, s", "With no kernels, s", "Ratio"], [[ready, compiling, f"{ready / compiling:.2f}"]]))
+        ready, compiling = (
+            statistics.median(seconds_until_ready(site, built) for _ in range(5)),
+            seconds_until_ready(site, cold),
+        )
+        print(
+            table(["Ready after, s", "With no kernels, s", "Ratio"], [[ready, compiling, f"{ready / compiling:.2f}"]])
+        )
         native = [sys.executable, "-m", "paretoshop_service"]
         for name, instance in (("plain", plain_shop(500, 1, machines=15)), ("real", real_shop(500, 1))):
             pairs = [[evaluations(program, encode(instance), seed) for program in (built, native)] for seed in range(5)]

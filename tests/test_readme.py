@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import typer
 
+import paretoshop
 from paretoshop_service.cli import app
 from paretoshop_service.service import Service
 from paretoshop_service.settings import Settings
@@ -26,16 +27,34 @@ def block(language):
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "request.json").write_text(block("json"))
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     return tmp_path
 
 
-def test_the_solve_commands_find_both_schedules(folder):
-    table, message = (
-        run_cli(*shlex.split(line), cwd=folder) for line in re.findall(r"(?m)^paretoshop (solve .*)", README)
-    )
+def follow(page, folder):
+    """What the page's commands print that need no broker."""
+    lines = re.findall(r"(?m)^paretoshop ((?:solve|check) .*)", (ROOT / page).read_text())
+    runs = [run_cli(*shlex.split(line), cwd=folder) for line in lines]
+    assert [(run.returncode, "warning" in run.stderr) for run in runs] == [(0, False)] * len(lines)
+    return [run.stdout for run in runs]
 
-    assert re.search(r"chosen +8 +8 +12\s+alternative 1 +9 +9 +11", table.stdout)
-    assert '"chosen":{"objectives":{"total_workload":11,"makespan":9}' in message.stdout
+
+def test_the_solve_commands_write_their_files_and_find_both_schedules(folder):
+    _, table, message = follow("README.md", folder)
+
+    assert {"orders.html", "dispatch.csv"} <= {file.name for file in folder.iterdir()}
+    assert re.search(r"\* chosen +8 +8 +12\s+alternative 1 +9 +9 +11", table)
+    assert '"chosen":{"objectives":{"total_workload":11,"makespan":9}' in message
+
+
+def test_the_manuals_commands_run_and_its_two_layouts_are_one_instance(folder):
+    assert "is valid" in follow("docs/files.md", folder)[1]
+    assert "total_tardiness" in follow("docs/modelling.md", folder)[0]
+    instances = []
+    for text in re.findall(r"(?s)```csv\n(.*?)```", (ROOT / "docs/files.md").read_text()):
+        (folder / "table.csv").write_text(text)
+        instances.append(paretoshop.read(folder / "table.csv").instance)
+    assert instances[0] == instances[1]
 
 
 def test_the_python_example_prints_what_is_shown(folder):
@@ -44,8 +63,12 @@ def test_the_python_example_prints_what_is_shown(folder):
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def test_the_manual_lists_each_setting_with_its_default():

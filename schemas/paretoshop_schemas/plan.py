@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import field
 
 from paretoshop_schemas.request import Number, always_written_version
-from paretoshop_schemas.result import Cause, Output, Schedule, SolveInfo
+from paretoshop_schemas.result import Cause, Downtime, Output, Schedule, ShownClock, SolveInfo
 
 
 class Change(Output):
@@ -67,3 +67,5 @@ class Plan(Output, kw_only=True):
     unscheduled: list[UnscheduledOrder]
     warnings: list[str]
     solve: SolveInfo | None = None
+    clock: ShownClock | None = None
+    downtime: list[Downtime] = field(default_factory=list)

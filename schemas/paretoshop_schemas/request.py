@@ -123,6 +123,8 @@ class BaselineOperation(Input):
     end: Moment | None = None
     start_at: Timestamp | None = None
     end_at: Timestamp | None = None
+    setup: Number = 0
+    pinned: bool = False
 
 
 class Baseline(Input):

@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 from paretoshop_schemas.errors import InputError
-from paretoshop_schemas.request import Algorithm, Number, always_written_version
+from paretoshop_schemas.request import Algorithm, Number, Unit, always_written_version
 
 StoppedBy = Literal["budget", "evaluations", "converged", "interrupted"]
 Cause = Literal["release", "machine", "downtime", "changeovers", "pin", "baseline", "own_work"]
@@ -16,7 +16,10 @@ class Output(Struct, omit_defaults=True, gc=False):
 
 
 class ScheduledOperation(Output):
-    """One operation on its machine over [start, end). The timestamps come with a clock."""
+    """One operation on its machine over [start, end). The timestamps come with a clock.
+
+    `setup` is the working time of the changeover before it.
+    """
 
     job: str
     operation: str
@@ -25,6 +28,24 @@ class ScheduledOperation(Output):
     end: Number
     start_at: str | None = None
     end_at: str | None = None
+    setup: Number = 0
+    pinned: bool = False
+
+
+class Downtime(Output):
+    """A stretch [start, end) in which a machine does not work."""
+
+    machine: str
+    start: Number
+    end: Number
+
+
+class ShownClock(Output):
+    """The instance's clock."""
+
+    origin: str
+    unit: Unit
+    timezone: str | None = None
 
 
 class MachineUse(Output):
@@ -94,6 +115,8 @@ class Result(Output, kw_only=True):
     lower_bounds: dict[str, Number] = field(default_factory=lambda: {})  # noqa: PIE807
     warnings: list[str] = field(default_factory=lambda: [])  # noqa: PIE807
     solve: SolveInfo | None = None
+    clock: ShownClock | None = None
+    downtime: list[Downtime] = field(default_factory=list)
 
 
 def rejected(error: InputError, request_id: str | None) -> Result:

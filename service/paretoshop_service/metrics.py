@@ -70,7 +70,9 @@ class Metrics:
         self.worker_restarts = counter("worker_restarts", "Workers lost.", ("cause",), list(product(LOSSES)))
         self.rebalances = counter("rebalances", "Assignments received from the consumer group.")
         self.aborted_transactions = counter("aborted_transactions", "Transactions begun and not seen to commit.")
-        self.lag = Gauge("paretoshop_consumer_lag_records", "Records not answered yet.", ["input"], registry=self.registry)
+        self.lag = Gauge(
+            "paretoshop_consumer_lag_records", "Records not answered yet.", ["input"], registry=self.registry
+        )
         for name in INPUTS:
             self.lag.labels(name)
 

@@ -1,5 +1,7 @@
 """Turns archive members into the verified schedules of a result."""
 
+import bisect
+import itertools
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -18,7 +20,8 @@ from paretoshop.shop import Shop
 from paretoshop.verify import Audit
 from paretoshop_schemas import OBJECTIVES, InputError, Request, Result, Schedule, ScheduledOperation
 from paretoshop_schemas.request import Number
-from paretoshop_schemas.timeline import MOST_TICKS, tidy
+from paretoshop_schemas.result import Downtime, ShownClock
+from paretoshop_schemas.timeline import MOST_TICKS, parse_timestamp, tidy
 
 WRITING_GRACE_SECONDS = 0.025
 
@@ -31,7 +34,16 @@ def verified(shop: Shop, rows: list[ScheduledOperation], objectives: Sequence[st
     audit = Audit(shop, rows)
     if audit.faults:
         raise InvalidScheduleError(f"a schedule failed verification: {audit.faults[0]}")
+    for row, slot in zip(rows, itertools.chain.from_iterable(audit.jobs), strict=True):
+        if slot.setup or slot.step.pin:
+            row.setup, row.pinned = shop.timeline.number(slot.setup), slot.step.pin is not None
     return Schedule({name: audit.objectives[name] for name in objectives}, rows, explain(audit))
+
+
+def shown_clock(request: Request) -> ShownClock | None:
+    """With the origin in the one spelling that every reader takes."""
+    clock = request.instance.clock
+    return ShownClock(parse_timestamp(clock.origin).isoformat(), clock.unit, clock.timezone) if clock else None
 
 
 class Writer:
@@ -109,7 +121,18 @@ class Writer:
             front_size=len(points) - (len(schedules) - len(front)),
             lower_bounds=bounds,
             warnings=warnings,
+            clock=shown_clock(self.request),
+            downtime=self._downtime(max(row.end for schedule in front for row in schedule.operations)),
         )
+
+    def _downtime(self, horizon: Number) -> list[Downtime]:
+        """What begins before the last schedule ends."""
+        number, last = self.model.shop.timeline.number, self.model.shop.timeline.point(horizon)
+        return [
+            Downtime(name, number(start), number(end))
+            for name, machine in self.model.shop.machines.items()
+            for start, end in machine.windows[: bisect.bisect_left(machine.starts, last)]
+        ]
 
     def _timestamps(self, columns: list[list[int]]) -> list[list[str]]:
         try:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paretoshop.answer import WRITING_GRACE_SECONDS, Writer, verified
+from paretoshop.answer import WRITING_GRACE_SECONDS, Writer, shown_clock, verified
 from paretoshop.bounds import lower_bounds
 from paretoshop.budget import Budget
 from paretoshop.choice import Chooser
@@ -64,7 +64,7 @@ def run(request: Request, controls: Controls, started: float) -> Result:
         info = SolveInfo(request.algorithm, seed, round(time.perf_counter() - started, 4), 0, "converged")
         return Result(
             request_id=request.request_id, status="ok", chosen=nothing, front_size=1,
-            lower_bounds=nothing.objectives, warnings=shop.warnings, solve=info,
+            lower_bounds=nothing.objectives, warnings=shop.warnings, solve=info, clock=shown_clock(request),
         )  # fmt: skip
     check_pins_on_machines(shop)
     with uncollected():

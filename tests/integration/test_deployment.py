@@ -90,4 +90,7 @@ def test_the_service_runs_with_what_the_chart_renders(site, kafka, credentials, 
 
     assert site.result("r1")["status"] == "ok"
     assert replica.get(container["livenessProbe"]["httpGet"]["path"])[0] == 200
-    assert (replica.metric("paretoshop_workers"), replica.metric("paretoshop_worker_memory_limit_bytes")) == (1, 1792 << 20)
+    assert (replica.metric("paretoshop_workers"), replica.metric("paretoshop_worker_memory_limit_bytes")) == (
+        1,
+        1792 << 20,
+    )

@@ -128,7 +128,7 @@ def test_the_doctor_knows_the_broker_settings_that_keep_a_single_node_from_trans
     config |= {"group.min.session.timeout.ms": "20000", "group.max.session.timeout.ms": "60000"}
 
     assert [finding.text for finding in broker_findings(Settings(), config, brokers=1)] == [
-        "the broker's transaction.state.log.replication.factor is 3, but the cluster has only 1; start more, or lower that",
+        "the broker's transaction.state.log.replication.factor is 3, with only 1 up; start more, or lower it",
         "set the broker's transaction.state.log.min.isr to at most 1",
         "the broker needs --session-timeout-seconds between 20 and 60",
     ]

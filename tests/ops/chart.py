@@ -10,7 +10,9 @@ from tests.tools import tool
 
 ROOT = Path(__file__).parents[2]
 CHART = ROOT / "helm/paretoshop"
-ALERTS = [rule for group in yaml.safe_load((CHART / "files/alerts.yaml").read_text())["groups"] for rule in group["rules"]]
+ALERTS = [
+    rule for group in yaml.safe_load((CHART / "files/alerts.yaml").read_text())["groups"] for rule in group["rules"]
+]
 DASHBOARD = json.loads((CHART / "files/dashboard.json").read_text())
 
 

@@ -10,7 +10,9 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 # The image's user must be able to read the interpreter, which one under root's home does not allow.
 SYSTEM_PATH = "/usr/local/bin:/usr/bin:/bin"
-READ_ONLY = "for place in / /tmp /var/tmp /dev/shm; do mount --bind $place $place; mount -o remount,bind,ro $place; done"
+READ_ONLY = (
+    "for place in / /tmp /var/tmp /dev/shm; do mount --bind $place $place; mount -o remount,bind,ro $place; done"
+)
 
 
 def why_no_image():

@@ -10,7 +10,9 @@ from paretoshop_service.settings import Settings
 from tests.ops.chart import ALERTS, CHART, DASHBOARD, ROOT, helm, pod_of, render
 
 ON = {"enabled": True}
-EXTRAS = dict.fromkeys(["serviceMonitor", "prometheusRule", "dashboard", "podDisruptionBudget", "networkPolicy", "keda"], ON)
+EXTRAS = dict.fromkeys(
+    ["serviceMonitor", "prometheusRule", "dashboard", "podDisruptionBudget", "networkPolicy", "keda"], ON
+)
 SECURED = {
     "bootstrapServers": "a.example:9093,[2001:db8::1]:9094,b.example:9093",
     "tls": ON | {"caSecret": "ca", "clientSecret": "client", "keyPasswordKey": "phrase"},
@@ -101,7 +103,9 @@ def test_the_optional_resources_fit_the_deployment():
     assert "replicas" not in deployment["spec"]
     assert scaler["scaleTargetRef"]["name"] == deployment["metadata"]["name"]
     assert trigger["authenticationRef"]["name"] == resources["TriggerAuthentication"]["metadata"]["name"]
-    assert trigger["metadata"].items() >= {"topic": "paretoshop.requests", "sasl": "scram_sha512", "tls": "enable"}.items()
+    assert (
+        trigger["metadata"].items() >= {"topic": "paretoshop.requests", "sasl": "scram_sha512", "tls": "enable"}.items()
+    )
     assert len(resources["TriggerAuthentication"]["spec"]["secretTargetRef"]) == 6
     monitor = resources["ServiceMonitor"]["spec"]
     assert monitor["selector"]["matchLabels"].items() <= resources["Service"]["metadata"]["labels"].items()

@@ -53,7 +53,9 @@ def test_the_dashboard_uses_its_data_source_variable_and_its_panels_do_not_overl
 
     assert len(cells) == len(set(cells)) == 24 * (max(y for _, y in cells) + 1)
     assert {target["datasource"]["uid"] for panel in panels for target in panel.get("targets", ())} == {"${datasource}"}
-    assert (DASHBOARD["templating"]["list"][0]["name"], DASHBOARD["templating"]["list"][0]["type"]) == ("datasource",) * 2
+    assert (DASHBOARD["templating"]["list"][0]["name"], DASHBOARD["templating"]["list"][0]["type"]) == (
+        "datasource",
+    ) * 2
 
 
 def test_compose_publishes_on_loopback_and_mounts_files_that_fit_together(tmp_path):

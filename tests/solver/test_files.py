@@ -1,11 +1,13 @@
 import json
 
+import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paretoshop
 from paretoshop.files.fjs import parse_fjs
+from tests.shared import independent_checker, shared_file
 from tests.solver.tiny import job, shop, step
 
 FROM_ONE = "2 3 1.5\n2 2 1 4 3 6 1 2 5\n1 1 3 0\n"
@@ -68,3 +70,43 @@ def test_a_bare_instance_becomes_a_request_and_unknown_fields_warn(tmp_path):
 def test_a_missing_file_is_bad_input(tmp_path):
     with pytest.raises(paretoshop.InputError, match="No such file"):
         paretoshop.read(tmp_path / "nothing.json")
+
+
+SETUPS = "2 2\n1 1 1 3\n1 2 1 4 2 5\n\n7 1\n9 7\n\n1000000 1000000\n1000000 2\n"
+
+
+def test_setup_matrices_lead_from_the_rows_operation_to_the_columns():
+    """J2 then J1 on M1 would need 9 between them, the other way round 1."""
+    instance = parse_fjs(SETUPS)
+
+    assert [[(s.from_, s.to, s.duration) for s in machine.setups] for machine in instance.machines] == [
+        [("J1/O1", "J2/O1", 1), ("J2/O1", "J1/O1", 9)],
+        [],
+    ]
+    assert [job.operations[0].family for job in instance.jobs] == ["J1/O1", "J2/O1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SETUPS[:-10], "line 8: the setup matrix of machine M2 needs 2 lines of 2 numbers"),
+        (SETUPS.replace("9 7", "9 7 7"), "line 6: the setup matrix of machine M1"),
+        (SETUPS + "4\n", "line 10: stray numbers after the setup matrices"),
+        (SETUPS.replace("1 1 1 3", "1 1 1 3 1"), "line 2: job J1 does not end with its line: stray numbers"),
+        (SETUPS.replace("1 1 1 3", "1 1 1"), "line 2: job J1 does not end with its line: it runs on into line 3"),
+    ],
+)
+def test_a_number_too_many_or_too_few_is_found_on_its_line(text, message):
+    with pytest.raises(paretoshop.InputError, match=message):
+        parse_fjs(text)
+
+
+def test_every_public_instance_is_read_and_one_with_setups_is_solved_validly():
+    files = sorted(shared_file("benchmarks").glob("*/*.fjs"))
+    requests = {file.stem: paretoshop.read(file) for file in files}
+    request = msgspec.to_builtins(requests["fattahi_setup10"]) | {"objectives": ["makespan", "total_setup"]}
+
+    result = msgspec.to_builtins(paretoshop.solve(request, max_evaluations=20_000, seed=1))
+
+    assert independent_checker()(request, result) == []
+    assert result["chosen"]["objectives"]["total_setup"] > 0

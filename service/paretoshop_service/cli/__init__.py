@@ -10,6 +10,7 @@ from paretoshop_service.cli.dead_letters import dead_letters
 from paretoshop_service.cli.demo import demo
 from paretoshop_service.cli.display import say
 from paretoshop_service.cli.doctor import doctor
+from paretoshop_service.cli.results import check, report
 from paretoshop_service.cli.serve import serve
 from paretoshop_service.cli.shops import events, plan
 from paretoshop_service.cli.solve import solve
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, serve, solve, submit, events, plan, doctor):
+for command in (demo, solve, report, check, serve, submit, events, plan, doctor):
     app.command()(command)
 app.add_typer(dead_letters, name="dead-letters")
 

@@ -13,6 +13,7 @@ from paretoshop_schemas import InputError, Plan, Result, Schedule, ScheduledOper
 from paretoshop_service.errors import ServiceError
 
 MOST_OPERATIONS_SHOWN = 60
+PIPE_WIDTH = 100_000  # No line is broken.
 COMPILING = "Compiling the solver. This happens once and takes up to a minute."
 ENDINGS = {
     "budget": "the budget was used up",
@@ -56,16 +57,28 @@ def print_front(title: str, result: Result | Plan, first_number: int = 1) -> Non
     chosen = result.chosen
     assert chosen
     console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
     shown = 1 + len(result.alternatives)
     heading = f"{title}: {shown} of {result.front_size} on the Pareto front"
     if solve := result.solve:
         heading += f" after {solve.seconds:.2f} s ({solve.algorithm}, seed {solve.seed}; {ENDINGS[solve.stopped_by]})"
     console.print(Text(printable(heading), style="bold"), soft_wrap=True)
-    console.print(_front_table(result, chosen, first_number))
+    _print_table(console, _front_table(result, chosen, first_number))
     if len(chosen.operations) > MOST_OPERATIONS_SHOWN:
-        console.print(f"--json gives the {len(chosen.operations):,} operations of each schedule.")
+        console.print(f"--report, --csv and --json give the {len(chosen.operations):,} operations.")
     elif chosen.operations:
-        console.print(_machine_table(chosen))
+        _print_table(console, _machine_table(chosen))
+
+
+def _print_table(console: Console, table: Table) -> None:
+    if console.is_terminal:
+        console.print(table)
+        return
+    table.box, table.pad_edge = None, False
+    with console.capture() as capture:
+        console.print(table)
+    print("", *(line.rstrip() for line in capture.get().splitlines()), "", sep="\n", flush=True)
 
 
 def _table(first_column: str) -> Table:
@@ -78,11 +91,17 @@ def _front_table(result: Result | Plan, chosen: Schedule, first_number: int) -> 
     table, names = _table("schedule"), list(chosen.objectives)
     for name in names:
         table.add_column(printable(name), justify="right", overflow="fold")
-    table.add_row("chosen", *(str(chosen.objectives[name]) for name in names), style="bold")
+    table.add_row("* chosen", *(str(chosen.objectives[name]) for name in names), style="bold")
     for number, schedule in enumerate(result.alternatives, first_number):
-        table.add_row(f"alternative {number}", *(str(schedule.objectives[name]) for name in names))
+        table.add_row(f"  alternative {number}", *(str(schedule.objectives[name]) for name in names))
     table.add_row("lower bound", *(str(result.lower_bounds.get(name, "")) for name in names), style="dim")
+    gaps = (_gap(chosen.objectives[name], result.lower_bounds.get(name, 0)) for name in names)
+    table.add_row("chosen's gap to it", *gaps, style="dim")
     return table
+
+
+def _gap(value: float, bound: float) -> str:
+    return f"{value / bound - 1:.1%}" if bound else "-" if value else "0.0%"
 
 
 def _machine_table(chosen: Schedule) -> Table:

@@ -7,6 +7,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from paretoshop.files import load
+from paretoshop.files.options import FileOptions
 from paretoshop_schemas import InputError, Request, rejected
 from paretoshop_schemas.validation import validate
 from paretoshop_service.cli.display import print_json
@@ -14,6 +15,7 @@ from paretoshop_service.cli.display import print_json
 
 def load_request(
     file: str,
+    reading: FileOptions,
     budget: float | None,
     algorithm: str | None,
     objectives: str | None,
@@ -21,7 +23,7 @@ def load_request(
     default_id: str | None = None,
 ) -> tuple[Request, list[str]]:
     """The valid request and the warnings about its file."""
-    request, warnings = load(file, default_id=default_id)
+    request, warnings = load(file, reading, default_id)
     names = None if objectives is None else [name.strip() for name in objectives.split(",") if name.strip()]
     flags: dict[str, Any] = {"budget_seconds": budget, "algorithm": algorithm, "objectives": names, "seed": seed}
     if overrides := {field: value for field, value in flags.items() if value is not None}:

@@ -1,17 +1,14 @@
 """Gives each field of the settings its flag, and its variable PARETOSHOP_<FLAG>."""
 
-import dataclasses
-import functools
-import inspect
 import re
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
-from paretoshop_service.cli.options import positive_seconds
+from paretoshop_service.cli.options import positive_seconds, spread
 from paretoshop_service.kafka.security import SASL_PASSWORD, SSL_KEY_PASSWORD, security_options
-from paretoshop_service.settings import MOST_WORKERS
+from paretoshop_service.settings import MOST_WORKERS, Connection
 
 
 def _addresses(text: str) -> str:
@@ -68,27 +65,10 @@ OPTIONS = {
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Turns the command's first parameter, a `Connection` or `Settings`, into one option for each of its fields."""
-    first, *own = inspect.signature(command).parameters.values()
-    kind, defaults = first.annotation, first.annotation()
-    options = [
-        inspect.Parameter(
-            field.name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=getattr(defaults, field.name),
-            annotation=Annotated[
-                field.type, typer.Option(envvar=f"PARETOSHOP_{field.name.upper()}", **OPTIONS[field.name])
-            ],
-        )
-        for field in dataclasses.fields(kind)
-    ]
+    """Turns the command's `Connection` or `Settings` into one option for each of its fields."""
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        settings = kind(**{option.name: arguments.pop(option.name) for option in options})
-        security_options(settings)  # Raises at once for what no retry would mend.
-        command(settings, **arguments)
+    def option(name: str) -> Any:
+        return typer.Option(envvar=f"PARETOSHOP_{name.upper()}", **OPTIONS[name])
 
-    run.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]  # Typer reads it.
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *options]}
-    return run
+    # The check raises at once for what no retry would mend.
+    return spread(command, Connection, option, check=security_options)

@@ -10,7 +10,9 @@ from paretoshop.files import read_bytes
 from paretoshop_schemas import InputError, decode_plan
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.event_decoding import decode_event
+from paretoshop_service.cli import options
 from paretoshop_service.cli.display import say
+from paretoshop_service.cli.exports import Exports
 from paretoshop_service.cli.plans import present_plan
 from paretoshop_service.cli.settings import with_settings
 from paretoshop_service.errors import ServiceError
@@ -37,9 +39,12 @@ def plan(
     connection: Connection,
     shop: Annotated[str, typer.Argument(metavar="SHOP", help="The shop's id.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan message and nothing else.")] = False,
+    report: options.Report = None,
+    csv: options.Csv = None,
 ) -> None:
     """Print a shop's current plan."""
     configure_logs("critical")
+    exports = Exports(report, csv)
     found = asyncio.run(current_plan(connection, shop))
     if found is None:
         raise ServiceError(
@@ -50,6 +55,7 @@ def plan(
         typer.echo(found)
     else:
         present_plan(decode_plan(found))
+    exports.write(decode_plan(found))
 
 
 def read_events(data: bytes) -> list[tuple[str, bytes]]:

@@ -1,14 +1,25 @@
 """`paretoshop solve`."""
 
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterator
+
 from msgspec.structs import replace
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
 
 import paretoshop
+from paretoshop.files.options import FileOptions
 from paretoshop_service.cli import options
 from paretoshop_service.cli.display import COMPILING, present, say
+from paretoshop_service.cli.exports import Exports
 from paretoshop_service.cli.requests import load_request, rejection_as_json
 
 
+@options.with_file_options
 def solve(
+    reading: FileOptions,
     file: options.File,
     budget: options.Budget = None,
     algorithm: options.Algorithm = None,
@@ -16,10 +27,49 @@ def solve(
     seed: options.Seed = None,
     threads: options.Threads = 1,
     as_json: options.Json = False,
+    report: options.Report = None,
+    csv: options.Csv = None,
 ) -> None:
-    """Solve a file with no broker. Flags override the request."""
+    """Solve a file with no broker. Flags override the request. Ctrl-C gives the best so far."""
     with rejection_as_json(as_json):
-        request, warnings = load_request(file, budget, algorithm, objectives, seed)
+        exports = Exports(report, csv, file)
+        request, warnings = load_request(file, reading, budget, algorithm, objectives, seed)
         paretoshop.warm_up(lambda: say(COMPILING))
-        result = paretoshop.solve(request, threads=threads)
-    present(replace(result, warnings=[*warnings, *result.warnings]), as_json)
+        with _first_interrupt() as interrupted, _progress_bar(request.budget_seconds) as show:
+            result = paretoshop.solve(request, threads=threads, on_progress=show, should_stop=interrupted.is_set)
+    result = replace(result, warnings=[*warnings, *result.warnings])
+    present(result, as_json)
+    exports.write(result)
+
+
+@contextlib.contextmanager
+def _first_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C only sets the event. A second one ends the program."""
+    interrupted = threading.Event()
+
+    def note(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, note)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextlib.contextmanager
+def _progress_bar(budget: float) -> Iterator[Callable[["paretoshop.Progress"], None] | None]:
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield None
+        return
+    columns = BarColumn(16), TextColumn("{task.completed:.1f} of {task.total:g} s"), TextColumn("{task.description}")
+    with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
+        task = bar.add_task("looking for a first schedule", total=budget)
+
+        def show(progress: "paretoshop.Progress") -> None:
+            best = ", ".join(f"{name} {value}" for name, value in list(progress.best.items())[:2])
+            bar.update(task, completed=progress.seconds, description=f"best: {best}", refresh=True)
+
+        yield show

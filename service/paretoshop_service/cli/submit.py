@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
+from paretoshop.files.options import FileOptions
 from paretoshop_schemas import Request, Result, decode_result, encode
 from paretoshop_service.cli import options
 from paretoshop_service.cli.display import present, printable, say
+from paretoshop_service.cli.exports import Exports
 from paretoshop_service.cli.requests import load_request, rejection_as_json
 from paretoshop_service.cli.settings import with_settings
 from paretoshop_service.kafka import submission
@@ -19,8 +21,10 @@ OVERDUE_SECONDS = 15
 
 
 @with_settings
+@options.with_file_options
 def submit(
     connection: Connection,
+    reading: FileOptions,
     file: options.File,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the result and print it.")] = False,
     budget: options.Budget = None,
@@ -29,13 +33,18 @@ def submit(
     seed: options.Seed = None,
     threads: options.Threads = 1,
     as_json: options.Json = False,
+    report: options.Report = None,
+    csv: options.Csv = None,
 ) -> None:
     """Publish a file as a request, and print its id. Flags override the request."""
-    if as_json and not wait:
-        raise typer.BadParameter("--json prints the result, so it needs --wait")
+    if (as_json or report or csv) and not wait:
+        raise typer.BadParameter("each of --json, --report and --csv shows the result, and so needs --wait")
+    exports = Exports(report, csv, file)
     configure_logs("critical")
     with rejection_as_json(as_json):
-        request, warnings = load_request(file, budget, algorithm, objectives, seed, default_id=str(uuid.uuid4()))
+        request, warnings = load_request(
+            file, reading, budget, algorithm, objectives, seed, default_id=str(uuid.uuid4())
+        )
         if threads != 1:
             warnings.append("--threads is ignored, because the service shares out its own cores")
         for warning in warnings:
@@ -43,6 +52,7 @@ def submit(
         result = asyncio.run(_exchange(connection, request, wait))
     if result:
         present(result, as_json)
+        exports.write(result)
     else:
         print(printable(request.request_id))
 

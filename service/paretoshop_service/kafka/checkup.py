@@ -86,7 +86,7 @@ def topic_findings(settings: Settings, name: str, config: Mapping[str, str]) -> 
 def broker_findings(settings: Settings, config: Mapping[str, str], brokers: int) -> Iterator[Finding]:
     for name in ("offsets.topic.replication.factor", "transaction.state.log.replication.factor"):
         if int(config.get(name, 0)) > brokers:
-            text = f"the broker's {name} is {config[name]}, but the cluster has only {brokers}; start more, or lower that"
+            text = f"the broker's {name} is {config[name]}, with only {brokers} up; start more, or lower it"
             yield Finding("problem", "transactions", text)
     if int(config.get("transaction.state.log.min.isr", 0)) > brokers:
         yield Finding("problem", "transactions", f"set the broker's transaction.state.log.min.isr to at most {brokers}")

@@ -141,7 +141,9 @@ class EventPartition(Partition):
         self._changed, self._outcomes = set(), []
         try:
             outputs = [*states, *plans, *(letter.output() for letter in letters)]
-            await self._commit(claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False))))
+            await self._commit(
+                claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False)))
+            )
         except RefusedError as refusal:
             await self._give_way(refusal, letters, drafts, link)
             raise

@@ -11,7 +11,7 @@ from aiokafka import ConsumerRebalanceListener, TopicPartition
 from paretoshop_service.kafka.clients import BROKER_FAULTS, Link
 from paretoshop_service.kafka.diagnosis import PERMISSION_FAULTS, BrokerError, describe
 from paretoshop_service.kafka.events import EventPartition
-from paretoshop_service.kafka.internals import has_stopped_fetching
+from paretoshop_service.kafka.internals import has_stopped_fetching, is_polling
 from paretoshop_service.kafka.live_shop import LiveShop
 from paretoshop_service.kafka.partition import Partition, Surroundings
 from paretoshop_service.kafka.reading import rest
@@ -68,7 +68,9 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]  # aiokafka has n
 
     def is_stuck(self) -> bool:
         """A poll rightly waits for as long as the group is rebalancing."""
-        return self._has_joined and self._joining_since is None and self._has_waited(self._polled_at)
+        if not (self._running and self._has_joined and self._has_waited(self._polled_at)):
+            return False
+        return self._joining_since is None or not is_polling(self._running[0].consumer)
 
     async def run(self, link: Link) -> None:
         """Polls until cancelled, or until the link is of no more use. Solves go on, for the next link."""

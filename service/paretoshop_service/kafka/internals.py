@@ -3,7 +3,7 @@
 import asyncio
 from typing import Any
 
-from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import GroupCoordinatorNotAvailableError, for_code
 from aiokafka.protocol.api import Request, RequestStruct, Response
@@ -79,10 +79,11 @@ async def stable_offset(admin: AIOKafkaAdminClient, group_id: str, partition: To
 
 async def rehearse_transaction(producer: AIOKafkaProducer, group_id: str, topics: list[str]) -> None:
     """Opens a transaction on these topics and the group's offsets, and aborts it. No record is written."""
+    for topic in topics:
+        await producer.partitions_for(topic)
     await producer.begin_transaction()
     manager = producer._txn_manager
     for topic in topics:
-        await producer.partitions_for(topic)
         manager.maybe_add_partition_to_txn(TopicPartition(topic, 0))
     # With no offsets, aiokafka would wait for ever. This one is aborted, and for a topic that the group does not read.
     await producer.send_offsets_to_transaction({TopicPartition(topics[0], 0): 0}, group_id)
@@ -92,6 +93,10 @@ async def rehearse_transaction(producer: AIOKafkaProducer, group_id: str, topics
 async def is_in_group(consumer: AIOKafkaConsumer) -> bool:
     """Whether the broker still counts the consumer's assignment as current. If not, the consumer joins anew."""
     return bool(await consumer._coordinator._do_heartbeat())
+
+
+def is_polling(consumer: AIOKafkaConsumer) -> bool:
+    return bool(consumer._subscription.fetcher_idle_time == 0)
 
 
 def has_stopped_fetching(consumer: AIOKafkaConsumer) -> bool:

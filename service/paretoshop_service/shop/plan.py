@@ -5,10 +5,12 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from paretoshop.calendar import Calendar
 from paretoshop_schemas import Plan, Result, Schedule, ScheduledOperation
 from paretoshop_schemas.plan import Change, LateOrder, RunningOperation
-from paretoshop_schemas.result import LateJob
+from paretoshop_schemas.result import Downtime, LateJob
 from paretoshop_service.shop.floor import Floor
+from paretoshop_service.shop.machines import outages
 from paretoshop_service.shop.request import Replanning
 from paretoshop_service.shop.routing import STAND_IN
 from paretoshop_service.shop.state import ClosedOrder, Published, ShopState, Sketch
@@ -55,8 +57,24 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         unscheduled=floor.unscheduled,
         warnings=[*(note for _, note in state.notes), *replanning.warnings, *result.warnings],
         solve=result.solve,
+        clock=result.clock,
+        downtime=_downtime(floor, [row for schedule in schedules for row in schedule.operations]),
     )
     return plan, published
+
+
+def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
+    """While the schedules run. The solver's also has the past, and lacks the machines that are out."""
+    times, found = floor.times, []
+    first = min([floor.now, *(work.start for work in floor.running)])
+    last = times.tick(max((row.end for row in rows), default=times.number(floor.now)))
+    for name in floor.shifts:
+        spans = floor.downtime(name) + [(start, last) for start, end in outages(floor.facts, name) if end is None]
+        calendar = Calendar.of((start - first, end - first) for start, end in spans if start < last)
+        found += [
+            Downtime(name, times.number(first + start), times.number(first + end)) for start, end in calendar.windows
+        ]
+    return found
 
 
 def _shown(floor: Floor, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:

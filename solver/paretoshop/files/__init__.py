@@ -1,39 +1,99 @@
 """Requests from files."""
 
-import json
 import os
+import re
 import sys
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Literal
 
 from paretoshop.files.fjs import parse_fjs
+from paretoshop.files.grid import Grid, text_grids, workbook_grids
+from paretoshop.files.options import DateOrder, Decimal, FileOptions
+from paretoshop.files.table import parse_table
+from paretoshop.files.text import decode_text, sniff_text
 from paretoshop_schemas import InputError, Request
 from paretoshop_schemas.decoding import convert_request, parse_json
+from paretoshop_schemas.request import Unit
 from paretoshop_schemas.validation import validate
 
+Kind = Literal["json", "fjs", "csv", "xlsx"]
 
-def read(path: str | os.PathLike[str]) -> Request:
-    """The request in a JSON or `.fjs` file, ready for `solve`. Raises InputError.
+KINDS: dict[str, Kind] = {".json": "json", ".fjs": "fjs", ".csv": "csv", ".tsv": "csv"}
+ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-    A file that holds only an instance gets the default settings, and its own name as `request_id`.
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    decimal: Decimal | None = None,
+    date_order: DateOrder | None = None,
+    unit: Unit | None = None,
+    start: str | None = None,
+    timezone: str | None = None,
+    cannot: str | float | None = None,
+) -> Request:
+    """The request in a JSON, `.fjs`, CSV or xlsx file, ready for `solve`. Raises InputError.
+
+    A file that holds only an instance gets the default settings, and its own name as `request_id`. The keywords settle
+    what a table leaves open; messages name them as flags, so that `--date-order` is `date_order`.
     """
-    request, notes = load(path)
+    options = FileOptions(
+        encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order, unit=unit, start=start,
+        timezone=timezone, cannot=None if cannot is None else str(cannot),
+    )  # fmt: skip
+    request, notes = load(path, options)
     for note in notes:
         warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
     return request
 
 
-def load(path: str | os.PathLike[str], default_id: str | None = None) -> tuple[Request, list[str]]:
-    """Like `read`, but returns the warnings. `-` is standard input."""
-    piped, data = os.fspath(path) == "-", read_bytes(path)
+class Source:
+    """A file's bytes and their kind, which the file's name tells or else its content. `-` is standard input."""
+
+    def __init__(self, path: str | os.PathLike[str], options: FileOptions) -> None:
+        self.data, self.warnings, self._options = read_bytes(path), list[str](), options
+        if self.data.startswith(OLD_EXCEL_MARK):
+            raise InputError("invalid_file", "this is an old or encrypted workbook; save it as .xlsx, with no password")
+        named = KINDS.get(Path(path).suffix.lower())
+        self.kind: Kind = "xlsx" if self.data.startswith(ZIP_MARK) else named or _kind_of(sniff_text(self.data))
+
+    def grids(self) -> Iterable[Grid]:
+        if self.kind == "xlsx":
+            return workbook_grids(self.data, self._options.sheet)
+        text = decode_text(self.data, self._options.encoding, self.warnings)
+        if not text.strip():
+            raise InputError("empty", "the file is empty")
+        return text_grids(text)
+
+
+def _kind_of(text: str) -> Kind:
+    if text.lstrip().startswith(("{", "[")):
+        return "json"
+    return "fjs" if re.match(r"\s*(?:[#%][^\r\n]*[\r\n]\s*)*\d+[ \t]+\d+\s", text) else "csv"
+
+
+def load(
+    path: str | os.PathLike[str], options: FileOptions, default_id: str | None = None
+) -> tuple[Request, list[str]]:
+    """Like `read`, but returns the warnings."""
+    source, piped = Source(path, options), os.fspath(path) == "-"
     name = default_id or ("stdin" if piped else os.fsencode(Path(path).stem).decode(errors="replace"))
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    suffix = Path(path).suffix.lower()
-    if suffix == ".json" or (suffix != ".fjs" and text.lstrip()[:1] in "{["):
-        return request_from(parse_json(data), name)
-    request = Request(request_id=name, instance=parse_fjs(text))
+    if source.kind == "json":
+        is_legacy = options.encoding or "\ufffd" in sniff_text(source.data)
+        data = decode_text(source.data, options.encoding, source.warnings).encode() if is_legacy else source.data
+        request, notes = request_from(parse_json(data), name)
+        return request, source.warnings + notes
+    if source.kind == "fjs":
+        instance = parse_fjs(sniff_text(source.data))
+    else:
+        instance = parse_table(source.grids(), source.kind == "xlsx", options, source.warnings)
+    request = Request(request_id=name, instance=instance)
     validate(request)
-    return request, []
+    return request, source.warnings
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -1,0 +1,173 @@
+// The Gantt chart. All bars of one colour are one shape, and only those in view are drawn, so a large shop stays quick.
+
+const JOB_COLOURS = ["#8db9e8", "#f6bd7a", "#94d1a0", "#c7a9e3", "#86d3d6", "#e8d775", "#d9b39b", "#f0aed0", "#b6cf7c", "#a9b4f0"];
+const INK = "#1f2933", RIGHT_MARGIN = 16, TOP_MARGIN = 44, BOTTOM_MARGIN = 6, MOST_LABELS = 400, LETTER_WIDTH = 6.6;
+
+class Gantt {
+  constructor(element, result, times) {
+    Object.assign(this, { element, result, times, followed: null, range: null });
+    const schedules = [result.chosen, ...result.alternatives];
+    const rows = schedules.flatMap((schedule) => schedule.operations);
+    const listed = (result.chosen.explanation?.machines ?? []).map((use) => use.machine);
+    this.machines = [...new Set([...listed, ...rows.map((row) => row.machine)])];
+    this.lanes = new Map(this.machines.map((name, lane) => [name, lane]));
+    this.jobs = new Map([...new Set(rows.map((row) => row.job))].map((name, place) => [name, place]));
+    this.downtime = this.byLane(result.downtime ?? []);
+    this.running = new Set((result.running ?? []).map((work) => JSON.stringify([work.job, work.operation])));
+    this.laneHeight = Math.max(12, Math.min(34, 900 / this.machines.length));
+    this.labels = this.machines.map((name) => shortened(name, 22));
+    this.leftMargin = 16 + 1.1 * LETTER_WIDTH * this.labels.reduce((most, name) => Math.max(most, widthOf(name)), 3);
+  }
+
+  byLane(rows) {
+    const lanes = this.machines.map(() => []);
+    for (const row of rows) lanes[this.lanes.get(row.machine)]?.push(row);
+    return lanes.map((lane) => lane.sort((a, b) => a.start - b.start));
+  }
+
+  show(schedule) {
+    // The axis is never shorter than the chosen schedule's, so that an alternative can be compared by eye.
+    const rows = [...this.result.chosen.operations, ...schedule.operations];
+    const first = rows.reduce((least, row) => Math.min(least, row.start - (row.setup ?? 0)), this.result.now ?? Infinity);
+    const last = rows.reduce((most, row) => Math.max(most, row.end), -Infinity);
+    this.whole = last > first ? [first - (last - first) / 200, last + (last - first) / 200] : [0, 1];
+    this.queues = this.byLane(schedule.operations);
+    this.late = new Map((schedule.explanation?.late_jobs ?? []).map((job) => [job.job, job]));
+    return this.draw();
+  }
+
+  follow(job, bringIntoView) {
+    this.followed = job;
+    const rows = this.queues.flat().filter((row) => row.job === job);
+    if (bringIntoView && rows.length) {
+      const from = Math.min(...rows.map((row) => row.start)), to = Math.max(...rows.map((row) => row.end));
+      const [left, right] = this.range ?? this.whole, margin = (to - from) / 8;
+      if (to > from && (from < left || to > right || to - from < (right - left) / 10)) this.range = [from - margin, to + margin];
+    }
+    return this.draw();
+  }
+
+  zoom(factor, shift = 0) {
+    const [from, to] = this.range ?? this.whole, middle = (from + to) / 2 + shift * (to - from), half = (to - from) * factor / 2;
+    return this.view(2 * half >= this.whole[1] - this.whole[0] ? null : [middle - half, middle + half]);
+  }
+
+  view(range) {
+    this.range = range;
+    return this.draw();
+  }
+
+  get plotWidth() {
+    return this.element.clientWidth - this.leftMargin - RIGHT_MARGIN;
+  }
+
+  isRunning(row) {
+    return this.running.size > 0 && this.running.has(JSON.stringify([row.job, row.operation]));
+  }
+
+  // What lies under a point of the window: an operation, the changeover before one, or downtime.
+  at(clientX, clientY) {
+    const box = this.element.getBoundingClientRect(), [from, to] = this.range ?? this.whole, pixel = (to - from) / this.plotWidth;
+    const time = from + (clientX - box.left - this.leftMargin) * pixel;
+    const lane = Math.floor((clientY - box.top - TOP_MARGIN) / this.laneHeight), queue = this.queues[lane];
+    if (!queue || time < from || time > to) return {};
+    const within = (start, end, slack = 0) => start - slack <= time && time <= end + slack;
+    return {
+      row: queue.findLast((row) => within(row.start, row.end)) ?? queue.find((row) => within(row.start, row.end, 2 * pixel)),
+      down: this.downtime[lane].find((window) => within(window.start, window.end)),
+      changeover: queue.find((row) => row.setup && within(this.changeoverStart(lane, row), row.start)),
+    };
+  }
+
+  // A changeover is shown as late as it can be. It pauses over downtime.
+  changeoverStart(lane, row) {
+    let start = row.start - row.setup;
+    for (const window of this.downtime[lane].toReversed()) {
+      if (window.end <= start) break;
+      if (window.start < row.start) start -= Math.min(window.end, row.start) - window.start;
+    }
+    return start;
+  }
+
+  draw() {
+    const [from, to] = this.range ?? this.whole, pixel = (to - from) / this.plotWidth;
+    const shape = (name, fillcolor) => ({ name, fillcolor, x: [], y: [], type: "scatter", mode: "none", fill: "toself" });
+    const bars = JOB_COLOURS.map((colour) => shape("operations", this.followed === null ? colour : `${colour}40`));
+    const own = shape("followed", "#5b9be6"), changeovers = shape("changeovers", "#7b8794");
+    const downtime = shape("downtime", "#d5dae1c0"), pins = shape("pins", INK), late = shape("late", "#d1242f");
+    const labels = { name: "labels", type: "scatter", mode: "text", x: [], y: [], text: [], textfont: { size: 11, color: INK } };
+    const followed = [];
+
+    function add({ x, y }, start, end, top, bottom) {
+      if (end < from || start > to) return;
+      const left = Math.max(start, from), right = Math.max(Math.min(end, to), left + pixel / 2);
+      if (y.at(-2) === bottom && left - x.at(-3) < pixel / 2) {
+        x[x.length - 3] = x[x.length - 4] = Math.max(right, x.at(-3)); // Too close to tell from the one before.
+      } else {
+        x.push(left, right, right, left, null);
+        y.push(top, top, bottom, bottom, null);
+      }
+    }
+
+    this.queues.forEach((queue, lane) => {
+      for (const window of this.downtime[lane]) add(downtime, window.start, window.end, lane - 0.5, lane + 0.5);
+      for (const row of queue) {
+        const isFollowed = row.job === this.followed, isDimmed = this.followed !== null && !isFollowed;
+        if (isFollowed) followed.push({ ...row, lane });
+        if (row.end < from) continue;
+        if (row.setup > pixel / 2) add(changeovers, this.changeoverStart(lane, row), row.start, lane - 0.14, lane + 0.14);
+        if (row.start > to) continue;
+        const end = row.end - row.start > 4 * pixel ? row.end - pixel : row.end;
+        add(isFollowed ? own : bars[this.jobs.get(row.job) % bars.length], row.start, end, lane - 0.36, lane + 0.36);
+        if (row.pinned || this.isRunning(row)) add(pins, row.start, end, lane - 0.4, lane - 0.28);
+        if (this.late.has(row.job) && !isDimmed) add(late, row.start, end, lane + 0.28, lane + 0.4);
+        const left = Math.max(row.start, from), right = Math.min(row.end, to), room = (right - left) / pixel / LETTER_WIDTH - 0.6;
+        const text = room > 2 && labelOf(row, room);
+        if (text && !isDimmed && labels.x.length < MOST_LABELS) {
+          labels.x.push((left + right) / 2);
+          labels.y.push(lane);
+          labels.text.push(plotText(text));
+        }
+      }
+    });
+    followed.sort((a, b) => a.start - b.start);
+    const path = { name: "path", type: "scatter", mode: "lines", line: { color: "#1f66c1", width: 1.5, dash: "dot" } };
+    path.x = followed.slice(1).flatMap((row, place) => [followed[place].end, row.start, null]);
+    path.y = followed.slice(1).flatMap((row, place) => [followed[place].lane, row.lane, null]);
+    const traces = [changeovers, ...bars, own, pins, late, downtime, path, labels].filter((trace) => trace.x.length);
+    return Plotly.react(this.element, traces, this.layout(from, to, followed), { displayModeBar: false, doubleClick: false, showTips: false });
+  }
+
+  layout(from, to, followed) {
+    const lines = [["now", this.result.now, INK]];
+    if (this.late.has(this.followed)) lines.push(["due", Math.max(...followed.map((row) => row.end)) - this.late.get(this.followed).late_by, "#d1242f"]);
+    return {
+      width: this.element.clientWidth,
+      height: TOP_MARGIN + BOTTOM_MARGIN + this.laneHeight * Math.max(1, this.machines.length),
+      margin: { l: this.leftMargin, r: RIGHT_MARGIN, t: TOP_MARGIN, b: BOTTOM_MARGIN, autoexpand: false },
+      font: { family: "system-ui, sans-serif", size: 12, color: INK },
+      showlegend: false,
+      hovermode: false,
+      xaxis: { range: [from, to], side: "top", zeroline: false, gridcolor: "#eef1f4", tickangle: 0, exponentformat: "none", ...this.times.ticks(from, to, this.plotWidth / 95) },
+      yaxis: {
+        range: [this.machines.length - 0.5, -0.5], fixedrange: true, showgrid: false, zeroline: false,
+        tickvals: this.machines.map((_, lane) => lane), ticktext: this.labels.map((name) => `${plotText(name)} `),
+      },
+      shapes: lines.filter(([, time]) => time >= from && time <= to).map(([text, time, color]) => ({
+        type: "line", x0: time, x1: time, yref: "paper", y0: 0, y1: 1, line: { color, width: 1.5, dash: "dash" },
+        label: { text, textposition: "start", textangle: 0, xanchor: "left", yanchor: "bottom", font: { color, size: 11 } },
+      })),
+    };
+  }
+}
+
+// As much as fits. The start of a job's name says little, unless it is a whole word.
+function labelOf({ job, operation }, room) {
+  const word = job.match(/^[^\s_-]{3,}/)?.[0] ?? job;
+  return [`${job} ${operation}`, job, word].find((name) => widthOf(name) <= room);
+}
+
+// In narrow letters. East Asian ones take two.
+function widthOf(text) {
+  return text.length + (text.match(/[\u2e80-\uffef]/g)?.length ?? 0);
+}

@@ -1,0 +1,54 @@
+"""The examples of the docs that need a broker."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.service.support import PATIENCE_SECONDS, eventually, run_cli
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def follow(served, tmp_path):
+    """Runs a page's lines that begin with these words, where its JSON example is saved under the name that it gives."""
+    settings = {"PARETOSHOP_BOOTSTRAP_SERVERS": served.address, "PARETOSHOP_TOPIC_PREFIX": served.prefix}
+
+    def follow(page, words):
+        text = (ROOT / page).read_text()
+        name, content = re.search(r"(?s)[Ss]ave this as `(.+?)`.*?```jsonl?\n(.*?)```", text).groups()
+        (tmp_path / name).write_text(content)
+        (line,) = re.findall(rf"(?m)^paretoshop ({words}.*)", text)
+        return run_cli(*shlex.split(line, comments=True), cwd=tmp_path, env=os.environ | settings)
+
+    return follow
+
+
+def test_the_readmes_request_is_answered_through_submit_and_through_the_stock_producer(follow, served, tmp_path):
+    assert re.search(r"chosen +8 +8 +12", follow("README.md", "submit").stdout)
+
+    command = [sys.executable, ROOT / "examples/producer.py", tmp_path / "request.json", served.address, served.prefix]
+    printed = subprocess.check_output(command, text=True, timeout=PATIENCE_SECONDS)
+
+    assert printed == "{'makespan': 8, 'max_workload': 8, 'total_workload': 12}\n"
+
+
+def test_the_live_shop_example_gives_the_plan_that_it_says_also_on_the_dispatchers_board(follow, served, tmp_path):
+    assert follow("docs/live-shops.md", "events").returncode == 0
+    eventually(lambda: re.search(r"(?s)laser +A-17/cut@10-50.*A-17 by 5", follow("docs/live-shops.md", "plan").stdout))
+
+    command, board = (
+        [sys.executable, ROOT / "examples/dispatcher.py", served.address, served.prefix],
+        tmp_path / "board",
+    )
+    with board.open("w") as output, subprocess.Popen(command, stdout=output) as dispatcher:
+        try:
+            eventually(lambda: "'laser': 'A-17' 'cut' at 10" in board.read_text() or dispatcher.poll() is not None)
+        finally:
+            dispatcher.kill()
+    assert "1 late" in board.read_text()
