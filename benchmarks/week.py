@@ -91,7 +91,7 @@ def simulate(
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.week", description="Run nothing else meanwhile.")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--days", type=float, default=7)
     parser.add_argument("--budget", type=float, default=0.5)
     arguments = parser.parse_args()

@@ -175,3 +175,14 @@ def test_a_mistyped_field_is_named_in_the_next_plan_only():
     assert day.plan()["warnings"] == ['event "e3": ignored unknown field "wieght" (did you mean "weight"?)']
     day.event("machine_up", 0, machine="saw")
     assert day.plan()["warnings"] == []
+
+
+@pytest.mark.parametrize(("queue", "machine"), [(1, "laser"), (80, "saw")])
+def test_a_slow_machine_is_used_to_be_a_little_earlier_only_while_the_queues_are_short(queue, machine):
+    """The saw is busy until 30, so A would be 5 late on it. On the laser it is in time, and takes 20 more."""
+    day = Day("saw", "laser")
+    day.order(0, "busy", step("o", {"saw": 30}))
+    day.start(0, "busy/o", "saw")
+    day.order(0, "others", *(step(str(number), {"saw": 1}) for number in range(queue)), release=500)
+    day.order(0, "A", step("o", {"saw": 10, "laser": 30}), due=35)
+    assert places(day.plan())["A/o"][0] == machine

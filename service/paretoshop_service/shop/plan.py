@@ -37,6 +37,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         operations=[(row.job, row.operation) for row in chosen.operations],
         machines=list(numbers),
         schedules=[_sketch(floor, numbers, schedule) for schedule in schedules],
+        costs=replanning.aims.costs,
         late=len(late),
         unscheduled=len(floor.unscheduled),
     )
@@ -104,8 +105,7 @@ def _sketch(floor: Floor, numbers: dict[str, int], schedule: Schedule) -> Sketch
 def _changes(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:
     """What the floor itself did, by starting or completing work, is no news to it and is left out."""
     floor, number, orders = replanning.floor, replanning.floor.times.number, state.facts.orders
-    assert replanning.request.baseline
-    tolerance = floor.times.timeline.span(replanning.request.baseline.tolerance)
+    tolerance = floor.times.timeline.span(replanning.aims.tolerance)
     before, after = state.plan.placements(0) if state.plan else {}, published.placements(0)
     running = {(work.order_id, work.step.id) for work in floor.running}
     changes = []

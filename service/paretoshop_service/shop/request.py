@@ -25,7 +25,7 @@ from paretoshop_schemas import (
     Window,
 )
 from paretoshop_schemas.errors import quote
-from paretoshop_service.shop.aims import aims_for, keeping_the_baseline
+from paretoshop_service.shop.aims import Aims, aims_for, keeping_the_baseline
 from paretoshop_service.shop.floor import Floor, Running, Waiting
 from paretoshop_service.shop.freeze import pin_frozen_work
 from paretoshop_service.shop.routing import STAND_IN, as_operation
@@ -37,6 +37,7 @@ Placements = Mapping[tuple[str, str], tuple[str, int]]
 class Replanning(NamedTuple):
     request: Request
     floor: Floor
+    aims: Aims
     warnings: list[str]
 
 
@@ -68,7 +69,7 @@ def to_request(state: ShopState) -> Replanning:
     )
     if definition.freeze and rows:
         pin_frozen_work(request, floor.now - floor.times.zero, floor.times.timeline.span(definition.freeze))
-    return Replanning(request, floor, warnings)
+    return Replanning(request, floor, aims, warnings)
 
 
 def _job(floor: Floor, waiting: Waiting, warnings: list[str]) -> Job:

@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from paretoshop_schemas.event import RoutingStep, ShopDefined
-from paretoshop_schemas.request import Number
+from paretoshop_schemas.request import Number, Objective
 from paretoshop_service.errors import ServiceError
 
 VERSION = 1
@@ -90,7 +90,10 @@ class Sketch(Stored, frozen=True):
 
 
 class Published(Stored, frozen=True):
-    """The current plan, which covers the events up to `turn`. `schedules` begins with the chosen one."""
+    """The current plan, which covers the events up to `turn`. `schedules` begins with the chosen one.
+
+    `costs` are those of a unit of each objective, by which it was chosen.
+    """
 
     revision: int
     turn: int
@@ -99,6 +102,7 @@ class Published(Stored, frozen=True):
     operations: list[tuple[str, str]]
     machines: list[str]
     schedules: list[Sketch]
+    costs: dict[Objective, Number] = {}
     late: int = 0
     unscheduled: int = 0
 

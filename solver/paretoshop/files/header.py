@@ -26,8 +26,8 @@ NAMES = {
     "start": "start",
     "end": "end",
     # These hold numbers that must not pass for a machine's.
-    "other": "quantity qty amount menge 数量 priority setup setuptime total sum min max average cost price id no nr row index 序号 "
-    "customer product part note notes comment comments remark remarks description 备注",
+    "other": "quantity qty amount menge 数量 priority setup setuptime total sum min max average cost price id no nr "
+    "row index 序号 customer product part note notes comment comments remark remarks description 备注",
 }
 MEANINGS = {name: meaning for meaning, names in NAMES.items() for name in names.split()}
 SUFFIX = re.compile(r"(id|name|number|no|nr|nummer|号|编号|名称)$")
