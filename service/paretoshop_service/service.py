@@ -69,8 +69,6 @@ class Service:
         log.info("stopped")
 
     async def _consume(self) -> None:
-        # Joining earlier would take partitions from a replica that can serve them.
-        await until(lambda: self.has_workers)
         assignor, backoff = SteadyAssignor(), Backoff()
         while True:
             try:
@@ -88,6 +86,8 @@ class Service:
         async with open_admin(self._settings) as admin:
             async with asyncio.timeout(DEADLINE_SECONDS):
                 await ensure_topics(admin, self._settings)
+            # Joining earlier would take partitions from a replica that can serve them.
+            await until(lambda: self.has_workers)
             async with open_member(self._settings, assignor) as consumer, asyncio.TaskGroup() as group:
                 group.create_task(self._watch.run(Link(admin, consumer)))
                 group.create_task(self._intake.run(Link(admin, consumer)))

@@ -1,16 +1,19 @@
 """The service as the Dockerfile builds it and as the chart starts it."""
 
 import json
+import re
 import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
+import yaml
 
+from tests.integration.apache_kafka import ApacheKafka
 from tests.integration.secured import KEY_PASSWORD, PASSWORD
 from tests.ops.chart import ROOT, pod_of, render
 from tests.ops.image import Image, why_no_image
-from tests.service.support import quick_request
+from tests.service.support import quick_request, run_cli
 from tests.tools import lacking, tool
 
 pytestmark = pytest.mark.usefixtures("real_kafka")
@@ -31,6 +34,20 @@ def image():
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)
         yield Image(folder)
+
+
+def test_the_doctor_passes_on_a_kafka_with_the_settings_of_compose(tmp_path):
+    variables = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]["kafka"]["environment"]
+    text = "\n".join(f"{name[6:].lower().replace('_', '.')}={value}" for name, value in variables.items())
+    ports = {"9092": "PLAINTEXT", "9093": "CONTROLLER", "19092": "INTERNAL"}
+    kafka = ApacheKafka(tmp_path, {"INTERNAL": "PLAINTEXT"})
+    text = re.sub(r"(?<=[/@])(?:kafka|127.0.0.1)?:(\d+)", lambda found: kafka.addresses[ports[found[1]]], text)
+    kafka.file.write_text(text.replace("/var/lib/kafka", str(tmp_path)))
+
+    with kafka.start():
+        run = run_cli("doctor", "--bootstrap-servers", kafka.addresses["INTERNAL"])
+
+    assert (run.returncode, "ok       transactions" in run.stdout) == (0, True), run.stdout
 
 
 def test_hadolint_accepts_the_dockerfile():

@@ -14,7 +14,7 @@ from paretoshop_service.metrics import Metrics
 from paretoshop_service.service import until
 from paretoshop_service.settings import Settings
 from paretoshop_service.workers.pool import WorkerPool
-from paretoshop_service.workers.protocol import Task
+from paretoshop_service.workers.protocol import Replan, Task
 from tests.service.support import PATIENCE_SECONDS, eventually, has_ended
 
 SCRIPTED = [sys.executable, str(Path(__file__).with_name("scripted_worker.py"))]
@@ -27,6 +27,9 @@ class Bench:
 
     def submit(self, script):
         return self.pool.submit(Task(script.encode(), 600), time.time())
+
+    def replan(self, script):
+        return self.pool.submit_replan(lambda: Replan(script.encode(), 600, 0))
 
     async def busy(self, count):
         await until(lambda: self.metrics.registry.get_sample_value("paretoshop_busy_workers") == count)
@@ -74,7 +77,8 @@ async def test_a_lost_worker_is_replaced_alone_and_its_task_is_answered(
         assert len(bench.compiles) == 2 + workers_lost
 
 
-async def test_a_worker_is_not_blamed_for_the_time_that_its_parent_was_frozen():
+async def test_a_worker_is_not_blamed_for_the_time_that_its_parent_was_frozen(monkeypatch):
+    monkeypatch.setattr("paretoshop_service.workers.job.READING_GRACES", 1)
     async with running(1) as bench:
         await bench.submit("first")
         answer = bench.submit("second")
@@ -82,6 +86,19 @@ async def test_a_worker_is_not_blamed_for_the_time_that_its_parent_was_frozen():
         time.sleep(3)
         assert (await answer).error.code == "done"
         assert len(bench.compiles) == 1
+
+
+@pytest.mark.parametrize("replan_first", [True, False])
+async def test_a_replan_and_a_request_never_wait_for_each_other_but_requests_get_no_extra_worker(replan_first):
+    async with running(1) as bench:
+        kinds = [bench.replan, bench.submit][:: 1 if replan_first else -1]
+        long = kinds[0]("until stopped")
+        await bench.busy(1)
+        assert (await kinds[1]("short")).error.code == "done"
+        request = bench.submit("waits only behind a request")
+        await bench.replan("short")
+        await (request if replan_first else bench.replan("short"))
+        assert (long.done(), request.done()) == (False, replan_first)
 
 
 async def test_the_pool_is_full_by_the_number_of_waiting_tasks_or_by_their_bytes():

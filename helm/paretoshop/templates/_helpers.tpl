@@ -36,7 +36,7 @@ labels:
 {{- end -}}
 {{- end }}
 
-{{/* The parent gets 512 MiB of the limit. The workers, and the spare one for replans, share the rest. */}}
+{{/* The parent gets 512 MiB of the limit. The workers, and the spare one of live shops, share the rest. */}}
 {{- define "paretoshop.workerMemoryMb" -}}
 {{- $limit := dig "limits" "memory" "" (.Values.resources | default dict) -}}
 {{- $workers := include "paretoshop.workers" . -}}

@@ -62,6 +62,8 @@ class RequestPartition(Partition):
             self._log.warning("the partition was truncated or made anew; answering from its start")
             self.abandon()
             self._ledger = Ledger(record.offset)
+        for offset in [offset for offset in self._solves if self._ledger.position <= offset < record.offset]:
+            self._drop(offset)  # Retention has deleted its record since it was first read.
         if not self._ledger.admit(record.offset):
             self._drop(record.offset)
         elif record.offset in self._solves:

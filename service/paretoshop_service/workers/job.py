@@ -14,6 +14,7 @@ MOST_ATTEMPTS = 3
 # How long a worker may be overdue. Reading and verifying cannot be cut short, and take time in step with the size.
 GRACE_SECONDS = 2
 GRACE_SECONDS_PER_MB = 2
+READING_GRACES = 3  # Until the budget is known. With nothing to fall back on yet, a starved worker gets longer.
 
 
 class Job:
@@ -44,7 +45,7 @@ class Job:
         task = self._make_task()
         self._grace = GRACE_SECONDS + GRACE_SECONDS_PER_MB * len(task.value or b"") / 2**20
         try:
-            async with deadline_in(self._grace) as deadline:
+            async with deadline_in(READING_GRACES * self._grace) as deadline:
                 self._running = worker, deadline
                 answer = await self._follow(worker, task, deadline)
         except WorkerGoneError as ending:

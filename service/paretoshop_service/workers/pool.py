@@ -42,7 +42,7 @@ class WorkerPool:
         self._replans: deque[Job] = deque()
         self._replan_went_last = False
         self._needs_spare = asyncio.Event()
-        self._running: set[Job] = set()
+        self._running: dict[Job, deque[Job]] = {}  # With the queue that each came from.
         self._news = asyncio.Event()
         self._has_worked = False
         self.is_draining = False
@@ -72,8 +72,6 @@ class WorkerPool:
 
     def submit_replan(self, make_task: Callable[[], Replan]) -> asyncio.Future[Answer]:
         """Replans and requests take turns at the workers, so that neither kind can hold up the other."""
-        if len(self._running) >= self._settings.workers:
-            self._needs_spare.set()
         return self._enqueue(Job(make_task), self._replans)
 
     def _enqueue(self, job: Job, queue: deque[Job]) -> asyncio.Future[Answer]:
@@ -83,7 +81,16 @@ class WorkerPool:
         else:
             queue.append(job)
             self._news.set()
+            self._see_if_spare_is_needed()
         return job.answer
+
+    def _see_if_spare_is_needed(self) -> None:
+        has_replans = bool(self._replans) or self._requests_running() < len(self._running)
+        if has_replans and len(self._running) + len(self._waiting) + len(self._replans) > self._settings.workers:
+            self._needs_spare.set()
+
+    def _requests_running(self) -> int:
+        return sum(queue is self._waiting for queue in self._running.values())
 
     def drain(self, within_seconds: float) -> None:
         """Cancels the tasks that have not begun, now and from now on, and has the rest return their best so far."""
@@ -98,10 +105,10 @@ class WorkerPool:
         """Keeps the workers going until cancelled, then kills them."""
         async with asyncio.TaskGroup() as group:
             for _ in range(self._settings.workers):
-                group.create_task(self._keep_one_worker(is_spare=False))
-            # One more, for replans alone: a breakdown must not wait for requests with minutes of budget left.
+                group.create_task(self._keep_one_worker())
+            # One more, so that neither a breakdown waits for long requests, nor a request for a busy shop.
             await self._needs_spare.wait()
-            await self._keep_one_worker(is_spare=True)
+            await self._keep_one_worker()
 
     def _largest_worker(self) -> int:
         return max((worker.resident_bytes() for worker in list(self._workers)), default=0)
@@ -112,7 +119,7 @@ class WorkerPool:
             with contextlib.suppress(ValueError):
                 queue.remove(job)
 
-    async def _keep_one_worker(self, is_spare: bool) -> None:
+    async def _keep_one_worker(self) -> None:
         backoff, failures = Backoff(), 0
         while not self.is_draining:
             try:
@@ -123,7 +130,7 @@ class WorkerPool:
                         while isinstance(await worker.receive(), Compiling):
                             self._on_compile()
                     backoff.reset()
-                    await self._employ(worker, is_spare)
+                    await self._employ(worker)
             except (WorkerGoneError, OSError) as error:
                 failures, cause = failures + 1, str(error) or "took too long"
                 if failures >= MOST_ATTEMPTS and not self._has_worked:
@@ -131,7 +138,7 @@ class WorkerPool:
                 log.error("a worker could not start; trying again", cause=cause)
                 await backoff.wait()
 
-    async def _employ(self, worker: WorkerProcess, is_spare: bool) -> None:
+    async def _employ(self, worker: WorkerProcess) -> None:
         """Returns when the worker is of no more use."""
         log.info("worker ready", pid=worker.pid)
         worker.exited.add_done_callback(lambda _: self._news.set())
@@ -139,7 +146,7 @@ class WorkerPool:
         self._workers.add(worker)
         try:
             while not worker.exited.done():
-                if not (queue := self._next_queue(is_spare)):
+                if not (queue := self._next_queue()):
                     self._news.clear()
                     await self._news.wait()
                 elif loss := await self._run_job(worker, queue):
@@ -150,8 +157,8 @@ class WorkerPool:
         finally:
             self._workers.discard(worker)
 
-    def _next_queue(self, is_spare: bool) -> deque[Job]:
-        if is_spare:
+    def _next_queue(self) -> deque[Job]:
+        if self._requests_running() >= self._settings.workers:
             return self._replans
         self._replan_went_last = bool(self._replans) and not (self._waiting and self._replan_went_last)
         return self._replans if self._replan_went_last else self._waiting
@@ -163,11 +170,11 @@ class WorkerPool:
             return None
         if not job.attempts and job.sent_at > 0:
             self._metrics.queue_wait_seconds.observe(max(0, time.time() - job.sent_at))
-        self._running.add(job)
+        self._running[job] = queue
         try:
             loss = await job.attempt(worker)
         finally:
-            self._running.discard(job)
+            del self._running[job]
         if not job.answer.done():
             queue.appendleft(job)
             self._news.set()
