@@ -102,7 +102,7 @@ def main() -> None:
         runs = [pool.submit(simulate, name, waits, seed, arguments.days, settings) for waits, seed, name in cases]
     columns = ["open", "tardiness", "moved", "reassigned", "slipped"]
     rows = [
-        ["material" if waits else "backlog", seed, name, *(run.result().get(column, "") for column in columns)]
+        ["material" if waits else "released", seed, name, *(run.result().get(column, "") for column in columns)]
         for (waits, seed, name), run in zip(cases, runs, strict=True)
     ]
     print(table(["Shop", "Seed", "Policy", "Open operations", "Tardiness", "Moved", "Reassigned", "Slipped"], rows))

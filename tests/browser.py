@@ -47,5 +47,11 @@ class Report:
 
     def shapes(self, name):
         """The spans of time that are drawn under this name."""
-        traces = self.page.evaluate("(name) => byId('gantt').data.filter((trace) => trace.name === name)", name)
-        return sorted((round(x[at]), round(x[at + 1])) for x in (t["x"] for t in traces) for at in range(0, len(x), 5))
+        boxes = self.page.evaluate("(name) => gantt.layers.flatMap((one) => one.name === name ? one.boxes : [])", name)
+        return sorted((round(start), round(end)) for start, end, *_ in boxes)
+
+    def is_painted(self, machine, time):
+        x, y = self.point(machine, time)
+        box = self.page.locator("#bars").bounding_box()
+        probe = "([x, y]) => byId('bars').getContext('2d').getImageData(x, y, 1, 1).data[3] > 0"
+        return self.page.evaluate(probe, [x - box["x"], y - box["y"]])

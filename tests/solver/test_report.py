@@ -70,6 +70,7 @@ def test_the_chart_shows_downtime_changeovers_pins_and_lateness_in_the_shops_own
         [(50, 100)],
         [(0, 60)],
     ]
+    assert [report.is_painted(CHINESE, time) for time in (48, 52, 148, 152)] == [False, True, True, False]
     assert report.shapes("late") == [(0, 60), (100, 150)]
     assert report.hover(CHINESE, 120).splitlines() == [
         f"{SCRIPT}, face",

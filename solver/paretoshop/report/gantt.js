@@ -1,11 +1,13 @@
-// The Gantt chart. All bars of one colour are one shape, and only those in view are drawn, so a large shop stays quick.
+// The Gantt chart. Plotly has the axes, the zoom and the lines. The bars lie beneath it on a canvas, since as SVG
+// ten thousand of them take half a second to draw.
 
 const JOB_COLOURS = ["#8db9e8", "#f6bd7a", "#94d1a0", "#c7a9e3", "#86d3d6", "#e8d775", "#d9b39b", "#f0aed0", "#b6cf7c", "#a9b4f0"];
-const INK = "#1f2933", RIGHT_MARGIN = 16, TOP_MARGIN = 44, BOTTOM_MARGIN = 6, MOST_LABELS = 400, LETTER_WIDTH = 6.6;
+const INK = "#1f2933", RIGHT_MARGIN = 16, TOP_MARGIN = 44, BOTTOM_MARGIN = 6, LETTER_WIDTH = 6.6;
+const TALLEST_CANVAS = 16000;
 
 class Gantt {
-  constructor(element, result, times) {
-    Object.assign(this, { element, result, times, followed: null, range: null });
+  constructor(element, canvas, result, times) {
+    Object.assign(this, { element, canvas, result, times, followed: null, range: null });
     const schedules = [result.chosen, ...result.alternatives];
     const rows = schedules.flatMap((schedule) => schedule.operations);
     const listed = (result.chosen.explanation?.machines ?? []).map((use) => use.machine);
@@ -90,24 +92,23 @@ class Gantt {
   }
 
   draw() {
-    const [from, to] = this.range ?? this.whole, pixel = (to - from) / this.plotWidth;
-    const shape = (name, fillcolor) => ({ name, fillcolor, x: [], y: [], type: "scatter", mode: "none", fill: "toself" });
-    const bars = JOB_COLOURS.map((colour) => shape("operations", this.followed === null ? colour : `${colour}40`));
-    const own = shape("followed", "#5b9be6"), changeovers = shape("changeovers", "#7b8794");
-    const downtime = shape("downtime", "#d5dae1c0"), pins = shape("pins", INK), late = shape("late", "#d1242f");
-    const labels = { name: "labels", type: "scatter", mode: "text", x: [], y: [], text: [], textfont: { size: 11, color: INK } };
-    const followed = [];
+    const [from, to] = this.range ?? this.whole, followed = this.paint(from, to);
+    const path = { type: "scatter", mode: "lines", line: { color: "#1f66c1", width: 1.5, dash: "dot" } };
+    path.x = followed.slice(1).flatMap((row, place) => [followed[place].end, row.start, null]);
+    path.y = followed.slice(1).flatMap((row, place) => [followed[place].lane, row.lane, null]);
+    const options = { displayModeBar: false, doubleClick: false, showTips: false };
+    return Plotly.react(this.element, [path], this.layout(from, to, followed), options);
+  }
 
-    function add({ x, y }, start, end, top, bottom) {
-      if (end < from || start > to) return;
-      const left = Math.max(start, from), right = Math.max(Math.min(end, to), left + pixel / 2);
-      if (y.at(-2) === bottom && left - x.at(-3) < pixel / 2) {
-        x[x.length - 3] = x[x.length - 4] = Math.max(right, x.at(-3)); // Too close to tell from the one before.
-      } else {
-        x.push(left, right, right, left, null);
-        y.push(top, top, bottom, bottom, null);
-      }
-    }
+  // Paints the bars, and gives the followed job's rows.
+  paint(from, to) {
+    const pixel = (to - from) / this.plotWidth, labels = [], followed = [];
+    const layer = (name, colour) => ({ name, colour, boxes: [] });
+    const bars = JOB_COLOURS.map((colour) => layer("operations", this.followed === null ? colour : `${colour}40`));
+    const own = layer("followed", "#5b9be6"), changeovers = layer("changeovers", "#7b8794");
+    const downtime = layer("downtime", "#d5dae1c0"), pins = layer("pins", INK), late = layer("late", "#d1242f");
+    const add = ({ boxes }, start, end, top, bottom) =>
+      end >= from && start <= to && boxes.push([Math.max(start, from), Math.min(end, to), top, bottom]);
 
     this.queues.forEach((queue, lane) => {
       for (const window of this.downtime[lane]) add(downtime, window.start, window.end, lane - 0.5, lane + 0.5);
@@ -122,20 +123,29 @@ class Gantt {
         if (row.pinned || this.isRunning(row)) add(pins, row.start, end, lane - 0.4, lane - 0.28);
         if (this.late.has(row.job) && !isDimmed) add(late, row.start, end, lane + 0.28, lane + 0.4);
         const left = Math.max(row.start, from), right = Math.min(row.end, to), room = (right - left) / pixel / LETTER_WIDTH - 0.6;
-        const text = room > 2 && labelOf(row, room);
-        if (text && !isDimmed && labels.x.length < MOST_LABELS) {
-          labels.x.push((left + right) / 2);
-          labels.y.push(lane);
-          labels.text.push(plotText(text));
-        }
+        const text = room > 2 && !isDimmed && labelOf(row, room);
+        if (text) labels.push([text, (left + right) / 2, lane]);
       }
     });
-    followed.sort((a, b) => a.start - b.start);
-    const path = { name: "path", type: "scatter", mode: "lines", line: { color: "#1f66c1", width: 1.5, dash: "dot" } };
-    path.x = followed.slice(1).flatMap((row, place) => [followed[place].end, row.start, null]);
-    path.y = followed.slice(1).flatMap((row, place) => [followed[place].lane, row.lane, null]);
-    const traces = [changeovers, ...bars, own, pins, late, downtime, path, labels].filter((trace) => trace.x.length);
-    return Plotly.react(this.element, traces, this.layout(from, to, followed), { displayModeBar: false, doubleClick: false, showTips: false });
+    this.layers = [changeovers, ...bars, own, pins, late, downtime];
+    this.fillCanvas(from, pixel, labels);
+    return followed.sort((a, b) => a.start - b.start);
+  }
+
+  fillCanvas(from, pixel, labels) {
+    const { canvas, laneHeight } = this, width = this.plotWidth, height = laneHeight * this.machines.length;
+    Object.assign(canvas.style, { left: `${this.leftMargin}px`, top: `${TOP_MARGIN}px`, width: `${width}px`, height: `${height}px` });
+    const scale = Math.min(devicePixelRatio, TALLEST_CANVAS / height), pen = canvas.getContext("2d");
+    Object.assign(canvas, { width: width * scale, height: height * scale });
+    pen.scale(scale, scale);
+    for (const { colour, boxes } of this.layers) {
+      pen.fillStyle = colour;
+      for (const [start, end, top, bottom] of boxes) {
+        pen.fillRect((start - from) / pixel, (top + 0.5) * laneHeight, Math.max(0.5, (end - start) / pixel), (bottom - top) * laneHeight);
+      }
+    }
+    Object.assign(pen, { fillStyle: INK, font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    for (const [text, time, lane] of labels) pen.fillText(text, (time - from) / pixel, (lane + 0.5) * laneHeight + 1);
   }
 
   layout(from, to, followed) {
@@ -146,9 +156,11 @@ class Gantt {
       height: TOP_MARGIN + BOTTOM_MARGIN + this.laneHeight * Math.max(1, this.machines.length),
       margin: { l: this.leftMargin, r: RIGHT_MARGIN, t: TOP_MARGIN, b: BOTTOM_MARGIN, autoexpand: false },
       font: { family: "system-ui, sans-serif", size: 12, color: INK },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
       showlegend: false,
       hovermode: false,
-      xaxis: { range: [from, to], side: "top", zeroline: false, gridcolor: "#eef1f4", tickangle: 0, exponentformat: "none", ...this.times.ticks(from, to, this.plotWidth / 95) },
+      xaxis: { range: [from, to], side: "top", zeroline: false, gridcolor: "rgba(0,0,0,0.06)", tickangle: 0, exponentformat: "none", ...this.times.ticks(from, to, this.plotWidth / 95) },
       yaxis: {
         range: [this.machines.length - 0.5, -0.5], fixedrange: true, showgrid: false, zeroline: false,
         tickvals: this.machines.map((_, lane) => lane), ticktext: this.labels.map((name) => `${plotText(name)} `),

@@ -5,7 +5,7 @@ const result = JSON.parse(byId("result").textContent);
 const schedules = [result.chosen, ...result.alternatives], objectives = Object.keys(result.chosen.objectives);
 // A plan's alternatives are numbered as `alternative_selected` counts them.
 const names = schedules.map((_, place) => (place ? `Alternative ${"revision" in result ? place - 1 : place}` : "Chosen"));
-const times = timesOf(result.clock), gantt = new Gantt(byId("gantt"), result, times);
+const times = timesOf(result.clock), gantt = new Gantt(byId("gantt"), byId("bars"), result, times);
 const MOST_ROWS = 1000;
 let picked = 0;
 
@@ -134,6 +134,11 @@ function listen() {
   let pressed = null;
   byId("front").on("plotly_click", (event) => pick(event.points[0].pointIndex));
   chart.on("plotly_relayout", (change) => "xaxis.range[0]" in change && gantt.view([...chart.layout.xaxis.range]));
+  chart.on("plotly_relayouting", (change) => {
+    // While the axis is dragged, and not while a stretch is being marked.
+    const [from, to] = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+    if (from !== undefined && to !== undefined && !chart.querySelector(".zoombox")) gantt.paint(from, to);
+  });
   chart.addEventListener("mousemove", showTip);
   chart.addEventListener("mouseleave", () => (byId("tip").hidden = true));
   // Plotly covers the page while a button is down, so the chart itself sees no release.

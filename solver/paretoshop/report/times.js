@@ -5,7 +5,7 @@ const UNIT_MS = { second: 1e3, minute: MINUTE, hour: HOUR, day: DAY };
 const TICK_STEPS = [1e3, 10e3, MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, ...[1, 2, 3, 6, 12].map((n) => n * HOUR),
   ...[1, 2, 7, 14, 28, 91, 364, 3640, 36400, 364000].map((n) => n * DAY)];
 
-const number = (value) => value.toLocaleString("en", { maximumFractionDigits: 3 });
+const number = new Intl.NumberFormat("en", { maximumFractionDigits: 3 }).format;
 
 // Plotly reads a few HTML tags in any text.
 const plotText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
