@@ -34,10 +34,7 @@ def decode_request(data: bytes | None) -> tuple[Request, list[str]]:
         if len(error.request_id or "") > limits.LONGEST_KEY:
             error.request_id = None
         raise
-    if len(request.request_id) > limits.LONGEST_KEY:
-        raise limits.too_large(
-            f"request_id has {len(request.request_id):,} characters", limits.LONGEST_KEY, "request_id"
-        )
+    limits.check_key(request.request_id, "request_id")
     return request, warnings
 
 

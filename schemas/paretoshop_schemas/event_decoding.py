@@ -26,8 +26,7 @@ def decode_event(data: bytes | None) -> tuple[Event, list[str]]:
     for name in ("event_id", "shop_id"):
         if not (text := getattr(event, name)):
             raise InputError("invalid_value", f"{name} is empty", name)
-        if len(text) > limits.LONGEST_KEY:
-            raise limits.too_large(f"{name} has {len(text):,} characters", limits.LONGEST_KEY, name)
+        limits.check_key(text, name)
     return event, warnings
 
 

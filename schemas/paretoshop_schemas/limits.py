@@ -51,6 +51,11 @@ def check_counts(option_counts: Iterable[int]) -> None:
         raise too_large(f"the instance's operations have {sum(counts):,} options", MOST_OPTIONS, "instance.jobs")
 
 
+def check_key(text: str, field: str) -> None:
+    if len(text) > LONGEST_KEY:
+        raise too_large(f"{field} has {len(text):,} characters", LONGEST_KEY, field)
+
+
 def too_large(finding: str, most: int, path: str = "") -> InputError:
     return InputError("too_large", f"{finding}, and the limit is {most:,}", path)
 

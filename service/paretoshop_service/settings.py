@@ -67,6 +67,10 @@ class Connection:
         return (self.requests_topic, self.events_topic)
 
     @property
+    def compacted_topics(self) -> tuple[str, ...]:
+        return (self.plans_topic, self.state_topic)
+
+    @property
     def topics(self) -> tuple[str, ...]:
         return (*self.input_topics, self.results_topic, self.plans_topic, self.state_topic, self.dead_letters_topic)
 

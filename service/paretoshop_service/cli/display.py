@@ -2,6 +2,7 @@
 
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 
 from msgspec import Struct
 from rich import box
@@ -13,6 +14,7 @@ from paretoshop_schemas import InputError, Plan, Result, Schedule, ScheduledOper
 from paretoshop_service.errors import ServiceError
 
 MOST_OPERATIONS_SHOWN = 60
+MOST_LINES = 12
 PIPE_WIDTH = 100_000  # No line is broken.
 COMPILING = "Compiling the solver. This happens once and takes up to a minute."
 ENDINGS = {
@@ -30,6 +32,11 @@ def printable(text: str) -> str:
 def say(text: str) -> None:
     """A remark on standard error."""
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def print_section(heading: str, lines: Sequence[str], most: int = MOST_LINES) -> None:
+    more = [f"and {len(lines) - most} more"] * (len(lines) > most)
+    print(heading, *(printable(f"  {line}") for line in [*lines[:most], *more]), sep="\n", flush=True)
 
 
 def print_json(message: Struct) -> None:

@@ -1,13 +1,11 @@
 """A shop's plan, for people."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from paretoshop_schemas import Plan
 from paretoshop_schemas.plan import Change, LateOrder
-from paretoshop_service.cli.display import print_front, printable, say
+from paretoshop_service.cli.display import print_front, print_section, say
 
-MOST_LINES = 12
 CAUSES = {
     "release": "it is released too late",
     "machine": "it waits for {machine}",
@@ -30,15 +28,12 @@ def print_news(plan: Plan) -> None:
     """What changed, what is late, and what is left out."""
     kinds = Counter(change.kind for change in plan.changes)
     summary = ", ".join(f"{count} {kind}" for kind, count in kinds.items()) or "none"
-    _section(f"Changes: {summary}", [_change(change) for change in plan.changes if change.kind in ("moved", "slipped")])
-    _section(f"Late orders: {len(plan.late_orders) or 'none'}", [_lateness(order) for order in plan.late_orders])
+    print_section(
+        f"Changes: {summary}", [_change(change) for change in plan.changes if change.kind in ("moved", "slipped")]
+    )
+    print_section(f"Late orders: {len(plan.late_orders) or 'none'}", [_lateness(order) for order in plan.late_orders])
     if plan.unscheduled:
-        _section(f"Unscheduled: {len(plan.unscheduled)}", [order.message for order in plan.unscheduled])
-
-
-def _section(heading: str, lines: Sequence[str]) -> None:
-    more = [f"and {len(lines) - MOST_LINES} more"] * (len(lines) > MOST_LINES)
-    print(heading, *(printable(f"  {line}") for line in [*lines[:MOST_LINES], *more]), sep="\n", flush=True)
+        print_section(f"Unscheduled: {len(plan.unscheduled)}", [order.message for order in plan.unscheduled])
 
 
 def _change(change: Change) -> str:

@@ -14,7 +14,7 @@ from paretoshop.files.schedules import load_schedules
 from paretoshop_schemas import InputError, decode_plan, decode_result
 from paretoshop_schemas.decoding import parse_json
 from paretoshop_service.cli import options
-from paretoshop_service.cli.display import printable, say
+from paretoshop_service.cli.display import print_section, say
 from paretoshop_service.cli.exports import Exports
 
 MOST_FAULTS_SHOWN = 50
@@ -58,10 +58,7 @@ def check(
     for name, (faults, objectives) in verdicts.items():
         verdict = f"has {len(faults)} fault{'s' * (len(faults) > 1)}" if faults else "is valid"
         measured = ", ".join(f"{objective} {value}" for objective, value in objectives.items())
-        more = [f"and {len(faults) - MOST_FAULTS_SHOWN} more"] * (len(faults) > MOST_FAULTS_SHOWN)
-        print(f"{name} {verdict}{f' ({measured})' if measured else ''}")
-        for fault in [*faults[:MOST_FAULTS_SHOWN], *more]:
-            print(printable(f"  {fault}"))
+        print_section(f"{name} {verdict}{f' ({measured})' if measured else ''}", faults, MOST_FAULTS_SHOWN)
     if any(verdict.faults for verdict in verdicts.values()):
         raise typer.Exit(1)
 

@@ -71,7 +71,7 @@ async def _examine_use(
 
 def topic_findings(settings: Settings, name: str, config: Mapping[str, str]) -> Iterator[Finding]:
     policy, limit = config.get("cleanup.policy"), int(config.get("max.message.bytes", MAX_MESSAGE_BYTES))
-    if name in (settings.state_topic, settings.plans_topic):
+    if name in settings.compacted_topics:
         if policy not in (None, "compact"):
             yield Finding("problem", name, "retention will delete what a quiet shop needs; set cleanup.policy=compact")
     elif policy and "compact" in policy:

@@ -1,6 +1,5 @@
 """The operator's side of dead letters: listing them, and sending their inputs again."""
 
-import asyncio
 from collections.abc import AsyncIterator, Sequence
 from datetime import UTC, datetime, timedelta
 
@@ -9,10 +8,8 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from paretoshop_service.kafka.batches import CutValue
 from paretoshop_service.kafka.clients import (
-    DEADLINE_SECONDS,
     Output,
     faults_as_errors,
-    open_admin,
     open_producer,
     open_reader,
 )
@@ -48,8 +45,7 @@ class Letter(msgspec.Struct):
 async def list_letters(connection: Connection) -> list[Letter]:
     """Oldest first. Records that the service did not write are passed over."""
     with faults_as_errors(connection, "Read"):
-        async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
-            partitions = await partitions_of(admin, connection.dead_letters_topic)
+        (partitions,) = (await partitions_of(connection, connection.dead_letters_topic)).values()
         async with open_reader(connection) as reader:
             found = [_letter(record) async for record in read_to_end(reader, dict.fromkeys(partitions, 0))]
     return sorted(filter(None, found), key=lambda letter: (letter.time, letter.offset))
@@ -62,9 +58,8 @@ async def replay(connection: Connection, letters: Sequence[Letter], again: bool)
     has been replayed, and a run that was cut short can be repeated.
     """
     with faults_as_errors(connection, "Read and Write"):
-        async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
-            topics = {letter.topic for letter in letters}.intersection(connection.input_topics)
-            inputs = {partition for topic in topics for partition in await partitions_of(admin, topic)}
+        topics = {letter.topic for letter in letters}.intersection(connection.input_topics)
+        inputs = set[TopicPartition]().union(*(await partitions_of(connection, *topics)).values())
         async with open_reader(connection) as reader, open_producer(connection) as producer:
             known = [letter for letter in letters if letter.source in inputs]
             replayed = set() if again else await _replayed(reader, known)

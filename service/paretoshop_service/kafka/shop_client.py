@@ -1,6 +1,5 @@
 """The factory's side of a live shop: publishing its events, and finding its current plan."""
 
-import asyncio
 import contextlib
 from collections.abc import Sequence
 
@@ -9,10 +8,8 @@ from aiokafka.partitioner import DefaultPartitioner
 
 from paretoshop_service.errors import ServiceError
 from paretoshop_service.kafka.clients import (
-    DEADLINE_SECONDS,
     Output,
     faults_as_errors,
-    open_admin,
     open_producer,
     open_reader,
 )
@@ -37,8 +34,7 @@ async def publish_events(connection: Connection, events: Sequence[tuple[str, byt
     shops = list(dict.fromkeys(shop_id for shop_id, _ in events))
     partitions: dict[str, int] = {}
     with faults_as_errors(connection, "Write"):
-        async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
-            await partitions_of(admin, connection.events_topic)
+        await partitions_of(connection, connection.events_topic)
         with contextlib.suppress(ServiceError, *PERMISSION_FAULTS):  # A sender need not be allowed to read plans.
             for shop_id, plan in zip(shops, await _latest_plans(connection, shops), strict=True):
                 if plan and (number := dict(plan.headers).get(SOURCE_PARTITION)):
@@ -51,8 +47,7 @@ async def publish_events(connection: Connection, events: Sequence[tuple[str, byt
 
 
 async def _latest_plans(connection: Connection, shops: Sequence[str]) -> list[ConsumerRecord | None]:
-    async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
-        partitions = await partitions_of(admin, connection.plans_topic)
+    (partitions,) = (await partitions_of(connection, connection.plans_topic)).values()
     async with open_reader(connection) as reader:
         keys = [shop_id.encode() for shop_id in shops]
         return [await _latest(reader, DefaultPartitioner()(key, partitions, partitions), key) for key in keys]

@@ -13,7 +13,6 @@ from paretoshop_service.kafka.clients import (
     Output,
     enqueue,
     faults_as_errors,
-    open_admin,
     open_producer,
     open_reader,
 )
@@ -33,12 +32,11 @@ async def submit(
     mark = (CORRELATION_ID, uuid.uuid4().hex.encode())
     async with contextlib.AsyncExitStack() as stack:
         stack.enter_context(faults_as_errors(connection, "Read"))
-        async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
-            await partitions_of(admin, connection.requests_topic)
-            partitions = await partitions_of(admin, connection.results_topic) if wait else []
+        topics = [connection.requests_topic, connection.results_topic] if wait else [connection.requests_topic]
+        partitions = await partitions_of(connection, *topics)
         if wait:  # Before the request leaves, so that the answer cannot be missed.
             reader = await stack.enter_async_context(open_reader(connection))
-            await stand_at_end(reader, partitions)
+            await stand_at_end(reader, partitions[connection.results_topic])
         with faults_as_errors(connection, "Write"):
             async with open_producer(connection) as producer:
                 await publish(producer, Output(connection.requests_topic, key.encode(), value, [mark]))

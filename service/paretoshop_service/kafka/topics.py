@@ -9,7 +9,7 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import NoError, TopicAlreadyExistsError, TopicAuthorizationFailedError, for_code
 
 from paretoshop_service.errors import ServiceError
-from paretoshop_service.kafka.clients import BROKER_FAULTS
+from paretoshop_service.kafka.clients import BROKER_FAULTS, DEADLINE_SECONDS, open_admin
 from paretoshop_service.kafka.diagnosis import BrokerError
 from paretoshop_service.logs import log
 from paretoshop_service.settings import Connection, Settings
@@ -38,8 +38,7 @@ async def ensure_topics(admin: AIOKafkaAdminClient, settings: Settings, rehearse
         )
     paired = dict.fromkeys([settings.events_topic, settings.state_topic], events or state)
     wanted = {name: paired.get(name) or settings.partitions for name in missing}
-    compacted = (settings.plans_topic, settings.state_topic)
-    topics = [_new_topic(name, count, name in compacted) for name, count in wanted.items()]
+    topics = [_new_topic(name, count, name in settings.compacted_topics) for name, count in wanted.items()]
     response = await admin.create_topics(topics, validate_only=rehearse)
     for name, code, *detail in response.topic_errors:
         fault = for_code(code)
@@ -68,14 +67,17 @@ async def partition_counts(admin: AIOKafkaAdminClient) -> dict[str, int]:
     return {topic["topic"]: len(topic["partitions"]) for topic in await admin.describe_topics()}
 
 
-async def partitions_of(admin: AIOKafkaAdminClient, name: str) -> list[TopicPartition]:
+async def partitions_of(connection: Connection, *names: str) -> dict[str, list[TopicPartition]]:
     """For a command, to which a missing topic is an error."""
-    if count := (await partition_counts(admin)).get(name):
-        return [TopicPartition(name, number) for number in range(count)]
-    raise ServiceError(
-        f"there is no topic {name}, or this Kafka user lacks the permission to Describe it; "
-        "start `paretoshop serve` first, or check --topic-prefix"
-    )
+    async with open_admin(connection) as admin, asyncio.timeout(DEADLINE_SECONDS):
+        counts = await partition_counts(admin)
+    for name in names:
+        if not counts.get(name):
+            raise ServiceError(
+                f"there is no topic {name}, or this Kafka user lacks the permission to Describe it; "
+                "start `paretoshop serve` first, or check --topic-prefix"
+            )
+    return {name: [TopicPartition(name, number) for number in range(counts[name])] for name in names}
 
 
 async def config_of(admin: AIOKafkaAdminClient, name: str | int) -> dict[str, str]:
