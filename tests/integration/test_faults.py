@@ -55,6 +55,7 @@ def test_no_request_or_event_is_lost_duplicated_or_invalid_whatever_fails(kafka,
 
 
 def test_with_fencing_taken_out_the_run_finds_duplicates(kafka, site):
-    counts = FaultRun(kafka.start(), site, seed=1, count=200, sabotage="no fencing").run(["freeze_replica"])
+    # A replica that is frozen within a transaction is fenced by its timeout all the same, so one freeze may not do.
+    counts = FaultRun(kafka.start(), site, seed=1, count=800, sabotage="no fencing").run(["freeze_replica"] * 4)
 
     assert counts["duplicated"] > 0
