@@ -2,7 +2,7 @@ import argparse
 from pathlib import Path
 
 import paretoshop
-from benchmarks import quality, scale
+from benchmarks import quality, release, scale
 from benchmarks.library import Library
 from benchmarks.runs import Runner
 
@@ -18,6 +18,8 @@ SUITES = {
         quality.ablation,
         scale.growth,
         scale.overshoot,
+        release.release_speed,
+        release.release_schedules,
     )
 }
 

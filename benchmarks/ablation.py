@@ -5,13 +5,13 @@ from unittest import mock
 
 PARTS = {
     "tabu search": ("tabu.engine.TabuSearch.suits", lambda self, goal: False),
-    "the classroom": ("lead.MOST_SEATS", 1),
-    "keeping pupils apart": ("classroom.NEAR", 0),
-    "thrift": ("lead.THRIFTS", (0.0,)),
-    "the coach": ("lead.THRIFTS", (1.0,)),
+    "the population": ("hybrid.memetic.LARGEST_POPULATION", 1),
+    "keeping individuals apart": ("hybrid.population.NEAR", 0),
+    "the workload penalty": ("hybrid.memetic.WORKLOAD_PENALTIES", (0.0,)),
+    "the bandit": ("hybrid.memetic.WORKLOAD_PENALTIES", (1.0,)),
     "machine prices": ("tabu.engine.PRICE_TRUST", 0),
-    "fitting the rule": ("opening.MOST_TRIES", 1),
-    "the early verdict": ("annealing.engine.LARGEST_EXACT_SHOP", 10**9),
+    "fitting the rule": ("construct.rule_fitting.MOST_TRIES", 1),
+    "early rejection": ("annealing.engine.LARGEST_EXACT_SHOP", 10**9),
     "batch and exchange moves": ("annealing.engine.MOVE_SHARES", (3, 4, 0, 0, 0, 0, 0)),
 }
 

@@ -1,7 +1,7 @@
 """No figure counts unless its schedule passes the verifier."""
 
-from paretoshop.shop import Shop
-from paretoshop.verify import Audit
+from paretoshop.model.shop import Shop
+from paretoshop.verify.verifier import Audit
 from paretoshop_schemas import Instance, Request, ScheduledOperation
 
 

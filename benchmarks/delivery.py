@@ -15,10 +15,10 @@ from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 from benchmarks.report import table
 from benchmarks.shops import plain_shop
 from paretoshop_schemas import Request, encode
-from paretoshop_service.logs import configure_logs
-from paretoshop_service.metrics import Metrics
+from paretoshop_service.runtime.logs import configure_logs
+from paretoshop_service.runtime.metrics import Metrics
+from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.service import until
-from paretoshop_service.settings import Settings
 from paretoshop_service.workers.pool import WorkerPool
 from paretoshop_service.workers.protocol import Task
 from tests.integration.apache_kafka import ApacheKafka

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from paretoshop_schemas import Machine, Setup
-from paretoshop_schemas import event as events
+from paretoshop_schemas.messages import event as events
 
 DAY = 24 * 60
 FAMILIES = [f"F{number}" for number in range(5)]

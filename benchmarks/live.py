@@ -15,9 +15,9 @@ from benchmarks.factory import DAY, Factory
 from benchmarks.report import table
 from benchmarks.week import EarliestDueDate
 from paretoshop_schemas import encode
-from paretoshop_schemas.event import Event
-from paretoshop_service.kafka.states import StateLog
-from paretoshop_service.settings import Settings
+from paretoshop_schemas.messages.event import Event
+from paretoshop_service.delivery.events.state_log import StateLog
+from paretoshop_service.runtime.settings import Settings
 from tests.integration.apache_kafka import ApacheKafka
 from tests.integration.site import Site
 from tests.service.support import eventually

@@ -6,15 +6,15 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
-from paretoshop.answer import Writer
-from paretoshop.bounds import lower_bounds
-from paretoshop.budget import Budget
-from paretoshop.choice import Chooser
-from paretoshop.model import Model
-from paretoshop.shop import Shop
-from paretoshop.workspace import Workspace
+from paretoshop.analysis.bounds import lower_bounds
+from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
+from paretoshop.pareto.selection import Selector
+from paretoshop.search.budget import Budget
+from paretoshop.search.workspace import Workspace
+from paretoshop.solving.writer import Writer
 from paretoshop_schemas import Instance, Request
-from paretoshop_schemas.validation import objectives_of
+from paretoshop_schemas.codec.validation import objectives_of
 
 
 class RandomKeys(Problem):
@@ -26,7 +26,7 @@ class RandomKeys(Problem):
 
     def _evaluate(self, population: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
         space, model, values = self.space, self.space.model, []
-        jobs = space.problem.operations["job"][:-1]
+        jobs = space.tables.operations["job"][:-1]
         for turns, picks in population.reshape(-1, 2, model.size):
             options = model.first_options + np.minimum(picks * model.option_counts, model.option_counts - 1).astype(int)
             space.evaluate(space.genes_by(turns[np.lexsort((turns, jobs))], options), space.graph)
@@ -38,9 +38,9 @@ def nsga2(instance: Instance, seconds: float, seed: int) -> list[tuple[float, ..
     """The verified front of all that it evaluated, not only of its last population."""
     request = Request(request_id="benchmark", instance=instance)
     model = Model(Shop(request), objectives_of(request))
-    chooser, bounds = Chooser(model, None), lower_bounds(model)
-    space = Workspace(model, chooser, bounds, Budget(0, seconds, None), np.random.default_rng(seed))
+    selector, bounds = Selector(model, None), lower_bounds(model)
+    space = Workspace(model, selector, bounds, Budget(0, seconds, None), np.random.default_rng(seed))
     algorithm = NSGA2(pop_size=100, eliminate_duplicates=False)
     minimize(RandomKeys(space), algorithm, TimeBasedTermination(seconds), seed=seed)
-    writer = Writer(request, model, chooser, bounds.values)
+    writer = Writer(request, model, selector, bounds.values)
     return sorted(tuple(writer.schedule(space.member(at)).objectives.values()) for at in range(len(space.points)))

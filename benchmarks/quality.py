@@ -151,9 +151,16 @@ def ablation(runner: Runner, library: Library, out: Path) -> str:
     def tardiness(part: str | None) -> np.ndarray:
         return _means(runner.by_seed(shops, 2, objectives=TARDINESS, without=part))
 
-    on_core = ["tabu search", "thrift", "the coach", "machine prices", "the classroom", "keeping pupils apart"]
-    on_shops = ["fitting the rule", "the early verdict", "batch and exchange moves"]
+    on_core = [
+        "tabu search",
+        "the workload penalty",
+        "the bandit",
+        "machine prices",
+        "the population",
+        "keeping individuals apart",
+    ]
+    on_shops = ["fitting the rule", "early rejection", "batch and exchange moves"]
     rows = [["nothing", gap(None), "1.00"], *([part, gap(part), ""] for part in on_core)]
-    rows.append(["the classroom, after 10 s", gap("the classroom", 10), ""])
+    rows.append(["the population, after 10 s", gap("the population", 10), ""])
     rows += [[part, "", f"{np.mean(tardiness(part) / tardiness(None)):.2f}"] for part in on_shops]
     return table(["Without", "Core set: mean gap after 1 s", "Real shops: tardiness after 2 s"], rows)

@@ -13,10 +13,10 @@ import paretoshop
 from benchmarks.factory import DAY, Factory, Work
 from benchmarks.report import table
 from paretoshop_schemas import Request, Result
-from paretoshop_schemas.event import Event, MachineDown, MachineUp
-from paretoshop_service.shop.apply import apply
-from paretoshop_service.shop.replan import replan
-from paretoshop_service.shop.state import ShopState
+from paretoshop_schemas.messages.event import Event, MachineDown, MachineUp
+from paretoshop_service.live.apply import apply
+from paretoshop_service.live.replan import replan
+from paretoshop_service.live.state import ShopState
 
 MINUTES_BETWEEN_PLANS = 60
 LOOK_AHEAD = 2

@@ -4,7 +4,7 @@ import contextlib
 
 from playwright.sync_api import sync_playwright
 
-from paretoshop.report import as_html
+from paretoshop.exports.report import as_html
 from tests.tools import tool
 
 

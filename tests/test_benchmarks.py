@@ -27,7 +27,7 @@ def test_a_peers_invalid_schedule_does_not_count():
 
 @pytest.mark.parametrize("part", ablation.PARTS)
 def test_each_ablation_changes_the_search(part):
-    on_real_shops = part in ("the early verdict", "batch and exchange moves")
+    on_real_shops = part in ("early rejection", "batch and exchange moves")
     instance = shops.real_shop(100, seed=1) if on_real_shops else shops.plain_shop(100, seed=2, machines=7)
     settings = {"objectives": ["makespan"], "max_evaluations": 400_000}
     whole = solved(instance, **settings)

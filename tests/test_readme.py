@@ -11,8 +11,8 @@ import typer
 
 import paretoshop
 from paretoshop_service.cli import app
+from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.service import Service
-from paretoshop_service.settings import Settings
 from tests.service.support import run_cli
 
 ROOT = Path(__file__).parents[1]

@@ -1,9 +1,9 @@
 """Paretoshop's messages, and how they are read and written. Importing this loads no solver."""
 
-from paretoshop_schemas.decoding import decode_plan, decode_request, decode_result, encode
+from paretoshop_schemas.codec.decoding import decode_plan, decode_request, decode_result, encode
 from paretoshop_schemas.errors import InputError
-from paretoshop_schemas.plan import Plan
-from paretoshop_schemas.request import (
+from paretoshop_schemas.messages.plan import Plan
+from paretoshop_schemas.messages.request import (
     ALGORITHMS,
     OBJECTIVES,
     Baseline,
@@ -20,7 +20,7 @@ from paretoshop_schemas.request import (
     Setup,
     Window,
 )
-from paretoshop_schemas.result import Error, Result, Schedule, ScheduledOperation, SolveInfo, failed, rejected
+from paretoshop_schemas.messages.result import Error, Result, Schedule, ScheduledOperation, SolveInfo, failed, rejected
 
 __all__ = [
     "ALGORITHMS",

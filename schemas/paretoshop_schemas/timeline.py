@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
-from paretoshop_schemas.request import Clock, Moment, Number
+from paretoshop_schemas.messages.request import Clock, Moment, Number
 
 # Sums of two such times are still exact in a double, and so in any JSON reader.
 MOST_TICKS = 4 * 10**15

@@ -5,19 +5,19 @@ import contextlib
 from collections.abc import AsyncIterator, Callable
 
 from paretoshop_schemas import InputError
-from paretoshop_service.errors import ServiceError, first_cause
+from paretoshop_service.delivery.intake import Intake
+from paretoshop_service.delivery.partition import Surroundings
 from paretoshop_service.kafka.assignor import SteadyAssignor
 from paretoshop_service.kafka.clients import BROKER_FAULTS, DEADLINE_SECONDS, Link, open_admin, open_member
 from paretoshop_service.kafka.diagnosis import describe
-from paretoshop_service.kafka.intake import Intake
-from paretoshop_service.kafka.partition import Surroundings
 from paretoshop_service.kafka.topics import ensure_topics
 from paretoshop_service.kafka.watch import BrokerWatch
-from paretoshop_service.logs import log
-from paretoshop_service.metrics import Metrics
-from paretoshop_service.probes import serve_probes
-from paretoshop_service.retry import Backoff
-from paretoshop_service.settings import Settings
+from paretoshop_service.runtime.errors import ServiceError, first_cause
+from paretoshop_service.runtime.logs import log
+from paretoshop_service.runtime.metrics import Metrics
+from paretoshop_service.runtime.probes import serve_probes
+from paretoshop_service.runtime.retry import Backoff
+from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.workers.pool import WorkerPool
 
 # Of --shutdown-seconds: workers have until the first to answer, commits until the second. The rest is for leaving.

@@ -3,18 +3,23 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from paretoshop.files import read
+from paretoshop.readers import read
 from paretoshop_schemas import InputError
 
 if TYPE_CHECKING:
-    from paretoshop.api import solve
-    from paretoshop.run import Progress
-    from paretoshop.swarm.tplpso import SwarmSettings
-    from paretoshop.warmup import warm_up
+    from paretoshop.search.tplpso.engine import SwarmSettings
+    from paretoshop.solving.api import solve
+    from paretoshop.solving.run import Progress
+    from paretoshop.solving.warmup import warm_up
 
 __all__ = ["InputError", "Progress", "SwarmSettings", "read", "solve", "warm_up"]
 
-_NEED_NUMBA = {"Progress": "run", "SwarmSettings": "swarm.tplpso", "solve": "api", "warm_up": "warmup"}
+_NEED_NUMBA = {
+    "Progress": "solving.run",
+    "SwarmSettings": "search.tplpso.engine",
+    "solve": "solving.api",
+    "warm_up": "solving.warmup",
+}
 
 if not TYPE_CHECKING:
 

@@ -8,7 +8,8 @@ import sys
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
 from paretoshop_service.cli import main
-from paretoshop_service.kafka import clients, commit
+from paretoshop_service.delivery import commit
+from paretoshop_service.kafka import clients
 
 # The call that completes each step of the commit protocol, or that follows it directly.
 STEPS = {

@@ -17,7 +17,7 @@ from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, C
 from prometheus_client.parser import text_string_to_metric_families
 
 from paretoshop_service.kafka.clients import open_admin
-from paretoshop_service.settings import Settings
+from paretoshop_service.runtime.settings import Settings
 from tests.service.support import PARETOSHOP, eventually, reserve_port
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))

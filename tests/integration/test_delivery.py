@@ -9,9 +9,9 @@ import pytest
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 
+from paretoshop_service.delivery.commit import claim_partition, commit
 from paretoshop_service.kafka.clients import Output, open_admin
-from paretoshop_service.kafka.commit import claim_partition, commit
-from paretoshop_service.settings import Settings
+from paretoshop_service.runtime.settings import Settings
 from tests.integration.judge import faults_of
 from tests.service.support import PATIENCE_SECONDS, eventually, has_ended, quick_request, slow_request
 

@@ -5,13 +5,11 @@ import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
+from tests.paths import ROOT
 from tests.service.support import PATIENCE_SECONDS, eventually, run_cli
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture

@@ -8,13 +8,13 @@ import urllib.parse
 
 import pytest
 
+from paretoshop_service.client.doctor import broker_findings
 from paretoshop_service.demo.broker import listening
-from paretoshop_service.kafka.checkup import broker_findings
-from paretoshop_service.settings import Settings
+from paretoshop_service.runtime.settings import Settings
 from tests.integration.site import DIRECT
 from tests.ops.chart import ALERTS, CHART, DASHBOARD
+from tests.service.live.histories import history
 from tests.service.support import eventually, quick_request, reserve_port, run_cli, slow_request
-from tests.shop.histories import history
 from tests.tools import tool
 
 pytestmark = pytest.mark.usefixtures("real_kafka")

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from paretoshop_schemas.limits import MOST_BYTES
+from paretoshop_schemas.codec.limits import MOST_BYTES
 from tests.integration.judge import faults_of
 from tests.service.support import eventually, quick_request, slow_request
 

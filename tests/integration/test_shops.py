@@ -3,17 +3,17 @@
 import json
 import random
 import time
-from pathlib import Path
 
 import jsonschema
 import pytest
 
+from tests.paths import ROOT
+from tests.service.live.day import places, step
 from tests.service.support import eventually, quick_request, run_cli, slow_request
-from tests.shop.day import places, step
 
 pytestmark = pytest.mark.usefixtures("real_kafka")
 
-ASYNCAPI = json.loads((Path(__file__).parents[2] / "schemas/asyncapi.json").read_text())
+ASYNCAPI = json.loads((ROOT / "schemas/asyncapi.json").read_text())
 
 
 class Shop:

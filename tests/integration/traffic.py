@@ -6,10 +6,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from paretoshop_schemas import InputError
-from paretoshop_service.shop.state import decode_state
+from paretoshop_service.live.state import decode_state
 from tests.integration.judge import faults_of
-from tests.shop.day import Day
-from tests.shop.histories import Truth, history
+from tests.service.live.day import Day
+from tests.service.live.histories import Truth, history
 
 BAD_SHARE = 0.1
 

@@ -2,13 +2,12 @@
 
 import json
 import subprocess
-from pathlib import Path
 
 import yaml
 
+from tests.paths import ROOT
 from tests.tools import tool
 
-ROOT = Path(__file__).parents[2]
 CHART = ROOT / "helm/paretoshop"
 ALERTS = [
     rule for group in yaml.safe_load((CHART / "files/alerts.yaml").read_text())["groups"] for rule in group["rules"]

@@ -7,7 +7,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from tests.paths import ROOT
+
 # The image's user must be able to read the interpreter, which one under root's home does not allow.
 SYSTEM_PATH = "/usr/local/bin:/usr/bin:/bin"
 READ_ONLY = (

@@ -6,7 +6,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from paretoshop_service.settings import Settings
+from paretoshop_service.runtime.settings import Settings
 from tests.ops.chart import ALERTS, CHART, DASHBOARD, ROOT, helm, pod_of, render
 
 ON = {"enabled": True}

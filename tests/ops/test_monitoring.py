@@ -8,8 +8,8 @@ from pathlib import Path
 import yaml
 from prometheus_client import generate_latest
 
+from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.service import Service
-from paretoshop_service.settings import Settings
 from tests.ops.chart import ALERTS, CHART, DASHBOARD, ROOT
 from tests.tools import tool
 

@@ -6,16 +6,18 @@ import sys
 import typer
 
 from paretoshop_schemas import InputError
+from paretoshop_service.cli.check import check
+from paretoshop_service.cli.common.display import say
 from paretoshop_service.cli.dead_letters import dead_letters
 from paretoshop_service.cli.demo import demo
-from paretoshop_service.cli.display import say
 from paretoshop_service.cli.doctor import doctor
-from paretoshop_service.cli.results import check, report
+from paretoshop_service.cli.events import events
+from paretoshop_service.cli.plan import plan
+from paretoshop_service.cli.report import report
 from paretoshop_service.cli.serve import serve
-from paretoshop_service.cli.shops import events, plan
 from paretoshop_service.cli.solve import solve
 from paretoshop_service.cli.submit import submit
-from paretoshop_service.errors import ServiceError, first_cause
+from paretoshop_service.runtime.errors import ServiceError, first_cause
 
 TYPER_INTERRUPTED = 130
 

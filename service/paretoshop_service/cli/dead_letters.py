@@ -8,12 +8,12 @@ import typer
 
 from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import quote
-from paretoshop_service.cli.display import print_json, printable, say
-from paretoshop_service.cli.settings import with_settings
-from paretoshop_service.errors import ServiceError
-from paretoshop_service.kafka import replay as letters
-from paretoshop_service.logs import configure_logs
-from paretoshop_service.settings import Connection
+from paretoshop_service.cli.common.display import print_json, printable, say
+from paretoshop_service.cli.common.settings import with_settings
+from paretoshop_service.client import dead_letters as letters
+from paretoshop_service.runtime.errors import ServiceError
+from paretoshop_service.runtime.logs import configure_logs
+from paretoshop_service.runtime.settings import Connection
 
 Code = Annotated[str | None, typer.Option("--code", metavar="CODE", help="Only letters with this error code.")]
 

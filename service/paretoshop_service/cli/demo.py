@@ -8,19 +8,19 @@ from typing import Annotated
 import typer
 
 from paretoshop_schemas import Plan, Result, decode_plan, decode_request, decode_result
-from paretoshop_schemas.event import Event
-from paretoshop_schemas.event_decoding import decode_event
-from paretoshop_service.cli.display import COMPILING, present, printable
-from paretoshop_service.cli.plans import print_news
-from paretoshop_service.cli.serve import stop_signal
-from paretoshop_service.cli.shops import read_events
+from paretoshop_schemas.codec.event_decoding import decode_event
+from paretoshop_schemas.messages.event import Event
+from paretoshop_service.cli.common.display import COMPILING, present, printable
+from paretoshop_service.cli.common.event_files import read_events
+from paretoshop_service.cli.common.plans import print_news
+from paretoshop_service.client.requests import submit
+from paretoshop_service.client.shops import current_plan, publish_events
 from paretoshop_service.demo.broker import embedded_broker, free_port
-from paretoshop_service.errors import ServiceError
-from paretoshop_service.kafka.shop_client import current_plan, publish_events
-from paretoshop_service.kafka.submission import submit
-from paretoshop_service.logs import configure_logs
+from paretoshop_service.runtime.errors import ServiceError
+from paretoshop_service.runtime.logs import configure_logs
+from paretoshop_service.runtime.settings import Settings
+from paretoshop_service.runtime.signals import stop_signal
 from paretoshop_service.service import Service, until
-from paretoshop_service.settings import Settings
 
 DEFAULTS = Settings()
 EXAMPLES = importlib.resources.files("paretoshop_service.demo")

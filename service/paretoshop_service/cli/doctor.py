@@ -2,13 +2,13 @@
 
 import asyncio
 
-from paretoshop_service.cli.display import printable
-from paretoshop_service.cli.settings import with_settings
-from paretoshop_service.cpus import usable_cpus
-from paretoshop_service.errors import ServiceError
-from paretoshop_service.kafka.checkup import Finding, examine
-from paretoshop_service.logs import configure_logs
-from paretoshop_service.settings import Settings
+from paretoshop_service.cli.common.display import printable
+from paretoshop_service.cli.common.settings import with_settings
+from paretoshop_service.client.doctor import Finding, examine
+from paretoshop_service.runtime.cpus import usable_cpus
+from paretoshop_service.runtime.errors import ServiceError
+from paretoshop_service.runtime.logs import configure_logs
+from paretoshop_service.runtime.settings import Settings
 
 
 @with_settings

@@ -10,11 +10,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 import paretoshop
-from paretoshop.files.options import FileOptions
-from paretoshop_service.cli import options
-from paretoshop_service.cli.display import COMPILING, present, say
-from paretoshop_service.cli.exports import Exports
-from paretoshop_service.cli.requests import load_request, rejection_as_json
+from paretoshop.readers.options import FileOptions
+from paretoshop_service.cli.common import options
+from paretoshop_service.cli.common.display import COMPILING, present, say
+from paretoshop_service.cli.common.exports import Exports
+from paretoshop_service.cli.common.requests import load_request, rejection_as_json
 
 
 @options.with_file_options

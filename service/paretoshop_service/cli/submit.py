@@ -6,16 +6,16 @@ from typing import Annotated
 
 import typer
 
-from paretoshop.files.options import FileOptions
+from paretoshop.readers.options import FileOptions
 from paretoshop_schemas import Request, Result, decode_result, encode
-from paretoshop_service.cli import options
-from paretoshop_service.cli.display import present, printable, say
-from paretoshop_service.cli.exports import Exports
-from paretoshop_service.cli.requests import load_request, rejection_as_json
-from paretoshop_service.cli.settings import with_settings
-from paretoshop_service.kafka import submission
-from paretoshop_service.logs import configure_logs
-from paretoshop_service.settings import Connection
+from paretoshop_service.cli.common import options
+from paretoshop_service.cli.common.display import present, printable, say
+from paretoshop_service.cli.common.exports import Exports
+from paretoshop_service.cli.common.requests import load_request, rejection_as_json
+from paretoshop_service.cli.common.settings import with_settings
+from paretoshop_service.client import requests
+from paretoshop_service.runtime.logs import configure_logs
+from paretoshop_service.runtime.settings import Connection
 
 OVERDUE_SECONDS = 15
 
@@ -63,5 +63,5 @@ async def _exchange(connection: Connection, request: Request, wait: bool) -> Res
         hint = "No result yet. Is `paretoshop serve` running on this broker and prefix? Ctrl-C leaves it queued."
         asyncio.get_running_loop().call_later(request.budget_seconds + OVERDUE_SECONDS, say, hint)
 
-    answer = await submission.submit(connection, request.request_id, encode(request), wait, on_sent)
+    answer = await requests.submit(connection, request.request_id, encode(request), wait, on_sent)
     return None if answer is None else decode_result(answer)

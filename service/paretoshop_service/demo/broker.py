@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from paretoshop_service.errors import ServiceError
+from paretoshop_service.runtime.errors import ServiceError
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 30

@@ -1,1 +1,1 @@
-"""Everything that talks to Kafka."""
+"""Kafka as a transport: clients, security and topics. It knows nothing of requests or shops."""

@@ -19,7 +19,7 @@ from aiokafka.record.legacy_records import LegacyRecordBatch
 from aiokafka.record.util import decode_varint_py
 
 from paretoshop_schemas import InputError
-from paretoshop_schemas.limits import MOST_BYTES
+from paretoshop_schemas.codec.limits import MOST_BYTES
 
 MOST_INFLATED_BYTES = MOST_BYTES + 16 * 2**20
 KEPT_OF_CUT_VALUE = 4096

@@ -7,20 +7,21 @@ from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaConnectionError, KafkaError
+from aiokafka.errors import KafkaConnectionError, KafkaError, MessageSizeTooLargeError, RecordListTooLargeError
 from aiokafka.structs import RecordMetadata
 
-from paretoshop_service.errors import ServiceError
 from paretoshop_service.kafka import batches
 from paretoshop_service.kafka.assignor import SteadyAssignor
 from paretoshop_service.kafka.diagnosis import BrokerError, describe, why_unreachable
 from paretoshop_service.kafka.internals import abandon, knows_a_broker
 from paretoshop_service.kafka.security import security_options
-from paretoshop_service.logs import log
-from paretoshop_service.settings import Connection, Settings
+from paretoshop_service.runtime.errors import ServiceError
+from paretoshop_service.runtime.logs import log
+from paretoshop_service.runtime.settings import Connection, Settings
 
 # What a broker that is away, slow or unwilling looks like. TimeoutError is an OSError.
 BROKER_FAULTS = (KafkaError, OSError)
+TOO_LARGE = (MessageSizeTooLargeError, RecordListTooLargeError)
 
 # With the broker away, aiokafka retries some calls for ever.
 DEADLINE_SECONDS = 20

@@ -9,7 +9,7 @@ from aiokafka.conn import collect_hosts, create_conn
 from aiokafka.protocol.metadata import MetadataRequest
 
 from paretoshop_service.kafka.security import security_options
-from paretoshop_service.settings import Connection
+from paretoshop_service.runtime.settings import Connection
 
 PROBE_SECONDS = 5
 PERMISSION_FAULTS = (

@@ -11,7 +11,7 @@ from aiokafka.protocol.commit import OffsetFetchRequest_v3
 from aiokafka.protocol.types import Boolean, CompactArray, CompactString, Int16, Int32, Int64, Schema, TaggedFields
 from aiokafka.structs import OffsetAndMetadata
 
-from paretoshop_service.retry import Backoff
+from paretoshop_service.runtime.retry import Backoff
 
 # The coordinator is loading, away or another broker; a transaction on the offset is not settled yet.
 PASSING_ERROR_CODES = (14, 15, 16, 88)

@@ -9,7 +9,7 @@ from typing import Any
 from aiokafka.abc import AbstractTokenProvider
 
 from paretoshop_schemas import InputError
-from paretoshop_service.settings import Connection
+from paretoshop_service.runtime.settings import Connection
 
 SASL_PASSWORD = "PARETOSHOP_SASL_PASSWORD"
 SSL_KEY_PASSWORD = "PARETOSHOP_SSL_KEY_PASSWORD"

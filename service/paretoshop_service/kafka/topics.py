@@ -8,11 +8,11 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import NoError, TopicAlreadyExistsError, TopicAuthorizationFailedError, for_code
 
-from paretoshop_service.errors import ServiceError
 from paretoshop_service.kafka.clients import BROKER_FAULTS, DEADLINE_SECONDS, open_admin
 from paretoshop_service.kafka.diagnosis import BrokerError
-from paretoshop_service.logs import log
-from paretoshop_service.settings import Connection, Settings
+from paretoshop_service.runtime.errors import ServiceError
+from paretoshop_service.runtime.logs import log
+from paretoshop_service.runtime.settings import Connection, Settings
 
 # Kafka's default of 1 MiB is tight for a large shop's front; hosted services commonly allow up to this.
 MAX_MESSAGE_BYTES = 8 * 2**20

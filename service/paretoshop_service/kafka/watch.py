@@ -6,8 +6,8 @@ import time
 from paretoshop_service.kafka.clients import BROKER_FAULTS, Link
 from paretoshop_service.kafka.diagnosis import BrokerError, describe, why_unreachable
 from paretoshop_service.kafka.topics import partition_counts, partition_mismatch
-from paretoshop_service.logs import log
-from paretoshop_service.settings import Settings
+from paretoshop_service.runtime.logs import log
+from paretoshop_service.runtime.settings import Settings
 
 PING_SECONDS = 2
 PINGS = 3  # Each goes to a broker at random, and one of several may be down.

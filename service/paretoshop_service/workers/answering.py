@@ -7,13 +7,14 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from paretoshop import warm_up
-from paretoshop.collector import uncollected
+from paretoshop.solving.collector import uncollected
 from paretoshop_schemas import InputError, Result, decode_request, failed, rejected
-from paretoshop_schemas.limits import MOST_BYTES
-from paretoshop_service.shedding import shed
+from paretoshop_schemas.codec.limits import MOST_BYTES
+from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.child import Reporter, work
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Effort, Replan, Started, Work
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Replan, Started, Work
 from paretoshop_service.workers.replanning import answer_replan
+from paretoshop_service.workers.shedding import shed
 from paretoshop_service.workers.solving import allowed_budget, solve_by
 
 

@@ -11,14 +11,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from paretoshop_service.errors import ServiceError
-from paretoshop_service.logs import log
-from paretoshop_service.metrics import Metrics
-from paretoshop_service.retry import Backoff
-from paretoshop_service.settings import Settings
-from paretoshop_service.workers.job import MOST_ATTEMPTS, Job
+from paretoshop_service.runtime.errors import ServiceError
+from paretoshop_service.runtime.logs import log
+from paretoshop_service.runtime.metrics import Metrics
+from paretoshop_service.runtime.retry import Backoff
+from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.workers.process import WorkerGoneError, WorkerProcess
 from paretoshop_service.workers.protocol import Answer, Compiling, Replan, Task
+from paretoshop_service.workers.ticket import MOST_ATTEMPTS, Ticket
 
 # -P keeps the working directory off the import path.
 SOLVER_COMMAND = (sys.executable, "-P", "-m", "paretoshop_service.workers.answering")
@@ -38,11 +38,11 @@ class WorkerPool:
     ) -> None:
         self._workers: set[WorkerProcess] = set()
         self._settings, self._metrics, self._on_compile, self._command = settings, metrics, on_compile, command
-        self._waiting: deque[Job] = deque()
-        self._replans: deque[Job] = deque()
+        self._waiting: deque[Ticket] = deque()
+        self._replans: deque[Ticket] = deque()
         self._replan_went_last = False
         self._needs_spare = asyncio.Event()
-        self._running: dict[Job, deque[Job]] = {}  # With the queue that each came from.
+        self._running: dict[Ticket, deque[Ticket]] = {}  # With the queue that each came from.
         self._news = asyncio.Event()
         self._has_worked = False
         self.is_draining = False
@@ -60,7 +60,7 @@ class WorkerPool:
         """Whether enough tasks wait for a worker, or the pool takes no more."""
         if self.is_draining or len(self._waiting) >= WAITING_PER_WORKER * self._settings.workers:
             return True
-        return sum(job.size for job in self._waiting) >= MOST_WAITING_BYTES
+        return sum(ticket.size for ticket in self._waiting) >= MOST_WAITING_BYTES
 
     @property
     def has_backlog(self) -> bool:
@@ -68,21 +68,21 @@ class WorkerPool:
 
     def submit(self, task: Task, sent_at: float) -> asyncio.Future[Answer]:
         """The answer comes whatever becomes of the workers. Cancel it to withdraw the task. `sent_at` is Unix time."""
-        return self._enqueue(Job(lambda: task, sent_at, len(task.value or b"")), self._waiting)
+        return self._enqueue(Ticket(lambda: task, sent_at, len(task.value or b"")), self._waiting)
 
     def submit_replan(self, make_task: Callable[[], Replan]) -> asyncio.Future[Answer]:
         """Replans and requests take turns at the workers, so that neither kind can hold up the other."""
-        return self._enqueue(Job(make_task), self._replans)
+        return self._enqueue(Ticket(make_task), self._replans)
 
-    def _enqueue(self, job: Job, queue: deque[Job]) -> asyncio.Future[Answer]:
-        job.answer.add_done_callback(lambda _: self._withdraw(job, queue))
+    def _enqueue(self, ticket: Ticket, queue: deque[Ticket]) -> asyncio.Future[Answer]:
+        ticket.answer.add_done_callback(lambda _: self._withdraw(ticket, queue))
         if self.is_draining:
-            job.answer.cancel()
+            ticket.answer.cancel()
         else:
-            queue.append(job)
+            queue.append(ticket)
             self._news.set()
             self._see_if_spare_is_needed()
-        return job.answer
+        return ticket.answer
 
     def _see_if_spare_is_needed(self) -> None:
         has_replans = bool(self._replans) or self._requests_running() < len(self._running)
@@ -98,8 +98,8 @@ class WorkerPool:
         for queue in (self._waiting, self._replans):
             while queue:
                 queue.pop().answer.cancel()
-        for job in self._running:
-            job.interrupt(within_seconds)
+        for ticket in self._running:
+            ticket.interrupt(within_seconds)
 
     async def run(self) -> None:
         """Keeps the workers going until cancelled, then kills them."""
@@ -113,11 +113,11 @@ class WorkerPool:
     def _largest_worker(self) -> int:
         return max((worker.resident_bytes() for worker in list(self._workers)), default=0)
 
-    def _withdraw(self, job: Job, queue: deque[Job]) -> None:
-        if job.answer.cancelled():
-            job.interrupt()
+    def _withdraw(self, ticket: Ticket, queue: deque[Ticket]) -> None:
+        if ticket.answer.cancelled():
+            ticket.interrupt()
             with contextlib.suppress(ValueError):
-                queue.remove(job)
+                queue.remove(ticket)
 
     async def _keep_one_worker(self) -> None:
         backoff, failures = Backoff(), 0
@@ -149,7 +149,7 @@ class WorkerPool:
                 if not (queue := self._next_queue()):
                     self._news.clear()
                     await self._news.wait()
-                elif loss := await self._run_job(worker, queue):
+                elif loss := await self._run_ticket(worker, queue):
                     self._metrics.worker_restarts.labels(loss).inc()
                     return
             self._metrics.worker_restarts.labels("worker_crashed").inc()
@@ -157,27 +157,27 @@ class WorkerPool:
         finally:
             self._workers.discard(worker)
 
-    def _next_queue(self) -> deque[Job]:
+    def _next_queue(self) -> deque[Ticket]:
         if self._requests_running() >= self._settings.workers:
             return self._replans
         self._replan_went_last = bool(self._replans) and not (self._waiting and self._replan_went_last)
         return self._replans if self._replan_went_last else self._waiting
 
-    async def _run_job(self, worker: WorkerProcess, queue: deque[Job]) -> str | None:
+    async def _run_ticket(self, worker: WorkerProcess, queue: deque[Ticket]) -> str | None:
         """Runs the first in the queue. Gives the cause if the worker is lost."""
-        job = queue.popleft()
-        if job.answer.cancelled():
+        ticket = queue.popleft()
+        if ticket.answer.cancelled():
             return None
-        if not job.attempts and job.sent_at > 0:
-            self._metrics.queue_wait_seconds.observe(max(0, time.time() - job.sent_at))
-        self._running[job] = queue
+        if not ticket.attempts and ticket.sent_at > 0:
+            self._metrics.queue_wait_seconds.observe(max(0, time.time() - ticket.sent_at))
+        self._running[ticket] = queue
         try:
-            loss = await job.attempt(worker)
+            loss = await ticket.attempt(worker)
         finally:
-            del self._running[job]
-        if not job.answer.done():
-            queue.appendleft(job)
+            del self._running[ticket]
+        if not ticket.answer.done():
+            queue.appendleft(ticket)
             self._news.set()
-        elif not job.answer.cancelled() and (effort := job.answer.result().effort):
+        elif not ticket.answer.cancelled() and (effort := ticket.answer.result().effort):
             self._metrics.note_solve(effort)
         return loss

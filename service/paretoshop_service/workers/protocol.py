@@ -6,9 +6,10 @@ from typing import Literal
 import msgspec
 from msgspec.structs import replace
 
-from paretoshop_schemas import Error, Plan, Result, encode
-from paretoshop_service.shedding import Scores
-from paretoshop_service.shop.state import Published
+from paretoshop_schemas import Error, Result, encode
+from paretoshop_service.live.state import Published
+from paretoshop_service.runtime.effort import Effort
+from paretoshop_service.workers.shedding import Scores
 
 LENGTH = struct.Struct("!Q")
 OUT_OF_MEMORY_STATUS = 12
@@ -51,28 +52,6 @@ class Started(Message, frozen=True):
 
     request_id: str
     budget_seconds: float
-
-
-class Effort(msgspec.Struct, frozen=True):
-    """A solve's figures, for the metrics. `spent` is all that counts against the budget, reading and writing too."""
-
-    algorithm: str
-    operations: int
-    seconds: float
-    spent: float
-    budget: float
-    objective: str
-    gap: float
-    front_size: int
-
-    @classmethod
-    def of(cls, result: Result | Plan, spent: float, budget: float) -> "Effort":
-        assert result.chosen and result.solve
-        objective, value = next(iter(result.chosen.objectives.items()))
-        # Measured against the value, not the bound, which is often 0 for tardiness.
-        gap = max(0, 1 - result.lower_bounds[objective] / value) if value > 0 else 0
-        operations, solve = len(result.chosen.operations), result.solve
-        return cls(solve.algorithm, operations, solve.seconds, spent, budget, objective, gap, result.front_size)
 
 
 class _Front(msgspec.Struct):

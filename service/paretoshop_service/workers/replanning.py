@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable
 
 from paretoshop_schemas import Plan, Request, Result, encode
-from paretoshop_service.shop.replan import Finisher, replan
-from paretoshop_service.shop.state import Published, decode_state
+from paretoshop_service.live.replan import Finisher, replan
+from paretoshop_service.live.state import Published, decode_state
+from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.child import Reporter
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Effort, Replan, Started
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Replan, Started
 from paretoshop_service.workers.solving import allowed_budget, solve_by
 
 # A plan is due a second after the budget, counted from its oldest event. This much of the second may go on waiting.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from paretoshop import Progress, solve
 from paretoshop_schemas import Request, Result
-from paretoshop_schemas.request import Number
+from paretoshop_schemas.messages.request import Number
 
 # When decoding has eaten the whole budget, the sender still gets a first schedule.
 LEAST_BUDGET_SECONDS = 0.001

@@ -1,1 +1,1 @@
-"""The default algorithm, `hybrid`."""
+"""The algorithms, and what they share."""

@@ -4,16 +4,16 @@ import itertools
 
 import numpy as np
 
-from paretoshop.bounds import earliest_times
-from paretoshop.decoder import UNASSIGNED, decode
-from paretoshop.graph import Genes, Graph, new_graph
-from paretoshop.problem import OVERRUN
-from paretoshop.search.aim import new_aim
+from paretoshop.analysis.bounds import earliest_times
+from paretoshop.model.tables import OVERRUN
+from paretoshop.schedule.decoder import UNASSIGNED, decode
+from paretoshop.schedule.graph import Genes, Graph, new_graph
 from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.construct.deadlines import unpinned, with_deadline_work_pinned, without_other_work
+from paretoshop.search.construct.initial import in_job_order, latest_starts_for_pins
+from paretoshop.search.cost import new_cost_function
 from paretoshop.search.goals import Goal
-from paretoshop.search.lead_ins import unpinned, with_lead_ins_pinned, without_other_work
-from paretoshop.starts import in_job_order, latest_starts_for_pins
-from paretoshop.workspace import Steps, Workspace
+from paretoshop.search.workspace import Steps, Workspace
 
 # Lead-ins begin at these shares of the way from their latest start to their earliest: late leaves most room.
 EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
@@ -24,19 +24,19 @@ class PinSearch:
 
     def __init__(self, space: Workspace, first: Genes) -> None:
         self.space, self.first = space, first
-        self.closest = new_graph(space.problem)
+        self.closest = new_graph(space.tables)
         space.evaluate(first, self.closest)
-        self.goal = Goal(OVERRUN, new_aim())
-        self.goal.aim["weight"][OVERRUN] = space.model.natural_weights[OVERRUN]
+        self.goal = Goal(OVERRUN, new_cost_function())
+        self.goal.cost_function["weight"][OVERRUN] = space.model.natural_weights[OVERRUN]
 
     def run(self) -> Steps:
         """Most work goes into the lead-ins alone. The whole shop has turns too: other work may bridge a changeover."""
         space, model, alone = self.space, self.space.model, self.space.sibling()
-        alone.problem = without_other_work(model)
+        alone.tables = without_other_work(model)
         latest, ready = latest_starts_for_pins(model), earliest_times(model)[0]
-        slack = np.where(model.lead_ins, latest - ready, 0)
+        slack = np.where(model.has_deadline, latest - ready, 0)
         for earliness in EARLINESS:
-            starts = (ready + (1 - earliness) * slack).astype(np.int64) * (model.lead_ins & (earliness < 1))
+            starts = (ready + (1 - earliness) * slack).astype(np.int64) * (model.has_deadline & (earliness < 1))
             by_deadline = space.genes_by(in_job_order(model, latest))
             by_deadline["not_before"] = starts[by_deadline["operation"]]
             alone.evaluate(by_deadline, alone.graph)
@@ -47,17 +47,17 @@ class PinSearch:
             if len(space.points):
                 return
             yield
-            if model.lead_ins.any() and not len(alone.points):
-                yield from self._anneal(alone, alone.graph, 20_000 * attempt * len(alone.problem.movable))
+            if model.has_deadline.any() and not len(alone.points):
+                yield from self._anneal(alone, alone.graph, 20_000 * attempt * len(alone.tables.movable))
                 self._complete(alone.graph)
             if not len(space.points):
                 yield from self._anneal(space, self.closest, 500 * attempt * (model.size + 50))
 
-    def _complete(self, lead_ins: Graph) -> None:
+    def _complete(self, has_deadline: Graph) -> None:
         space, genes = self.space, self.first.copy()
         genes["option"], genes["not_before"], genes["squeezed"] = UNASSIGNED, 0, False
-        decode(with_lead_ins_pinned(space.model, lead_ins), space.graph, genes, 1.0)
-        for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.lead_ins)):
+        decode(with_deadline_work_pinned(space.model, has_deadline), space.graph, genes, 1.0)
+        for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.has_deadline)):
             space.evaluate(whole, space.graph)
             if space.graph.values[OVERRUN] < self.closest.values[OVERRUN]:
                 space.evaluate(whole, self.closest)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.compiled import Floats
-from paretoshop.graph import Genes
-from paretoshop.problem import MAKESPAN, OVERRUN, TOTAL_TARDINESS, VALUES
-from paretoshop.search.aim import Aim, new_aim
-from paretoshop.workspace import Workspace
+from paretoshop.jit.decorators import Floats
+from paretoshop.model.tables import MAKESPAN, OVERRUN, TOTAL_TARDINESS, VALUES
+from paretoshop.schedule.graph import Genes
+from paretoshop.search.cost import CostFunction, new_cost_function
+from paretoshop.search.workspace import Workspace
 
 CAP_PENALTY = 15.0
 PIN_PENALTY = 3.0
@@ -20,30 +20,30 @@ class Goal(NamedTuple):
     """`focus` is the objective that `aim` weighs most. A typical move changes the aim's cost by about 1."""
 
     focus: int
-    aim: Aim
+    cost_function: CostFunction
 
 
-class Planner:
+class GoalPicker:
     def __init__(self, space: Workspace) -> None:
         self.space, self.objectives = space, space.model.objectives
         self.natural = space.model.natural_weights
 
     def lead(self) -> Goal:
         """The preference itself: its weights, or the first objective that can still improve."""
-        points, chooser = self.space.points, self.space.chooser
-        if chooser.has_trade_off:
-            goal = self._priced(chooser.costs) if chooser.costs.any() else self._weighted(chooser.weights)
+        points, selector = self.space.points, self.space.selector
+        if selector.has_trade_off:
+            goal = self._priced(selector.costs) if selector.costs.any() else self._weighted(selector.weights)
         else:
-            chosen = points[chooser.preferred(points)]
+            chosen = points[selector.preferred(points)]
             goal = self._holding(chosen, next(iter(self._open_levels(chosen)), 0))
         return self._limited(goal)
 
     def polish(self) -> Goal | None:
         """A lesser objective of the chosen schedule, with those before it held. None if all are at their bounds."""
-        points, chooser = self.space.points, self.space.chooser
-        if chooser.has_trade_off:
+        points, selector = self.space.points, self.space.selector
+        if selector.has_trade_off:
             return self.lead()
-        chosen = points[chooser.preferred(points)]
+        chosen = points[selector.preferred(points)]
         levels = [level for level in self._open_levels(chosen) if level]
         if not levels:
             return None
@@ -62,8 +62,10 @@ class Planner:
 
     def costs(self, goal: Goal, points: Floats) -> Floats:
         """Whatever breaks a pin comes last."""
-        aim, above = goal.aim, points - self.space.bounds.values
-        costs: Floats = above @ aim["weight"] + np.maximum(0, points - aim["cap"]) @ aim["penalty"]
+        cost_function, above = goal.cost_function, points - self.space.bounds.values
+        costs: Floats = (
+            above @ cost_function["weight"] + np.maximum(0, points - cost_function["cap"]) @ cost_function["penalty"]
+        )
         return costs + np.where(points[..., OVERRUN] > 0, 1e12, 0)
 
     def start_for(self, goal: Goal) -> Genes:
@@ -75,14 +77,14 @@ class Planner:
         return [level for level, value in enumerate(self.objectives) if point[value] > bounds[value] * (1 + 1e-15)]
 
     def _minimise(self, focus: int) -> Goal:
-        aim = new_aim()
-        aim["weight"][focus] = self.natural[focus]
-        aim["weight"][OVERRUN] = PIN_PENALTY * self.natural[OVERRUN]
-        return Goal(focus, aim)
+        cost_function = new_cost_function()
+        cost_function["weight"][focus] = self.natural[focus]
+        cost_function["weight"][OVERRUN] = PIN_PENALTY * self.natural[OVERRUN]
+        return Goal(focus, cost_function)
 
     def _cap(self, goal: Goal, value: int, cap: float, strength: float = 1.0) -> None:
-        goal.aim["cap"][value] = min(cap, goal.aim["cap"][value])
-        goal.aim["penalty"][value] = strength * CAP_PENALTY * self.natural[value]
+        goal.cost_function["cap"][value] = min(cap, goal.cost_function["cap"][value])
+        goal.cost_function["penalty"][value] = strength * CAP_PENALTY * self.natural[value]
 
     def _holding(self, point: Floats, level: int) -> Goal:
         goal = self._minimise(self.objectives[level])
@@ -91,7 +93,7 @@ class Planner:
         return goal
 
     def _limited(self, goal: Goal) -> Goal:
-        limits = self.space.chooser.limits
+        limits = self.space.selector.limits
         for value in np.flatnonzero(np.isfinite(limits)).tolist():
             self._cap(goal, value, limits[value] if value == TOTAL_TARDINESS else math.floor(limits[value]))
         return goal
@@ -103,7 +105,9 @@ class Planner:
     def _priced(self, slopes: Floats) -> Goal:
         focus = int((slopes / self.natural).argmax())
         goal = self._minimise(focus)
-        goal.aim["weight"] = np.maximum(goal.aim["weight"], slopes * self.natural[focus] / slopes[focus])
+        goal.cost_function["weight"] = np.maximum(
+            goal.cost_function["weight"], slopes * self.natural[focus] / slopes[focus]
+        )
         return goal
 
     def _beside(self, point: Floats) -> Goal:

@@ -4,17 +4,29 @@ import math
 
 import numpy as np
 
-from paretoshop.compiled import Floats
-from paretoshop.graph import Genes, new_graph
-from paretoshop.problem import DISRUPTION, MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_SETUP, TOTAL_TARDINESS, TOTAL_WORKLOAD
-from paretoshop.search.aim import Aim
+from paretoshop.jit.decorators import Floats
+from paretoshop.model.tables import (
+    DISRUPTION,
+    MAKESPAN,
+    MAX_WORKLOAD,
+    OVERRUN,
+    TOTAL_SETUP,
+    TOTAL_TARDINESS,
+    TOTAL_WORKLOAD,
+)
+from paretoshop.schedule.graph import Genes, new_graph
 from paretoshop.search.annealing import moves
 from paretoshop.search.annealing.kernel import Heat, anneal
 from paretoshop.search.annealing.trial import new_trial
+from paretoshop.search.cost import CostFunction
 from paretoshop.search.goals import Goal
-from paretoshop.workspace import SLICE_WORK, Steps, Workspace
+from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
-HEAT_BY_FOCUS = {MAX_WORKLOAD: 0.02, TOTAL_WORKLOAD: 0.02, TOTAL_SETUP: 0.15}  # sums of small, local terms need little
+TEMPERATURE_BY_FOCUS = {
+    MAX_WORKLOAD: 0.02,
+    TOTAL_WORKLOAD: 0.02,
+    TOTAL_SETUP: 0.15,
+}  # sums of small, local terms need little
 FEWEST_SLICES = 8
 MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1)  # by kind, in the order of `moves`
 LARGEST_EXACT_SHOP = 60  # with downtime or pins, see `Heat.cuts_short`
@@ -24,60 +36,71 @@ TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
 
 class Annealer:
     def __init__(self, space: Workspace) -> None:
-        self.space, self.graph = space, new_graph(space.problem)
+        self.space, self.graph = space, new_graph(space.tables)
         self.trial = new_trial(self.graph)
         self.shares = _move_shares(space)
-        largest_exact = LARGEST_EXACT_SHOP_WITH_DEADLINES if space.model.lead_ins.any() else LARGEST_EXACT_SHOP
+        largest_exact = LARGEST_EXACT_SHOP_WITH_DEADLINES if space.model.has_deadline.any() else LARGEST_EXACT_SHOP
         self.cuts_short = not space.model.has_calendar or space.model.size > largest_exact
 
     def run(
         self, goal: Goal, genes: Genes, temperature: float, work: float, share: float, cooling: float = 0.15
     ) -> Steps:
         """Cools down by the factor `cooling` within `work`, and within that `share` of the whole budget."""
-        space, model, aim, values = self.space, self.space.model, goal.aim.copy(), self.graph.values
+        space, model, cost_function, values = self.space, self.space.model, goal.cost_function.copy(), self.graph.values
         space.evaluate(genes, self.graph)
         # Caps start soft, so that the search can cross them, and harden while they are broken.
-        firm = goal.aim["penalty"]
-        aim["penalty"] = firm / 10
+        firm = goal.cost_function["penalty"]
+        cost_function["penalty"] = firm / 10
         # A maximum is flat for most moves. Charging for all that come near it gives the search a slope.
-        maxima = [value for value in (MAKESPAN, MAX_WORKLOAD) if aim["weight"][value] and not firm[value]]
+        maxima = [value for value in (MAKESPAN, MAX_WORKLOAD) if cost_function["weight"][value] and not firm[value]]
         margin = math.ceil(model.typical_duration / 2)
-        aim["penalty"][maxima], aim["cap"][maxima] = aim["weight"][maxima] / 2, values[maxima] - margin
-        aim["weight"] = np.maximum(aim["weight"], TIE_BREAK * model.natural_weights * space.problem.wanted)
+        cost_function["penalty"][maxima], cost_function["cap"][maxima] = (
+            cost_function["weight"][maxima] / 2,
+            values[maxima] - margin,
+        )
+        cost_function["weight"] = np.maximum(
+            cost_function["weight"], TIE_BREAK * model.natural_weights * space.tables.wanted
+        )
         if goal.focus in (MAKESPAN, TOTAL_TARDINESS):
-            self._slice(aim, temperature, 0)  # takes no step, but sets the pressures: the higher, the more a move costs
-            pressure = self.trial.probes["pressure"][: model.size].mean() * model.typical_duration
-            temperature *= math.sqrt(max(0.01, pressure))
-        temperature *= HEAT_BY_FOCUS.get(goal.focus, 1)
+            self._slice(
+                cost_function, temperature, 0
+            )  # takes no step, but sets the pressures: the higher, the more a move costs
+            criticality = self.trial.probes["criticality"][: model.size].mean() * model.typical_duration
+            temperature *= math.sqrt(max(0.01, criticality))
+        temperature *= TEMPERATURE_BY_FOCUS.get(goal.focus, 1)
 
         began, done, cooled = space.budget.share_spent, 0, 0.0
         while cooled < 1:
-            aim["cap"][maxima] = values[maxima] - margin
-            done += self._slice(aim, temperature * cooling**cooled, math.ceil(min(SLICE_WORK, work / FEWEST_SLICES)))
-            broken = (firm > 0) & (values > aim["cap"])
-            aim["penalty"][broken] = np.minimum(2 * aim["penalty"], firm)[broken]
+            cost_function["cap"][maxima] = values[maxima] - margin
+            done += self._slice(
+                cost_function, temperature * cooling**cooled, math.ceil(min(SLICE_WORK, work / FEWEST_SLICES))
+            )
+            broken = (firm > 0) & (values > cost_function["cap"])
+            cost_function["penalty"][broken] = np.minimum(2 * cost_function["penalty"], firm)[broken]
             if goal.focus != OVERRUN:
                 factor = 2 if values[OVERRUN] else 0.5
-                aim["weight"][OVERRUN] = min(
-                    max(factor * aim["weight"][OVERRUN], goal.aim["weight"][OVERRUN] / 10), 1e6
+                cost_function["weight"][OVERRUN] = min(
+                    max(factor * cost_function["weight"][OVERRUN], goal.cost_function["weight"][OVERRUN] / 10), 1e6
                 )
             cooled = max(done / work, (space.budget.share_spent - began) / share)
             yield
-        self._slice(aim, 0.0, min(SLICE_WORK, done // 16))
+        self._slice(cost_function, 0.0, min(SLICE_WORK, done // 16))
 
-    def _slice(self, aim: Aim, temperature: float, work: int) -> int:
+    def _slice(self, cost_function: CostFunction, temperature: float, work: int) -> int:
         space, heat = self.space, Heat(float(temperature), self.shares, self.cuts_short)
         steps = space.budget.evaluations_left
-        taken, done = anneal(space.problem, self.graph, self.trial, aim, space.archive, space.dice, heat, steps, work)
+        taken, done = anneal(
+            space.tables, self.graph, self.trial, cost_function, space.archive, space.generator, heat, steps, work
+        )
         space.count(taken, done + 5000)
         return done
 
 
 def _move_shares(space: Workspace) -> Floats:
-    problem, shares = space.problem, np.array(MOVE_SHARES, float)
+    tables, shares = space.tables, np.array(MOVE_SHARES, float)
     shares[moves.REASSIGN] *= (space.model.option_counts > 1).any()
-    shares[moves.JOIN_BATCH] *= problem.has_setups
-    shares[[moves.REFIT_JOB, moves.BASELINE]] *= problem.wanted[DISRUPTION]
-    shares[moves.PIN] *= len(problem.pins) > 0
+    shares[moves.JOIN_BATCH] *= tables.has_setups
+    shares[[moves.REFIT_JOB, moves.BASELINE]] *= tables.wanted[DISRUPTION]
+    shares[moves.PIN] *= len(tables.pins) > 0
     cumulative = np.cumsum(shares)
     return np.asarray(cumulative / cumulative[-1])

@@ -2,22 +2,22 @@
 
 import math
 
-from paretoshop.chance import Dice, below, uniform
-from paretoshop.compiled import Floats, inline, routine, signed
-from paretoshop.graph import Graph, ready_at, ring
-from paretoshop.problem import NEVER, Problem, setup_time
+from paretoshop.jit.decorators import Floats, inline, routine, signed
+from paretoshop.model.tables import NEVER, Tables, setup_time
+from paretoshop.schedule.graph import Graph, ready_at, ring
+from paretoshop.schedule.timing import place
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
-from paretoshop.timing import place
+from paretoshop.search.generator import Generator, below, uniform
 
 SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
-PRESSED_SHARE = 0.85  # of the moves, aimed at an operation under pressure
+CRITICAL_SHARE = 0.85  # of the moves, aimed at an operation under pressure
 BATCH_REACH = 10
 GAP_REACH = 200
 
 
 @inline
-def _machine(problem: Problem, graph: Graph, operation: int) -> int:
-    return signed(problem.options[graph.nodes[operation].option].machine)
+def _machine(tables: Tables, graph: Graph, operation: int) -> int:
+    return signed(tables.options[graph.nodes[operation].option].machine)
 
 
 @inline
@@ -26,15 +26,15 @@ def _middle(graph: Graph, operation: int) -> int:
 
 
 @routine
-def _place_at(problem: Problem, graph: Graph, operation: int, option: int, time: int) -> int:
+def _place_at(tables: Tables, graph: Graph, operation: int, option: int, time: int) -> int:
     """The last other operation on the option's machine that is half done by `time`, or the machine's ring."""
-    nodes, none, machine = graph.nodes, len(graph.order), problem.options[option].machine
+    nodes, none, machine = graph.nodes, len(graph.order), tables.options[option].machine
     after = ring(graph, machine)
     # The order roughly follows time, so a neighbour in it is a short cut into a long queue.
     position = signed(nodes[operation].position)
-    for near in range(position, max(-1, position - 3 * len(problem.machines)), -1):
+    for near in range(position, max(-1, position - 3 * len(tables.machines)), -1):
         other = graph.order[near]
-        if nodes[other].machine_prev != none and _machine(problem, graph, other) == machine:
+        if nodes[other].machine_prev != none and _machine(tables, graph, other) == machine:
             after = signed(other)
             break
     while after < none and _middle(graph, after) > time:
@@ -45,120 +45,123 @@ def _place_at(problem: Problem, graph: Graph, operation: int, option: int, time:
 
 
 @routine
-def _put(problem: Problem, graph: Graph, trial: Trial, operation: int, option: int, time: int, not_before: int) -> bool:
-    after = _place_at(problem, graph, operation, option, time)
-    return edit(problem, graph, trial, operation, option, after, not_before)
+def _put(tables: Tables, graph: Graph, trial: Trial, operation: int, option: int, time: int, not_before: int) -> bool:
+    after = _place_at(tables, graph, operation, option, time)
+    return edit(tables, graph, trial, operation, option, after, not_before)
 
 
 @inline
-def _option_on(problem: Problem, operation: int, machine: int) -> int:
+def _option_on(tables: Tables, operation: int, machine: int) -> int:
     """The operation's option in a machine's queue, or -1."""
-    row = problem.operations[operation]
+    row = tables.operations[operation]
     for option in range(signed(row.first_option), signed(row.end_option)):
-        if problem.options[option].machine == machine and problem.options[option].queues:
+        if tables.options[option].machine == machine and tables.options[option].queues:
             return option
     return -1
 
 
 @inline
-def _any_option(problem: Problem, dice: Dice, operation: int) -> int:
+def _any_option(tables: Tables, generator: Generator, operation: int) -> int:
     """Half of the time, the shorter of two."""
-    row = problem.operations[operation]
+    row = tables.operations[operation]
     first, count = signed(row.first_option), signed(row.end_option) - row.first_option
-    option, rival = first + below(dice, count), first + below(dice, count)
-    return rival if problem.options[rival].duration < problem.options[option].duration and below(dice, 2) else option
+    option, rival = first + below(generator, count), first + below(generator, count)
+    return rival if tables.options[rival].duration < tables.options[option].duration and below(generator, 2) else option
 
 
 @inline
-def _some_time(graph: Graph, dice: Dice, operation: int) -> int:
+def _some_time(graph: Graph, generator: Generator, operation: int) -> int:
     """A time while the operation waits or runs, or else while its job waits after it."""
     node = graph.nodes[operation]
     low, high = ready_at(graph, operation), graph.timings[operation].start + node.duration // 2
-    if below(dice, 3) == 0:
+    if below(generator, 3) == 0:
         low, high = graph.timings[operation].start, max(node.end + node.duration, graph.timings[node.job_next].start)
-    return high - signed((high - low) * uniform(dice) ** 2)
+    return high - signed((high - low) * uniform(generator) ** 2)
 
 
 @inline
-def _shift(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+def _shift(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
-    after, way = signed(node.machine_prev), below(dice, 8)
+    after, way = signed(node.machine_prev), below(generator, 8)
     if after == none:
         return False
     if way < 3:
         while after < none:
             after = signed(nodes[after].machine_prev)
-            if below(dice, 2):
+            if below(generator, 2):
                 break
     elif way < 5:
         after = operation
         while nodes[after].machine_next < none:
             after = signed(nodes[after].machine_next)
-            if below(dice, 2):
+            if below(generator, 2):
                 break
     else:
-        after = _place_at(problem, graph, operation, node.option, _some_time(graph, dice, operation))
-    return after != node.machine_prev and edit(problem, graph, trial, operation, node.option, after, 0)
+        after = _place_at(tables, graph, operation, node.option, _some_time(graph, generator, operation))
+    return after != node.machine_prev and edit(tables, graph, trial, operation, node.option, after, 0)
 
 
 @inline
-def _reassign(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int, exchange: bool) -> bool:
+def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int, exchange: bool) -> bool:
     """With `exchange`, an operation near the new place takes the old one."""
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
-    option = _any_option(problem, dice, operation)
+    option = _any_option(tables, generator, operation)
     if option == node.option and not exchange:
         return False
-    after = _place_at(problem, graph, operation, option, _some_time(graph, dice, operation))
-    while below(dice, 4) == 0:
-        after = signed(nodes[after].machine_prev if below(dice, 2) else nodes[after].machine_next)
+    after = _place_at(tables, graph, operation, option, _some_time(graph, generator, operation))
+    while below(generator, 4) == 0:
+        after = signed(nodes[after].machine_prev if below(generator, 2) else nodes[after].machine_next)
     if not exchange:
-        return edit(problem, graph, trial, operation, option, after, 0)
-    partner = after if below(dice, 2) else signed(nodes[after].machine_next)
+        return edit(tables, graph, trial, operation, option, after, 0)
+    partner = after if below(generator, 2) else signed(nodes[after].machine_next)
     if partner >= none or partner == operation:
         return False
-    back, old_start = _option_on(problem, partner, _machine(problem, graph, operation)), graph.timings[operation].start
+    back, old_start = _option_on(tables, partner, _machine(tables, graph, operation)), graph.timings[operation].start
     old_prev = signed(node.machine_prev)
-    if back < 0 or old_prev == partner or not edit(problem, graph, trial, operation, option, partner, 0):
+    if back < 0 or old_prev == partner or not edit(tables, graph, trial, operation, option, partner, 0):
         return False
-    if old_prev == none or below(dice, 2):
-        return _put(problem, graph, trial, partner, back, max(old_start, ready_at(graph, partner)), 0)
-    return edit(problem, graph, trial, partner, back, old_prev, 0)
+    if old_prev == none or below(generator, 2):
+        return _put(tables, graph, trial, partner, back, max(old_start, ready_at(graph, partner)), 0)
+    return edit(tables, graph, trial, partner, back, old_prev, 0)
 
 
 @inline
-def _first_gap(problem: Problem, graph: Graph, operation: int, option: int, ready: int, push: int) -> tuple[int, int]:
+def _first_gap(tables: Tables, graph: Graph, operation: int, option: int, ready: int, push: int) -> tuple[int, int]:
     """The place and end of the first gap from `ready` on that delays the next in the queue by at most `push`."""
-    nodes, none, row = graph.nodes, len(graph.order), problem.options[option]
+    nodes, none, row = graph.nodes, len(graph.order), tables.options[option]
     if not row.queues:
         return none, ready
-    after = _place_at(problem, graph, operation, option, ready)
+    after = _place_at(tables, graph, operation, option, ready)
     for _ in range(GAP_REACH):
         before, following = nodes[after], signed(nodes[after].machine_next)
         following = signed(nodes[operation].machine_next) if following == operation else following
         limit = graph.timings[following].start + push if following < none else NEVER
         if max(ready, before.end) + row.duration <= limit:
-            resumable = problem.operations[operation].resumable
-            end = place(problem, option, resumable, ready, before.end, before.option, False, 0)[1]
-            if end + setup_time(problem, option, nodes[following].option) <= limit:
+            resumable = tables.operations[operation].resumable
+            end = place(tables, option, resumable, ready, before.end, before.option, False, 0)[1]
+            if end + setup_time(tables, option, nodes[following].option) <= limit:
                 return after, end
         after = following
     return none, NEVER
 
 
 @inline
-def _refit_job(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+def _refit_job(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     """Fits the rest of a job into the first gaps that take it, and so moves little else."""
-    nodes, job = graph.nodes, problem.jobs[problem.operations[operation].job]
-    first = operation - below(dice, operation - job.first + 1) * below(dice, 2)
-    ready, push = ready_at(graph, first), below(dice, 2) * signed(nodes[operation].duration * uniform(dice) ** 2)
+    nodes, job = graph.nodes, tables.jobs[tables.operations[operation].job]
+    first = operation - below(generator, operation - job.first + 1) * below(generator, 2)
+    ready, push = (
+        ready_at(graph, first),
+        below(generator, 2) * signed(nodes[operation].duration * uniform(generator) ** 2),
+    )
     for step in range(first, min(signed(job.last) + 1, first + MOST_EDITS)):
-        row, node = problem.operations[step], nodes[step]
+        row, node = tables.operations[step], nodes[step]
         best_option, best_place, best_end = -1, 0, node.end
         for option in range(signed(row.first_option), signed(row.first_option if row.pinned else row.end_option)):
-            after, end = _first_gap(problem, graph, step, option, ready, push)
+            after, end = _first_gap(tables, graph, step, option, ready, push)
             if end < best_end:
                 best_option, best_place, best_end = option, after, end
-        if best_option >= 0 and not edit(problem, graph, trial, step, best_option, best_place, 0):
+        if best_option >= 0 and not edit(tables, graph, trial, step, best_option, best_place, 0):
             return False
         if trial.counts[0].edits == 0 and step == operation:
             return False
@@ -167,16 +170,16 @@ def _refit_job(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operati
 
 
 @inline
-def _join_batch(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     """Moves an operation, at times with those of its family behind it, to a near place that adds little setup."""
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
-    option = _any_option(problem, dice, operation) if below(dice, 2) else signed(node.option)
-    spot = _place_at(problem, graph, operation, option, _some_time(graph, dice, operation))
-    after, least, backward = none, math.inf, below(dice, 2)
-    for _ in range(1 + below(dice, BATCH_REACH)):
+    option = _any_option(tables, generator, operation) if below(generator, 2) else signed(node.option)
+    spot = _place_at(tables, graph, operation, option, _some_time(graph, generator, operation))
+    after, least, backward = none, math.inf, below(generator, 2)
+    for _ in range(1 + below(generator, BATCH_REACH)):
         following = nodes[nodes[spot].machine_next]
         if spot != operation and spot != node.machine_prev:
-            added = setup_time(problem, nodes[spot].option, option) + setup_time(problem, option, following.option)
+            added = setup_time(tables, nodes[spot].option, option) + setup_time(tables, option, following.option)
             if added - following.machine_gap < least:
                 after, least = spot, added - following.machine_gap
         if (spot if backward else nodes[spot].machine_next) > none:
@@ -184,74 +187,78 @@ def _join_batch(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operat
         spot = signed(nodes[spot].machine_prev if backward else nodes[spot].machine_next)
     if after == none:
         return False
-    machine, family, whole = problem.options[option].machine, problem.options[node.option].setup_column, below(dice, 2)
+    machine, family, whole = (
+        tables.options[option].machine,
+        tables.options[node.option].setup_column,
+        below(generator, 2),
+    )
     while True:
         following_step = signed(nodes[operation].machine_next)
-        if not edit(problem, graph, trial, operation, option, after, 0):
+        if not edit(tables, graph, trial, operation, option, after, 0):
             return False
-        if not whole or following_step >= none or not problem.options[option].queues:
+        if not whole or following_step >= none or not tables.options[option].queues:
             return True
-        after, operation, option = operation, following_step, _option_on(problem, following_step, machine)
-        if option < 0 or problem.options[nodes[operation].option].setup_column != family:
+        after, operation, option = operation, following_step, _option_on(tables, following_step, machine)
+        if option < 0 or tables.options[nodes[operation].option].setup_column != family:
             return True
 
 
 @inline
-def _follow_baseline(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+def _follow_baseline(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     """Sends an operation, at times with the rest of its job, back to its baseline; or lets it start earlier."""
     node, timing = graph.nodes[operation], graph.timings[operation]
-    if timing.not_before > 0 and (not timing.disrupted or below(dice, 2)):
-        return edit(problem, graph, trial, operation, node.option, node.machine_prev, 0)
-    last = operation if below(dice, 2) else signed(problem.jobs[problem.operations[operation].job].last)
+    if timing.not_before > 0 and (not timing.disrupted or below(generator, 2)):
+        return edit(tables, graph, trial, operation, node.option, node.machine_prev, 0)
+    last = operation if below(generator, 2) else signed(tables.jobs[tables.operations[operation].job].last)
     for step in range(operation, last + 1):
-        row = problem.operations[step]
+        row = tables.operations[step]
         if row.baseline_option >= 0 and not row.pinned and (graph.timings[step].disrupted or step == operation):
             start = max(0, row.baseline_start)
-            middle = start + signed(problem.tolerance * uniform(dice)) * below(dice, 2)
-            if not _put(problem, graph, trial, step, row.baseline_option, middle, start):
+            middle = start + signed(tables.tolerance * uniform(generator)) * below(generator, 2)
+            if not _put(tables, graph, trial, step, row.baseline_option, middle, start):
                 return False
     return bool(trial.counts[0].edits > 0)
 
 
 @inline
-def _mind_pins(problem: Problem, graph: Graph, trial: Trial, dice: Dice, operation: int) -> bool:
+def _mind_pins(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     """Changes on which side of a pin an operation runs, which timing alone would decide."""
     node, timing = graph.nodes[operation], graph.timings[operation]
-    option = _any_option(problem, dice, operation) if below(dice, 2) else signed(node.option)
-    machine = problem.machines[problem.options[option].machine]
+    option = _any_option(tables, generator, operation) if below(generator, 2) else signed(node.option)
+    machine = tables.machines[tables.options[option].machine]
     if machine.first_pin == machine.end_pin:
         return False
-    way = below(dice, 3)
+    way = below(generator, 3)
     if way == 0:
-        pin = problem.pins[machine.first_pin + below(dice, signed(machine.end_pin) - machine.first_pin)]
-        return _put(problem, graph, trial, operation, option, pin.end, pin.end)
+        pin = tables.pins[machine.first_pin + below(generator, signed(machine.end_pin) - machine.first_pin)]
+        return _put(tables, graph, trial, operation, option, pin.end, pin.end)
     if option == node.option:
-        moved = edit(problem, graph, trial, operation, option, node.machine_prev, 0)
+        moved = edit(tables, graph, trial, operation, option, node.machine_prev, 0)
     else:
-        moved = _put(problem, graph, trial, operation, option, _some_time(graph, dice, operation), 0)
+        moved = _put(tables, graph, trial, operation, option, _some_time(graph, generator, operation), 0)
     timing.squeezed ^= way == 1
     return moved
 
 
 @inline
-def propose(problem: Problem, graph: Graph, trial: Trial, dice: Dice, shares: Floats) -> bool:
+def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, shares: Floats) -> bool:
     """Makes one random change."""
-    pressed = trial.counts[0].pressed
-    if pressed and uniform(dice) < PRESSED_SHARE:
-        operation = signed(trial.pressed[below(dice, pressed)])
+    critical = trial.counts[0].critical
+    if critical and uniform(generator) < CRITICAL_SHARE:
+        operation = signed(trial.critical[below(generator, critical)])
     else:
-        operation = signed(problem.movable[below(dice, len(problem.movable))])
-    draw, kind = uniform(dice), 0
+        operation = signed(tables.movable[below(generator, len(tables.movable))])
+    draw, kind = uniform(generator), 0
     while draw > shares[kind]:
         kind += 1
     if kind == SHIFT:
-        return _shift(problem, graph, trial, dice, operation)
+        return _shift(tables, graph, trial, generator, operation)
     if kind in (REASSIGN, EXCHANGE):
-        return _reassign(problem, graph, trial, dice, operation, kind == EXCHANGE)
+        return _reassign(tables, graph, trial, generator, operation, kind == EXCHANGE)
     if kind == REFIT_JOB:
-        return _refit_job(problem, graph, trial, dice, operation)
+        return _refit_job(tables, graph, trial, generator, operation)
     if kind == JOIN_BATCH:
-        return _join_batch(problem, graph, trial, dice, operation)
+        return _join_batch(tables, graph, trial, generator, operation)
     if kind == BASELINE:
-        return _follow_baseline(problem, graph, trial, dice, operation)
-    return _mind_pins(problem, graph, trial, dice, operation)
+        return _follow_baseline(tables, graph, trial, generator, operation)
+    return _mind_pins(tables, graph, trial, generator, operation)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.compiled import Floats, Index, Indices, Table, inline, routine, signed, table
-from paretoshop.graph import Graph, Timing, relocate
-from paretoshop.problem import VALUES, Problem
+from paretoshop.jit.decorators import Floats, Index, Indices, Table, inline, routine, signed, table
+from paretoshop.model.tables import VALUES, Tables
+from paretoshop.schedule.graph import Graph, Timing, relocate
 
 MOST_EDITS = 64
 
@@ -24,7 +24,7 @@ class Edit:
 class Probe:
     stale_in: int  # the last trial in which this node had to be timed again
     shift: int  # how far its end moved in this trial
-    pressure: float  # what it costs if this node ends one step later
+    criticality: float  # what it costs if this node ends one step later
     cause: Index  # the predecessor that it waits for, or "none"
 
 
@@ -33,7 +33,7 @@ class Counts:
     edits: int
     seeds: int
     visited: int
-    pressed: int
+    critical: int
 
 
 class Trial(NamedTuple):
@@ -44,7 +44,7 @@ class Trial(NamedTuple):
     old_timings: Table[Timing]  # beside `visited`
     old_values: Floats
     probes: Table[Probe]
-    pressed: Indices  # the movable operations that are under pressure, or off their baseline
+    critical: Indices  # the movable operations that are under pressure, or off their baseline
 
 
 def new_trial(graph: Graph) -> Trial:
@@ -82,9 +82,7 @@ def _seed(graph: Graph, trial: Trial, operation: int) -> None:
 
 
 @routine
-def edit(
-    problem: Problem, graph: Graph, trial: Trial, operation: int, option: int, after: int, not_before: int
-) -> bool:
+def edit(tables: Tables, graph: Graph, trial: Trial, operation: int, option: int, after: int, not_before: int) -> bool:
     """Moves an operation behind `after`. After a false result the trial can only be undone."""
     counts, node, timing = trial.counts[0], graph.nodes[operation], graph.timings[operation]
     if counts.edits == MOST_EDITS or after == operation:
@@ -97,13 +95,13 @@ def edit(
     _seed(graph, trial, node.machine_prev)
     _seed(graph, trial, node.machine_next)
     timing.not_before = not_before
-    acyclic = relocate(problem, graph, operation, option, after if problem.options[option].queues else len(graph.order))
+    acyclic = relocate(tables, graph, operation, option, after if tables.options[option].queues else len(graph.order))
     _seed(graph, trial, node.machine_next)
     return acyclic
 
 
 @inline
-def undo(problem: Problem, graph: Graph, trial: Trial) -> None:
+def undo(tables: Tables, graph: Graph, trial: Trial) -> None:
     counts = trial.counts[0]
     for index in range(counts.visited):
         operation = trial.visited[index]
@@ -112,7 +110,7 @@ def undo(problem: Problem, graph: Graph, trial: Trial) -> None:
     for index in range(counts.edits - 1, -1, -1):
         old = trial.edits[index]
         timing = graph.timings[old.operation]
-        relocate(problem, graph, signed(old.operation), old.option, old.after)
+        relocate(tables, graph, signed(old.operation), old.option, old.after)
         timing.not_before, timing.squeezed = old.not_before, old.squeezed
     for value in range(VALUES):
         graph.values[value] = trial.old_values[value]

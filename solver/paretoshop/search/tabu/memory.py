@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.chance import Dice, below
-from paretoshop.compiled import Floats, Indices, Ints, Table, inline, table
-from paretoshop.graph import Gene, Genes
-from paretoshop.problem import Problem
+from paretoshop.jit.decorators import Floats, Indices, Ints, Table, inline, table
+from paretoshop.model.tables import Tables
+from paretoshop.schedule.graph import Gene, Genes
+from paretoshop.search.generator import Generator, below
 
 ARC_SLOTS = 1 << 13
 ALLOWED, BANNED = 0, 1
@@ -19,7 +19,7 @@ class State:
     work: int  # see `Workspace.work`
     cost: float
     best_cost: float
-    thrift: float  # what a step of added machine time adds to a move's price
+    workload_penalty: float  # what a step of added machine time adds to a move's price
     look_back: int  # how long before its start an operation may be put on another machine
     minds_loads: bool  # whether the aim counts workloads
 
@@ -44,8 +44,8 @@ class Tabu(NamedTuple):
     best: Genes
 
 
-def new_tabu(problem: Problem) -> Tabu:
-    size, machines = len(problem.operations) - 1, len(problem.machines)
+def new_tabu(tables: Tables) -> Tabu:
+    size, machines = len(tables.operations) - 1, len(tables.machines)
     return Tabu(
         state=table(State, 1),
         moves=table(Move, 2),
@@ -53,7 +53,7 @@ def new_tabu(problem: Problem) -> Tabu:
         cursors=np.zeros(machines, np.uint32),
         machine_prices=np.ones(machines),
         rests_until=np.zeros(size, np.int64),
-        option_banned_until=np.zeros(len(problem.options), np.int64),
+        option_banned_until=np.zeros(len(tables.options), np.int64),
         arc_banned_until=np.zeros(ARC_SLOTS, np.int64),
         best=table(Gene, size),
     )
@@ -67,12 +67,19 @@ def arc(first: int, second: int) -> int:
 
 @inline
 def consider(
-    tabu: Tabu, dice: Dice, change: float, guidance: float, banned: bool, operation: int, option: int, after: int
+    tabu: Tabu,
+    generator: Generator,
+    change: float,
+    guidance: float,
+    banned: bool,
+    operation: int,
+    option: int,
+    after: int,
 ) -> None:
     """Keeps the cheapest move, drawing among ties. A ban is lifted for a `change` in cost that beats the best."""
     state, price = tabu.state[0], change + guidance
     move = tabu.moves[BANNED if banned and state.cost + change >= state.best_cost else ALLOWED]
     if price <= move.price:
         move.ties = move.ties + 1 if price == move.price else 1
-        if move.ties == 1 or below(dice, move.ties) == 0:
+        if move.ties == 1 or below(generator, move.ties) == 0:
             move.price, move.operation, move.option, move.after = price, operation, option, after

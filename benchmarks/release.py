@@ -1,0 +1,76 @@
+"""The suites that run today's solver beside the last release's, in turns on one core."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import msgspec
+
+from benchmarks.library import Library
+from benchmarks.report import table
+from benchmarks.runs import Runner, Source, instance_of
+from tests.release import RELEASE, release_environment
+from tests.solver.random_shops import disguised, random_request
+
+Solver = Callable[[dict], dict]
+
+
+@contextlib.contextmanager
+def _solver(environment: dict[str, str]) -> Iterator[Solver]:
+    command = [sys.executable, "-P", Path(__file__).with_name("solve_lines.py")]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, env=os.environ | environment, text=True, **pipes) as process:
+
+        def solve(request: dict) -> dict:
+            print(json.dumps(request), file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())
+
+        yield solve
+
+
+@contextlib.contextmanager
+def both_solvers() -> Iterator[tuple[Solver, Solver]]:
+    """The release's and today's."""
+    with _solver(release_environment()) as released, _solver({}) as current:
+        yield released, current
+
+
+def request_for(source: Source, **fields: object) -> dict:
+    return {"request_id": "benchmark", "instance": msgspec.to_builtins(instance_of(source)), **fields}
+
+
+def release_speed(runner: Runner, library: Library, out: Path) -> str:
+    """Evaluations a second of the plain makespan search."""
+    ratios = []
+    with both_solvers() as solvers:
+        for path in library.core:
+            request = request_for(path, objectives=["makespan"], budget_seconds=runner.time_scale)
+            pairs = [[solve(request | {"seed": seed})["solve"] for solve in solvers] for seed in runner.seeds]
+            paces = [[info["evaluations"] / info["seconds"] for info in pair] for pair in pairs]
+            ratios.append(median(current / released for released, current in paces))
+    row = [f"{ratio:.0%}" for ratio in (geometric_mean(ratios), min(ratios), max(ratios))]
+    return table([f"Evaluations a second, over {RELEASE}'s", "Mean", "Lowest", "Highest"], [["makespan", *row]])
+
+
+def release_schedules(runner: Runner, library: Library, out: Path) -> str:
+    """Whether a seed and a cap on evaluations give the same result. Run it after a change that should alter none."""
+    small = [random_request(seed, most_jobs=3 + seed % 8) for seed in range(150)]
+    kinds = {
+        "core instances": [request_for(path) for path in library.core],
+        "generated real shops": [request_for(("real", size, 1)) for size in (100, 300, 1000)],
+        "small random shops": [*small, *map(disguised, small, range(150))],
+    }
+    rows = []
+    with both_solvers() as solvers:
+        for (kind, requests), algorithm in ((one, name) for one in kinds.items() for name in ("hybrid", "tplpso")):
+            cap = 5000 if algorithm == "tplpso" or kind.startswith("small") else 100_000
+            settings = {"seed": 1, "max_evaluations": cap, "budget_seconds": 600, "algorithm": algorithm}
+            results = [[solve(request | settings) | {"solve": None} for solve in solvers] for request in requests]
+            same = sum(released == current for released, current in results)
+            rows.append([f"{kind}, `{algorithm}`", f"{same} of {len(results)}"])
+    return table(["Requests", f"The same result as {RELEASE}"], rows)

@@ -1,0 +1,1 @@
+"""Bytes to valid messages and back."""

@@ -1,0 +1,1 @@
+"""The types of the four messages: request, result, event and plan."""

@@ -1,0 +1,164 @@
+"""The events of a live shop."""
+
+from typing import get_args
+
+from msgspec import field
+
+from paretoshop_schemas.messages.request import (
+    Algorithm,
+    Amount,
+    Clock,
+    Input,
+    Machine,
+    Moment,
+    Number,
+    Objective,
+    Pin,
+    Preference,
+    always_written_version,
+)
+
+
+class RoutingOption(Input):
+    """A machine that can run an operation. It takes `duration`, plus `duration_per_unit` times the quantity."""
+
+    machine: str
+    duration: Amount | None = None
+    duration_per_unit: Amount | None = None
+
+
+class RoutingStep(Input):
+    """An operation of a product or an order, with the fields of a request's operation."""
+
+    id: str
+    options: list[RoutingOption]
+    family: str | None = None
+    lag_after: Amount = 0
+    resumable: bool = False
+    pinned: Pin | None = None
+
+
+class Product(Input):
+    """A routing that orders can name."""
+
+    id: str
+    operations: list[RoutingStep]
+
+
+class Order(Input):
+    """Names a `product`, or brings its own `operations`."""
+
+    id: str
+    product: str | None = None
+    operations: list[RoutingStep] | None = None
+    quantity: Amount = 1
+    release: Moment | None = None
+    due: Moment | None = None
+    weight: Amount = 1
+
+
+class EventBase(Input, kw_only=True, tag_field="type"):
+    """`at` is when it happened."""
+
+    schema_version: int = field(default_factory=always_written_version)
+    event_id: str
+    shop_id: str
+    at: Moment
+
+
+class ShopDefined(EventBase, tag="shop_defined"):
+    """Creates the shop, or updates it and keeps its orders.
+
+    The plan stands still for `freeze` ahead of now. An operation may slip by `tolerance` and not count as moved, and
+    is moved only if that gains `move_cost`. The other optional fields are a request's.
+    """
+
+    machines: list[Machine]
+    clock: Clock | None = None
+    products: list[Product] = field(default_factory=list)
+    freeze: Amount = 0
+    tolerance: Amount | None = None
+    move_cost: Amount | None = None
+    budget_seconds: Number = 5
+    objectives: list[Objective] | None = None
+    preference: Preference | None = None
+    max_alternatives: int = 10
+    algorithm: Algorithm = "hybrid"
+    seed: int | None = None
+    max_evaluations: int | None = None
+
+
+class OrderPlaced(EventBase, tag="order_placed"):
+    """An order came in."""
+
+    order: Order
+
+
+class OrderChanged(EventBase, tag="order_changed"):
+    """Changes the fields that it has."""
+
+    order_id: str
+    quantity: Amount | None = None
+    release: Moment | None = None
+    due: Moment | None = None
+    weight: Amount | None = None
+
+
+class OrderCancelled(EventBase, tag="order_cancelled"):
+    """Drops the order's waiting operations."""
+
+    order_id: str
+
+
+class OperationStarted(EventBase, tag="operation_started"):
+    """Work began, whatever the plan said."""
+
+    order_id: str
+    operation: str
+    machine: str
+
+
+class OperationCompleted(EventBase, tag="operation_completed"):
+    """Work ended. Its start need not have been reported."""
+
+    order_id: str
+    operation: str
+    machine: str | None = None
+
+
+class MachineDown(EventBase, tag="machine_down"):
+    """With no `until`, nothing is planned on the machine until it is up again."""
+
+    machine: str
+    until: Moment | None = None
+
+
+class MachineUp(EventBase, tag="machine_up"):
+    """The machine works again."""
+
+    machine: str
+
+
+class AlternativeSelected(EventBase, tag="alternative_selected"):
+    """Makes an alternative of the current revision the plan. `index` counts from 0."""
+
+    revision: int
+    index: int
+
+
+Event = (
+    ShopDefined
+    | OrderPlaced
+    | OrderChanged
+    | OrderCancelled
+    | OperationStarted
+    | OperationCompleted
+    | MachineDown
+    | MachineUp
+    | AlternativeSelected
+)
+EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
+
+
+def type_of(event: Event) -> str:
+    return str(event.__struct_config__.tag)

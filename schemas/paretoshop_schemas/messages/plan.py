@@ -1,0 +1,71 @@
+"""The plan message: a live shop's current schedule."""
+
+from typing import Literal
+
+from msgspec import field
+
+from paretoshop_schemas.messages.request import Number, always_written_version
+from paretoshop_schemas.messages.result import Cause, Downtime, Output, Schedule, ShownClock, SolveInfo
+
+
+class Change(Output):
+    """How an operation differs from the last revision. One that `slipped` is later by no more than the tolerance."""
+
+    job: str
+    operation: str
+    kind: Literal["added", "moved", "slipped", "removed"]
+    machine: str | None = None
+    start: Number | None = None
+    previous_machine: str | None = None
+    previous_start: Number | None = None
+
+
+class LateOrder(Output):
+    """An order that is planned to end after its due date, what it loses most time to, and how much that is."""
+
+    order_id: str
+    late_by: Number
+    cause: Cause
+    waited: Number
+    machine: str | None = None
+
+
+class UnscheduledOrder(Output):
+    """An order that is left out, because no working machine can run this operation of it."""
+
+    order_id: str
+    operation: str
+    cause: Literal["machine_down", "machine_removed"]
+    machines: list[str]
+    message: str
+
+
+class RunningOperation(Output):
+    """An operation that has started. Its row in the schedules has the real start and the expected end."""
+
+    job: str
+    operation: str
+
+
+class Plan(Output, kw_only=True):
+    """A result for a shop. Its schedules list running and waiting operations, with the order's id as `job`."""
+
+    schema_version: int = field(default_factory=always_written_version)
+    shop_id: str
+    revision: int
+    status: Literal["ok"]
+    now: Number
+    now_at: str | None = None
+    last_event_id: str
+    chosen: Schedule
+    alternatives: list[Schedule]
+    front_size: int
+    lower_bounds: dict[str, Number]
+    running: list[RunningOperation]
+    changes: list[Change]
+    late_orders: list[LateOrder]
+    unscheduled: list[UnscheduledOrder]
+    warnings: list[str]
+    solve: SolveInfo | None = None
+    clock: ShownClock | None = None
+    downtime: list[Downtime] = field(default_factory=list)

@@ -1,0 +1,129 @@
+"""The result message."""
+
+from typing import Literal
+
+from msgspec import Struct, field
+
+from paretoshop_schemas.errors import InputError
+from paretoshop_schemas.messages.request import Algorithm, Number, Unit, always_written_version
+
+StoppedBy = Literal["budget", "evaluations", "converged", "interrupted"]
+Cause = Literal["release", "machine", "downtime", "changeovers", "pin", "baseline", "own_work"]
+
+
+class Output(Struct, omit_defaults=True, gc=False):
+    """Results hold no cycles, and a large one would otherwise stall the garbage collector."""
+
+
+class ScheduledOperation(Output):
+    """One operation on its machine over [start, end). The timestamps come with a clock.
+
+    `setup` is the working time of the changeover before it.
+    """
+
+    job: str
+    operation: str
+    machine: str
+    start: Number
+    end: Number
+    start_at: str | None = None
+    end_at: str | None = None
+    setup: Number = 0
+    pinned: bool = False
+
+
+class Downtime(Output):
+    """A stretch [start, end) in which a machine does not work."""
+
+    machine: str
+    start: Number
+    end: Number
+
+
+class ShownClock(Output):
+    """The instance's clock."""
+
+    origin: str
+    unit: Unit
+    timezone: str | None = None
+
+
+class MachineUse(Output):
+    """`utilisation` is processing plus setup time over the machine's working time while the schedule runs."""
+
+    machine: str
+    processing: Number
+    setup: Number
+    utilisation: Number
+
+
+class LateJob(Output):
+    """A job that ends after its due date, what it lost most time to, and how much that was."""
+
+    job: str
+    late_by: Number
+    cause: Cause
+    waited: Number
+    machine: str | None = None
+
+
+class Explanation(Output):
+    """Why a schedule looks as it does. The bottleneck is the machine with the highest utilisation."""
+
+    machines: list[MachineUse]
+    bottleneck: str | None
+    late_jobs: list[LateJob]
+
+
+class Schedule(Output):
+    """One point of the Pareto front."""
+
+    objectives: dict[str, Number]
+    operations: list[ScheduledOperation]
+    explanation: Explanation | None = None
+
+
+class SolveInfo(Output):
+    """How the solve went. `seed` is the one drawn, if the request gave none."""
+
+    algorithm: Algorithm
+    seed: int
+    seconds: float
+    evaluations: int
+    stopped_by: StoppedBy
+
+
+class Error(Output):
+    """`code` is for programs, `message` for people; `path` leads to the field at fault, or is empty."""
+
+    code: str
+    message: str
+    path: str = field(default_factory=lambda: "")
+
+
+class Result(Output, kw_only=True):
+    """The one answer to a request: `chosen` if the status is ok, else `error`."""
+
+    # The lambdas keep `omit_defaults` from leaving these fields out when they are empty.
+    schema_version: int = field(default_factory=always_written_version)
+    request_id: str | None
+    status: Literal["ok", "rejected", "failed"]
+    error: Error | None = None
+    chosen: Schedule | None = None
+    alternatives: list[Schedule] = field(default_factory=lambda: [])  # noqa: PIE807
+    front_size: int = field(default_factory=lambda: 0)
+    lower_bounds: dict[str, Number] = field(default_factory=lambda: {})  # noqa: PIE807
+    warnings: list[str] = field(default_factory=lambda: [])  # noqa: PIE807
+    solve: SolveInfo | None = None
+    clock: ShownClock | None = None
+    downtime: list[Downtime] = field(default_factory=list)
+
+
+def rejected(error: InputError, request_id: str | None) -> Result:
+    """The answer to a request that is at fault."""
+    return Result(request_id=request_id, status="rejected", error=Error(error.code, error.message, error.path))
+
+
+def failed(code: str, message: str, request_id: str | None) -> Result:
+    """The answer when the fault is ours."""
+    return Result(request_id=request_id, status="failed", error=Error(code, message))

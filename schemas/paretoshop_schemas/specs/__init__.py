@@ -1,0 +1,1 @@
+"""The JSON Schema files and the AsyncAPI document, generated from the message types."""

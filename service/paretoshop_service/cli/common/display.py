@@ -1,0 +1,123 @@
+"""What people read on a terminal. A sender's text is never markup or a control code here."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+
+from msgspec import Struct
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from paretoshop_schemas import InputError, Plan, Result, Schedule, ScheduledOperation, encode
+from paretoshop_service.runtime.errors import ServiceError
+
+MOST_OPERATIONS_SHOWN = 60
+MOST_LINES = 12
+PIPE_WIDTH = 100_000  # No line is broken.
+COMPILING = "Compiling the solver. This happens once and takes up to a minute."
+ENDINGS = {
+    "budget": "the budget was used up",
+    "evaluations": "max_evaluations was reached",
+    "converged": "nothing more was to be gained",
+    "interrupted": "interrupted",
+}
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def say(text: str) -> None:
+    """A remark on standard error."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def print_section(heading: str, lines: Sequence[str], most: int = MOST_LINES) -> None:
+    more = [f"and {len(lines) - most} more"] * (len(lines) > most)
+    print(heading, *(printable(f"  {line}") for line in [*lines[:most], *more]), sep="\n", flush=True)
+
+
+def print_json(message: Struct) -> None:
+    sys.stdout.buffer.write(encode(message) + b"\n")
+    sys.stdout.flush()
+
+
+def present(result: Result, as_json: bool) -> None:
+    """Prints the result, and raises if it is not ok, so that the exit status tells."""
+    if as_json:
+        print_json(result)
+    else:
+        for warning in result.warnings:
+            say(f"warning: {warning}")
+        if result.chosen:
+            print_front(str(result.request_id), result)
+    if result.error:
+        if result.status == "rejected":
+            raise InputError(result.error.code, result.error.message)
+        raise ServiceError(result.error.message)
+
+
+def print_front(title: str, result: Result | Plan, first_number: int = 1) -> None:
+    """A plan's alternatives are numbered from 0, as `alternative_selected` counts them."""
+    chosen = result.chosen
+    assert chosen
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
+    shown = 1 + len(result.alternatives)
+    heading = f"{title}: {shown} of {result.front_size} on the Pareto front"
+    if solve := result.solve:
+        heading += f" after {solve.seconds:.2f} s ({solve.algorithm}, seed {solve.seed}; {ENDINGS[solve.stopped_by]})"
+    console.print(Text(printable(heading), style="bold"), soft_wrap=True)
+    _print_table(console, _front_table(result, chosen, first_number))
+    if len(chosen.operations) > MOST_OPERATIONS_SHOWN:
+        console.print(f"--report, --csv and --json give the {len(chosen.operations):,} operations.")
+    elif chosen.operations:
+        _print_table(console, _machine_table(chosen))
+
+
+def _print_table(console: Console, table: Table) -> None:
+    if console.is_terminal:
+        console.print(table)
+        return
+    table.box, table.pad_edge = None, False
+    with console.capture() as capture:
+        console.print(table)
+    print("", *(line.rstrip() for line in capture.get().splitlines()), "", sep="\n", flush=True)
+
+
+def _table(first_column: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD)
+    table.add_column(first_column, overflow="fold")
+    return table
+
+
+def _front_table(result: Result | Plan, chosen: Schedule, first_number: int) -> Table:
+    table, names = _table("schedule"), list(chosen.objectives)
+    for name in names:
+        table.add_column(printable(name), justify="right", overflow="fold")
+    table.add_row("* chosen", *(str(chosen.objectives[name]) for name in names), style="bold")
+    for number, schedule in enumerate(result.alternatives, first_number):
+        table.add_row(f"  alternative {number}", *(str(schedule.objectives[name]) for name in names))
+    table.add_row("lower bound", *(str(result.lower_bounds.get(name, "")) for name in names), style="dim")
+    gaps = (_gap(chosen.objectives[name], result.lower_bounds.get(name, 0)) for name in names)
+    table.add_row("chosen's gap to it", *gaps, style="dim")
+    return table
+
+
+def _gap(value: float, bound: float) -> str:
+    return f"{value / bound - 1:.1%}" if bound else "-" if value else "0.0%"
+
+
+def _machine_table(chosen: Schedule) -> Table:
+    by_machine: dict[str, list[ScheduledOperation]] = defaultdict(list)
+    for operation in sorted(chosen.operations, key=lambda operation: operation.start):
+        by_machine[operation.machine].append(operation)
+    table = _table("machine")
+    table.add_column("chosen schedule, as job/operation@start-end", overflow="fold")
+    for machine, operations in by_machine.items():
+        work = "  ".join(f"{step.job}/{step.operation}@{step.start}-{step.end}" for step in operations)
+        table.add_row(Text(printable(machine)), Text(printable(work)))
+    return table

@@ -1,0 +1,45 @@
+"""A shop's plan, for people."""
+
+from collections import Counter
+
+from paretoshop_schemas import Plan
+from paretoshop_schemas.messages.plan import Change, LateOrder
+from paretoshop_service.cli.common.display import print_front, print_section, say
+
+CAUSES = {
+    "release": "it is released too late",
+    "machine": "it waits for {machine}",
+    "downtime": "{machine} is down",
+    "changeovers": "it waits for changeovers on {machine}",
+    "pin": "it is pinned",
+    "baseline": "it keeps its planned start",
+    "own_work": "its remaining work takes too long",
+}
+
+
+def present_plan(plan: Plan) -> None:
+    for warning in plan.warnings:
+        say(f"warning: {warning}")
+    print_front(f"{plan.shop_id}, revision {plan.revision}, at {plan.now_at or plan.now}", plan, first_number=0)
+    print_news(plan)
+
+
+def print_news(plan: Plan) -> None:
+    """What changed, what is late, and what is left out."""
+    kinds = Counter(change.kind for change in plan.changes)
+    summary = ", ".join(f"{count} {kind}" for kind, count in kinds.items()) or "none"
+    print_section(
+        f"Changes: {summary}", [_change(change) for change in plan.changes if change.kind in ("moved", "slipped")]
+    )
+    print_section(f"Late orders: {len(plan.late_orders) or 'none'}", [_lateness(order) for order in plan.late_orders])
+    if plan.unscheduled:
+        print_section(f"Unscheduled: {len(plan.unscheduled)}", [order.message for order in plan.unscheduled])
+
+
+def _change(change: Change) -> str:
+    before, after = f"{change.previous_machine}@{change.previous_start}", f"{change.machine}@{change.start}"
+    return f"{change.job}/{change.operation}: {before} -> {after}"
+
+
+def _lateness(order: LateOrder) -> str:
+    return f"{order.order_id} by {order.late_by}: {CAUSES[order.cause].format(machine=order.machine)}"

@@ -1,0 +1,31 @@
+"""`paretoshop report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from paretoshop.readers import read_bytes
+from paretoshop_schemas import InputError, decode_plan, decode_result
+from paretoshop_schemas.codec.decoding import parse_json
+from paretoshop_service.cli.common import options
+from paretoshop_service.cli.common.exports import Exports
+
+
+def report(
+    file: Annotated[str, typer.Argument(metavar="RESULT.json", help="A result or a plan; - is standard input.")],
+    page: Annotated[
+        Path | None, typer.Option("--report", "--output", "-o", metavar="OUT.html", help="RESULT.html by default.")
+    ] = None,
+    csv: options.Csv = None,
+) -> None:
+    """Write a page with the front and Gantt charts of a result or a plan."""
+    data = read_bytes(file)
+    document = parse_json(data)
+    result = decode_plan(data) if isinstance(document, dict) and "shop_id" in document else decode_result(data)
+    if result.chosen is None:
+        cause = f": {error.message}" if (error := getattr(result, "error", None)) else ""
+        raise InputError("invalid_value", f"the result is {result.status}, and has no schedule{cause}")
+    if not (page or csv):
+        page = Path("report" if file == "-" else file).with_suffix(".html")
+    Exports(page, csv, file).write(result)

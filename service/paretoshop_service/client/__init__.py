@@ -1,0 +1,1 @@
+"""What senders and operators do with Kafka from outside the service."""

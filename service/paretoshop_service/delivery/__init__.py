@@ -1,0 +1,1 @@
+"""The commit protocol, which gives each input record exactly one answer."""

@@ -1,0 +1,1 @@
+"""Events in, states and plans out."""

@@ -1,0 +1,193 @@
+"""A partition of shop events. States, plans, dead letters and the events' offset go into one transaction."""
+
+import asyncio
+import time
+
+from aiokafka import ConsumerRecord, TopicPartition
+from msgspec.structs import replace
+
+from paretoshop_schemas import Error, InputError
+from paretoshop_schemas.codec.event_decoding import decode_event
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.messages.event import Event, MachineDown, OrderPlaced, ShopDefined
+from paretoshop_service.delivery.commit import Claim, RefusedError
+from paretoshop_service.delivery.dead_letter import DeadLetter
+from paretoshop_service.delivery.events.live_shop import Draft, LiveShop
+from paretoshop_service.delivery.events.state_log import StateLog
+from paretoshop_service.delivery.partition import Partition, Surroundings
+from paretoshop_service.kafka.batches import CutValue
+from paretoshop_service.kafka.clients import Link, Output
+from paretoshop_service.kafka.headers import SOURCE_PARTITION, travelling_headers
+from paretoshop_service.kafka.topics import message_limit
+from paretoshop_service.live.apply import apply
+from paretoshop_service.live.state import ShopState, Source, encode_state
+from paretoshop_service.workers.shedding import shed_for_topic, too_large_alone
+
+LONGEST_HEADER = 1024
+# Each commit writes a shop's whole state, so events are gathered for a moment after one.
+GATHER_SECONDS = 0.1
+MOST_LETTER_BYTES = 8 * 2**20
+# After a state was refused as too large, orders may fill this share of its size, until the topic is tried again.
+CEILING_SHARE, CEILING_SECONDS = 0.7, 600
+
+
+class EventPartition(Partition):
+    """Events are applied as they are read. A new claim goes back to what is committed, and reads the rest again."""
+
+    def __init__(self, name: TopicPartition, surroundings: Surroundings) -> None:
+        super().__init__(name, surroundings)
+        self.shops: dict[str, LiveShop] = {}
+        self._states = StateLog()
+        self._position = self._committed = 0
+        self._has_uncommitted = False  # Also while events that failed to commit wait to be read again.
+        self._changed: set[str] = set()
+        self._outcomes: list[str] = []
+        self._letters: dict[int, DeadLetter] = {}  # They outlive a claim, in the form that their topic takes.
+        self._ceilings: dict[str, tuple[int, float]] = {}
+
+    @property
+    def is_idle(self) -> bool:
+        return self._position == self._committed and not any(shop.draft for shop in self.shops.values())
+
+    @property
+    def wants_records(self) -> bool:
+        return not self._around.pool.is_draining and sum(one.size for one in self._due_letters()) < MOST_LETTER_BYTES
+
+    @property
+    def held(self) -> int:
+        return len(self._outcomes)
+
+    @property
+    def _owes_answers(self) -> bool:
+        return self._has_uncommitted
+
+    def accept(self, record: ConsumerRecord) -> None:
+        try:
+            self._outcomes.append(self._apply(record))
+            self._letters.pop(record.offset, None)
+        except Exception as error:
+            if not isinstance(error, InputError):
+                self._log.exception("an event could not be applied", offset=record.offset)
+                error = InputError("internal_error", "the event could not be applied; the log has the traceback")
+            self._log.warning("event refused", offset=record.offset, code=error.code, cause=error.message)
+            letter = DeadLetter(self._around.settings.dead_letters_topic, record, Error(error.code, error.message))
+            self._letters.setdefault(record.offset, letter)
+            self._outcomes.append("refused")
+        self._position, self._has_uncommitted = record.offset + 1, True
+        self._has_news.set()
+
+    def abandon(self) -> None:
+        while self.shops:
+            self.shops.popitem()[1].abandon()
+
+    def _apply(self, record: ConsumerRecord) -> str:
+        if isinstance(record.value, CutValue):
+            raise record.value.error()
+        event, warnings = decode_event(record.value)
+        if record.key != event.shop_id.encode():
+            key = "no key" if record.key is None else f"the key {quote(record.key[:200].decode(errors='replace'))}"
+            raise InputError("wrong_key", f"the record has {key}, but must have its shop_id, {quote(event.shop_id)}")
+        shop = self.shops.get(event.shop_id)
+        before = shop.state if shop else None
+        if before and record.offset <= before.source.offset and record.timestamp <= before.source.timestamp:
+            return "repeated"  # The group's offsets were reset.
+        state = apply(before, event, record.timestamp, warnings)
+        if state is before:
+            return "repeated"
+        self._check_size(event, state)
+        headers = [header for header in travelling_headers(record)[:8] if len(header[1] or b"") <= LONGEST_HEADER]
+        state = replace(state, source=Source(record.offset, record.timestamp, headers))
+        shop = self.shops[event.shop_id] = shop or LiveShop(state, self._around, self._has_news.set)
+        shop.take(state, is_breakdown=isinstance(event, MachineDown))
+        self._changed.add(shop.id)
+        return "applied"
+
+    def _check_size(self, event: Event, state: ShopState) -> None:
+        ceiling, until = self._ceilings.get(event.shop_id, (0, 0))
+        may_grow = time.monotonic() > until or not isinstance(event, OrderPlaced | ShopDefined)
+        if not may_grow and len(encode_state(state)) > ceiling:
+            topic = self._around.settings.state_topic
+            raise InputError("too_large", f"the shop's state would outgrow {topic}; raise its max.message.bytes")
+
+    async def _start_from(self, claim: Claim) -> None:
+        states = await self._states.restore(self._around.settings, self.name.partition, claim.committed.metadata)
+        for name in self.shops.keys() - states.keys():
+            self.shops.pop(name).abandon()
+        for name, state in states.items():
+            self.shops[name] = self.shops.get(name) or LiveShop(state, self._around, self._has_news.set)
+            self.shops[name].restore(state)
+        self._has_uncommitted = self._position > claim.committed.offset
+        self._position = self._committed = claim.committed.offset
+        self._letters = {offset: letter for offset, letter in self._letters.items() if offset >= self._position}
+        self._changed, self._outcomes = set(), []
+
+    async def _commit_news(self, claim: Claim, link: Link) -> bool:
+        drafts = {shop: shop.draft for shop in self.shops.values() if shop.draft and shop.draft.sent}
+        if self._position == self._committed and not drafts:
+            return False
+        # All is gathered before the first wait, since events go on being applied meanwhile.
+        settings, position, letters, outcomes = (
+            self._around.settings,
+            self._position,
+            self._due_letters(),
+            self._outcomes,
+        )
+        plans = [self._publish(shop, draft) for shop, draft in drafts.items()]
+        names = list({*self._changed, *self._states.left_behind()})
+        states = [
+            Output(settings.state_topic, name.encode(), encode_state(self.shops[name].state), [], self.name.partition)
+            for name in names
+        ]
+        self._changed, self._outcomes = set(), []
+        try:
+            outputs = [*states, *plans, *(letter.output() for letter in letters)]
+            await self._commit(
+                claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False)))
+            )
+        except RefusedError as refusal:
+            await self._give_way(refusal, letters, drafts, link)
+            raise
+        self._committed, self._has_uncommitted = position, self._position > position
+        self._letters = {offset: letter for offset, letter in self._letters.items() if offset >= position}
+        for outcome in outcomes:
+            self._around.metrics.events.labels(outcome).inc()
+        for letter in letters:
+            self._around.metrics.dead_letters.labels("events", letter.code).inc()
+        for shop, draft in drafts.items():
+            self._log.info("planned", shop_id=shop.id, revision=shop.state.plan and shop.state.plan.revision)
+            shop.finish(draft)
+        await asyncio.sleep(GATHER_SECONDS)
+        return True
+
+    def _due_letters(self) -> list[DeadLetter]:
+        return [letter for offset, letter in self._letters.items() if offset < self._position]
+
+    def _publish(self, shop: LiveShop, draft: Draft) -> Output:
+        assert draft.sent and draft.sent.published and draft.snapshot
+        shop.state = shop.state.with_plan(draft.sent.published)
+        self._changed.add(shop.id)
+        headers = [*draft.snapshot.source.headers, (SOURCE_PARTITION, str(self.name.partition).encode())]
+        return Output(self._around.settings.plans_topic, shop.id.encode(), draft.sent.result, headers)
+
+    async def _give_way(
+        self, refusal: RefusedError, letters: list[DeadLetter], drafts: dict[LiveShop, Draft], link: Link
+    ) -> None:
+        settings, (topic, key, value, *_) = self._around.settings, refusal.output
+        if topic == settings.dead_letters_topic:
+            for letter in letters:
+                if letter.output() == refusal.output:
+                    letter.give_way(refusal)
+            return
+        name, limit = (key or b"").decode(), await message_limit(link.admin, topic)
+        shop = self.shops[name]
+        draft = drafts.get(shop)
+        if not (draft and draft.sent):
+            self._ceilings[name] = round(CEILING_SHARE * len(value or b"")), time.monotonic() + CEILING_SECONDS
+            self.fault = f"the state of shop {quote(name)} is too large for {topic}; raise its max.message.bytes"
+            return
+        # A state holds its plan's alternatives too, in a form whose size the plan's does not tell.
+        whole, known_limit = draft.answer.result(), limit if topic == settings.plans_topic else None
+        if smaller := await asyncio.to_thread(shed_for_topic, whole.result, draft.sent.result, topic, known_limit):
+            draft.sent = whole.shed_to(smaller)
+        else:
+            shop.fail(too_large_alone(value or b"", topic, limit))

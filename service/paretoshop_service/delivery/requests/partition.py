@@ -1,0 +1,144 @@
+"""A partition of requests, and its solves by offset. A record that is read again adopts the solve that it has."""
+
+import asyncio
+import time
+from dataclasses import dataclass
+
+from aiokafka import ConsumerRecord, TopicPartition
+
+from paretoshop_schemas import rejected
+from paretoshop_schemas.codec import limits
+from paretoshop_service.delivery.commit import Claim, RefusedError
+from paretoshop_service.delivery.partition import Partition, Surroundings
+from paretoshop_service.delivery.requests.ledger import Ledger
+from paretoshop_service.delivery.requests.replies import Reply
+from paretoshop_service.kafka.batches import CutValue
+from paretoshop_service.kafka.clients import Link
+from paretoshop_service.kafka.topics import message_limit
+from paretoshop_service.workers.protocol import Answer, Task
+
+# Reading stops while this much waits to be committed, so that a slow broker does not fill the memory.
+MOST_REPLIES = 200
+MOST_REPLY_BYTES = 32 * 2**20
+# A transaction costs more than a tiny solve, so under a backlog answers are gathered for a moment.
+GATHER_SECONDS = 0.1
+
+
+@dataclass
+class _Solve:
+    record: ConsumerRecord
+    answer: asyncio.Future[Answer]
+
+
+class RequestPartition(Partition):
+    def __init__(self, name: TopicPartition, surroundings: Surroundings) -> None:
+        super().__init__(name, surroundings)
+        self._ledger = Ledger()
+        self._solves: dict[int, _Solve] = {}
+        self._replies: dict[int, Reply] = {}
+        self._suspects: set[int] = set()  # Refused in company. Each goes alone next, to find the one at fault.
+
+    @property
+    def is_idle(self) -> bool:
+        return not self._solves
+
+    @property
+    def wants_records(self) -> bool:
+        if max(self._solves, default=-1) >= self._ledger.position:
+            return True  # Earlier solves can be committed only once their records have been read again.
+        if self._around.pool.is_full or len(self._replies) >= MOST_REPLIES:
+            return False
+        return sum(reply.size for reply in self._replies.values()) < MOST_REPLY_BYTES
+
+    @property
+    def held(self) -> int:
+        return sum(offset < self._ledger.position for offset in self._solves)
+
+    @property
+    def _owes_answers(self) -> bool:
+        return bool(self._replies)
+
+    def accept(self, record: ConsumerRecord) -> None:
+        if record.offset < self._ledger.position:
+            self._log.warning("the partition was truncated or made anew; answering from its start")
+            self.abandon()
+            self._ledger = Ledger(record.offset)
+        for offset in [offset for offset in self._solves if self._ledger.position <= offset < record.offset]:
+            self._drop(offset)  # Retention has deleted its record since it was first read.
+        if not self._ledger.admit(record.offset):
+            self._drop(record.offset)
+        elif record.offset in self._solves:
+            self._has_news.set()
+        else:
+            solve = self._solves[record.offset] = _Solve(record, self._solve(record))
+            solve.answer.add_done_callback(lambda _: self._finish(solve))
+
+    def abandon(self) -> None:
+        for offset in list(self._solves):
+            self._drop(offset)
+
+    async def _start_from(self, claim: Claim) -> None:
+        self._ledger = Ledger(*claim.committed)
+        for offset in [offset for offset in self._solves if not self._ledger.awaits(offset)]:
+            self._drop(offset)
+
+    async def _commit_news(self, claim: Claim, link: Link) -> bool:
+        ready = [offset for offset in self._replies if self._ledger.is_open(offset)]
+        offsets = [offset for offset in ready if offset in self._suspects][:1] or ready
+        if not offsets:
+            return False
+        replies = [self._replies[offset] for offset in offsets]
+        try:
+            outputs = [output for reply in replies for output in reply.outputs()]
+            position, metadata = self._ledger.settle(offsets)
+            await self._commit(claim, outputs, position, lambda _: metadata)
+        except RefusedError as refusal:
+            self._suspects.update(offsets)
+            if len(replies) == 1:
+                await replies[0].give_way(refusal, await message_limit(link.admin, refusal.output.topic))
+            raise
+        for reply in replies:
+            self._drop(reply.record.offset)
+            self._count(reply)
+        if self._around.pool.has_backlog:
+            await asyncio.sleep(GATHER_SECONDS)
+        return True
+
+    def _solve(self, record: ConsumerRecord) -> asyncio.Future[Answer]:
+        if not isinstance(record.value, CutValue):
+            task = Task(record.value, self._around.settings.max_budget_seconds)
+            return self._around.pool.submit(task, sent_at=record.timestamp / 1000)
+        answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+        answer.set_result(Answer.of(rejected(record.value.error(), limits.request_id_in(record.value))))
+        return answer
+
+    def _finish(self, solve: _Solve) -> None:
+        offset = solve.record.offset
+        if self._solves.get(offset) is not solve:
+            return
+        if solve.answer.cancelled():
+            self._drop(offset)
+        else:
+            self._replies[offset] = Reply(solve.record, solve.answer.result(), self._around.settings)
+            self._has_news.set()
+
+    def _drop(self, offset: int) -> None:
+        self._replies.pop(offset, None)
+        self._suspects.discard(offset)
+        if solve := self._solves.pop(offset, None):
+            solve.answer.cancel()
+
+    def _count(self, reply: Reply) -> None:
+        answer, metrics = reply.answer, self._around.metrics
+        metrics.results.labels(answer.status, answer.error.code if answer.error else "none").inc()
+        if answer.error:
+            metrics.dead_letters.labels("requests", answer.error.code).inc()
+        if reply.record.timestamp > 0:
+            metrics.end_to_end_seconds.observe(max(0, time.time() - reply.record.timestamp / 1000))
+        entry = self._log.bind(offset=reply.record.offset, request_id=answer.request_id, status=answer.status)
+        if answer.error is None:
+            entry.info("answered", seconds=answer.effort and answer.effort.seconds)
+        elif answer.status == "rejected":
+            entry.warning("answered", code=answer.error.code, cause=answer.error.message)
+        else:
+            entry.error("answered", code=answer.error.code, cause=answer.error.message)

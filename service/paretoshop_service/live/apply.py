@@ -1,0 +1,117 @@
+"""`apply(state, event)`: a pure function. Each fact is placed by its own time, so a late event does no harm."""
+
+import base64
+import hashlib
+
+from msgspec.structs import replace
+
+from paretoshop_schemas import InputError
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.messages.event import (
+    AlternativeSelected,
+    Event,
+    MachineDown,
+    MachineUp,
+    OperationCompleted,
+    OperationStarted,
+    OrderPlaced,
+    ShopDefined,
+)
+from paretoshop_service.live import machines, orders
+from paretoshop_service.live.objectives import cost_that_holds
+from paretoshop_service.live.state import VERSION, Facts, ShopState, Signal
+from paretoshop_service.live.times import Times
+from paretoshop_service.live.validation import check_definition, check_event, check_not_far_ahead, unit_of
+
+REMEMBERED_EVENTS = 1000
+MOST_NOTES = 50
+
+
+def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: list[str] | None = None) -> ShopState:
+    """The same state for a repeated event. Raises InputError for one that cannot apply.
+
+    `sent_at` is the record's timestamp in Unix milliseconds. `warnings` about the event go into the next plan.
+    """
+    digest = base64.b64encode(hashlib.blake2b(event.event_id.encode(), digest_size=9).digest()).decode()
+    if state and digest in state.recent_events:
+        return state
+    notes = list(warnings or ())
+    if isinstance(event, ShopDefined):
+        state = _define(state, event, sent_at, notes)
+    elif state is None:
+        message = (
+            f"shop {quote(event.shop_id)} is not defined: send shop_defined first. If you did, "
+            "see that all its senders put one key on one partition (librdkafka needs partitioner=murmur2_random)"
+        )
+        raise InputError("unknown_shop", message, "shop_id")
+    else:
+        check_event(event, state.facts)
+        check_not_far_ahead(event, state.facts, state.facts.definition, sent_at)
+        state = _happen(state, event, notes)
+    turn = state.turn + 1
+    return replace(
+        state,
+        turn=turn,
+        last_event_id=event.event_id,
+        recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
+        notes=[*state.notes, *((turn, f"event {quote(event.event_id)}: {note}") for note in notes)][-MOST_NOTES:],
+    )
+
+
+def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: list[str]) -> ShopState:
+    facts = state.facts if state else None
+    if facts and event.clock is None:
+        event = replace(event, clock=facts.definition.clock)
+    check_definition(event, facts)
+    if facts and unit_of(event) != unit_of(facts.definition):
+        facts = None  # No order is open, and the old times mean nothing now.
+    check_not_far_ahead(event, facts, event, sent_at)
+    at = Times(event.clock).tick(event.at)
+    if facts is None:
+        facts = Facts(event, at, at)
+    elif at < facts.defined_at:
+        notes.append("ignored, since a later definition has come")
+    else:
+        known = {machine.id for machine in event.machines}
+        facts = replace(
+            orders.keep_routings(facts, event),
+            definition=event,
+            defined_at=at,
+            now=max(facts.now, at),
+            machines={name: machine for name, machine in facts.machines.items() if name in known},
+        )
+        facts = orders.close_finished(facts, list(facts.orders))
+    if state is None:
+        return ShopState(version=VERSION, facts=facts, turn=0, last_event_id="", recent_events=[])
+    return replace(state, facts=facts, held_cost=0)
+
+
+def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
+    assert not isinstance(event, ShopDefined)
+    times, turn = Times(state.facts.definition.clock), state.turn + 1
+    at = times.tick(event.at)
+    facts = replace(state.facts, now=max(state.facts.now, at))
+    if isinstance(event, AlternativeSelected):
+        return _select(replace(state, facts=facts), event)
+    if isinstance(event, MachineDown | MachineUp):
+        until = times.tick(event.until) if isinstance(event, MachineDown) and event.until is not None else None
+        facts = machines.signal(facts, event.machine, Signal(at, turn, isinstance(event, MachineDown), until))
+    elif isinstance(event, OrderPlaced):
+        facts = orders.place(facts, event.order, at, notes)
+    else:
+        facts = orders.update(facts, event, at, turn, notes)
+    facts = orders.close_finished(facts, [name for name, order in facts.orders.items() if order.is_cancelled])
+    is_progress = isinstance(event, OperationStarted | OperationCompleted)
+    return replace(state, facts=facts, held_cost=state.held_cost if is_progress else 0)
+
+
+def _select(state: ShopState, event: AlternativeSelected) -> ShopState:
+    plan = state.plan
+    if plan is None or event.revision != plan.revision:
+        current = f"the current plan is revision {plan.revision}" if plan else "the shop has no plan yet"
+        raise InputError("stale_revision", f"revision {event.revision} cannot be chosen from: {current}", "revision")
+    count = len(plan.schedules) - 1
+    if not 0 <= event.index < count:
+        offer = f"{count} alternatives, counted from 0" if count else "no alternatives"
+        raise InputError("invalid_value", f"index is {event.index}, but revision {plan.revision} has {offer}", "index")
+    return replace(state, selected=event.index, held_cost=cost_that_holds(plan, event.index + 1))

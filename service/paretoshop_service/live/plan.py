@@ -1,0 +1,127 @@
+"""Turns the result of a replanning into the plan message, and into what the state keeps of it."""
+
+import time
+from typing import Literal
+
+from msgspec.structs import replace
+
+from paretoshop.model.calendars import Calendar
+from paretoshop_schemas import Plan, Result, Schedule, ScheduledOperation
+from paretoshop_schemas.messages.plan import Change, LateOrder, RunningOperation
+from paretoshop_schemas.messages.result import Downtime, LateJob
+from paretoshop_service.live.floor import Floor
+from paretoshop_service.live.machines import outages
+from paretoshop_service.live.request import Replanning
+from paretoshop_service.live.routing import STAND_IN
+from paretoshop_service.live.state import ClosedOrder, Published, ShopState, Sketch
+
+
+def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tuple[Plan, Published]:
+    assert result.chosen and result.chosen.explanation
+    floor, times = replanning.floor, replanning.floor.times
+    running = [
+        ScheduledOperation(
+            work.order_id, work.step.id, work.machine, times.number(work.start), times.number(work.end),
+            times.timestamp(work.start), times.timestamp(work.end),
+        )
+        for work in floor.running
+    ]  # fmt: skip
+    chosen, *alternatives = schedules = [_shown(floor, running, one) for one in (result.chosen, *result.alternatives)]
+    late = chosen.explanation.late_jobs if chosen.explanation else []
+    numbers = {name: number for number, name in enumerate({*floor.shifts, *(row.machine for row in running)})}
+    published = Published(
+        revision=state.plan.revision + 1 if state.plan else 1,
+        turn=state.turn,
+        now=floor.now,
+        made_at=time.time(),
+        operations=[(row.job, row.operation) for row in chosen.operations],
+        machines=list(numbers),
+        schedules=[_sketch(floor, numbers, schedule) for schedule in schedules],
+        costs=replanning.aims.costs,
+        late=len(late),
+        unscheduled=len(floor.unscheduled),
+    )
+    plan = Plan(
+        shop_id=state.facts.definition.shop_id,
+        revision=published.revision,
+        status="ok",
+        now=times.number(state.facts.now),
+        now_at=times.timestamp(state.facts.now),
+        last_event_id=state.last_event_id,
+        chosen=chosen,
+        alternatives=alternatives,
+        front_size=result.front_size,
+        lower_bounds=result.lower_bounds,
+        running=[RunningOperation(row.job, row.operation) for row in running],
+        changes=_changes(state, replanning, published),
+        late_orders=[LateOrder(job.job, job.late_by, job.cause, job.waited, job.machine) for job in late],
+        unscheduled=floor.unscheduled,
+        warnings=[*(note for _, note in state.notes), *replanning.warnings, *result.warnings],
+        solve=result.solve,
+        clock=result.clock,
+        downtime=_downtime(floor, [row for schedule in schedules for row in schedule.operations]),
+    )
+    return plan, published
+
+
+def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
+    """While the schedules run. The solver's also has the past, and lacks the machines that are out."""
+    times, found = floor.times, []
+    first = min([floor.now, *(work.start for work in floor.running)])
+    last = times.tick(max((row.end for row in rows), default=times.number(floor.now)))
+    for name in floor.shifts:
+        spans = floor.downtime(name) + [(start, last) for start, end in outages(floor.facts, name) if end is None]
+        calendar = Calendar.of((start - first, end - first) for start, end in spans if start < last)
+        found += [
+            Downtime(name, times.number(first + start), times.number(first + end)) for start, end in calendar.windows
+        ]
+    return found
+
+
+def _shown(floor: Floor, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:
+    """With the running operations in place of their stand-ins."""
+    assert schedule.explanation
+    rows = running + [row for row in schedule.operations if row.operation != STAND_IN]
+    late = [_in_the_shops_terms(floor, job) for job in schedule.explanation.late_jobs]
+    return Schedule(schedule.objectives, rows, replace(schedule.explanation, late_jobs=late))
+
+
+def _in_the_shops_terms(floor: Floor, job: LateJob) -> LateJob:
+    """To the solver every order is released now at the earliest, and frozen work is pinned."""
+    order = floor.facts.orders[job.job]
+    if job.cause == "release" and (order.release is None or order.release <= floor.now):
+        return LateJob(job.job, job.late_by, "own_work", 0)
+    if job.cause == "pin" and not any(step.pinned for step in order.steps or ()):
+        return replace(job, cause="baseline")
+    return job
+
+
+def _sketch(floor: Floor, numbers: dict[str, int], schedule: Schedule) -> Sketch:
+    rows, tick = schedule.operations, floor.times.tick
+    starts = [tick(row.start_at or row.start) - floor.now for row in rows]
+    return Sketch(schedule.objectives, [numbers[row.machine] for row in rows], starts)
+
+
+def _changes(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:
+    """What the floor itself did, by starting or completing work, is no news to it and is left out."""
+    floor, number, orders = replanning.floor, replanning.floor.times.number, state.facts.orders
+    tolerance = floor.times.timeline.span(replanning.aims.tolerance)
+    before, after = state.plan.placements(0) if state.plan else {}, published.placements(0)
+    running = {(work.order_id, work.step.id) for work in floor.running}
+    changes = []
+    for name, (machine, start) in after.items():
+        old_machine, old_start = before.get(name, (None, start))
+        if name in running or (machine, start) == (old_machine, old_start):
+            continue
+        if old_machine is None:
+            changes.append(Change(*name, "added", machine, number(start)))
+        else:
+            has_slipped = machine == old_machine and 0 < start - old_start <= tolerance
+            kind: Literal["slipped", "moved"] = "slipped" if has_slipped else "moved"
+            changes.append(Change(*name, kind, machine, number(start), old_machine, number(old_start)))
+    for (order_id, step), (machine, start) in before.items():
+        order = orders.get(order_id) or state.facts.closed.get(order_id)
+        is_done = not order or step in order.completed or (isinstance(order, ClosedOrder) and not order.is_cancelled)
+        if (order_id, step) not in after and not is_done:
+            changes.append(Change(order_id, step, "removed", None, None, machine, number(start)))
+    return changes

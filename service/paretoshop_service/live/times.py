@@ -1,0 +1,34 @@
+"""A shop's points in time, between the sender's terms and the state's ticks."""
+
+from datetime import UTC, datetime
+
+from paretoshop_schemas import Clock
+from paretoshop_schemas.messages.request import Moment, Number
+from paretoshop_schemas.timeline import MILLISECOND, Timeline
+
+EPOCH = datetime.fromtimestamp(0, UTC)
+# Senders write the year 9999 for "never". Schedules must end before it, so times are held within these.
+EARLIEST, LATEST = ((datetime(year, 1, 1, tzinfo=UTC) - EPOCH) // MILLISECOND for year in (1000, 9000))
+
+
+class Times:
+    """With a clock a tick is a Unix millisecond, so a new origin leaves the state true. Else it is a thousandth."""
+
+    def __init__(self, clock: Clock | None) -> None:
+        self.timeline = Timeline(clock)
+        self.has_clock = clock is not None
+        self.zero = (self.timeline.origin - EPOCH) // MILLISECOND if self.timeline.origin else 0
+
+    def tick(self, moment: Moment) -> int:
+        tick = self.zero + self.timeline.point(moment)
+        return min(max(tick, EARLIEST), LATEST) if self.has_clock else tick
+
+    def number(self, tick: int) -> Number:
+        return self.timeline.number(tick - self.zero)
+
+    def timestamp(self, tick: int) -> str | None:
+        return self.timeline.timestamp(tick - self.zero) if self.has_clock else None
+
+    def moment(self, tick: int) -> Moment:
+        """The form that loses nothing."""
+        return self.timestamp(tick) or self.number(tick)

@@ -1,0 +1,170 @@
+"""Refuses an event that cannot apply to its shop. What passes here can be planned."""
+
+from paretoshop_schemas import InputError
+from paretoshop_schemas.codec import limits
+from paretoshop_schemas.codec.validation import LARGEST_WEIGHT, Rules
+from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
+from paretoshop_schemas.messages.event import (
+    Event,
+    MachineDown,
+    MachineUp,
+    OperationStarted,
+    Order,
+    OrderChanged,
+    OrderPlaced,
+    RoutingStep,
+    ShopDefined,
+)
+from paretoshop_schemas.messages.request import Number
+from paretoshop_service.live.objectives import allowed_objectives
+from paretoshop_service.live.routing import STAND_IN, as_operation, longest_work, routings_of, steps_of
+from paretoshop_service.live.state import Facts
+from paretoshop_service.live.times import Times
+
+LARGEST_QUANTITY = 10**12
+DAY_MS = 86_400_000
+MOST_DAYS_AHEAD = 30
+# With no clock the unit is unknown, so a leap is measured by the shop's longest operation. The floor suits seconds.
+LEAP_IN_OPERATIONS, LEAST_LEAP = 1000, 1_000_000
+# One order's work, in ticks: ten years with a clock. All open orders together then end in time that can be written.
+MOST_WORK_WITH_CLOCK, MOST_WORK = 3650 * DAY_MS, 4 * 10**12
+
+
+def check_definition(event: ShopDefined, facts: Facts | None) -> None:
+    rules = Rules(event, event.clock, event.machines)
+    rules.check_moment(event.at, ("at",))
+    rules.check_settings(event)
+    rules.check_objectives(allowed_objectives(event), event.preference)
+    if not event.machines:
+        raise rules.invalid(("machines",), "{field} is empty")
+    rules.check_machines(event.machines, ("machines",))
+    for name in ("freeze", "tolerance", "move_cost"):
+        rules.check_duration(getattr(event, name) or 0, (name,))
+    if event.clock and not 1000 <= (rules.timeline.origin.year if rules.timeline.origin else 0) < 8000:
+        raise rules.invalid(("clock", "origin"), "{field} must lie between the years 1000 and 8000")
+    rules.check_ids(event.products, ("products",))
+    for index, product in enumerate(event.products):
+        _check_steps(rules, product.operations, ("products", index, "operations"))
+        if any(step.pinned for step in product.operations):
+            raise rules.invalid(("products", index), "a product's operations cannot be pinned")
+    if facts and facts.orders and unit_of(event) != unit_of(facts.definition):
+        raise rules.invalid(("clock",), "the unit of time cannot change while the shop has open orders")
+    routings = routings_of(event)
+    for order in facts.orders.values() if facts else ():
+        if not order.steps and order.product and order.product in routings:
+            _check_work(rules, routings[order.product], order.quantity, ("products",))
+
+
+def unit_of(definition: ShopDefined) -> str | None:
+    return definition.clock.unit if definition.clock else None
+
+
+def check_event(event: Event, facts: Facts) -> None:
+    """For any event but a definition. Whether its order is there is left to `apply`."""
+    rules = Rules(event, facts.definition.clock, facts.definition.machines)
+    for name in ("at", "release", "due", "until"):
+        if (moment := getattr(event, name, None)) is not None:
+            rules.check_moment(moment, (name,))
+    if isinstance(event, OperationStarted | MachineDown | MachineUp) and event.machine not in rules.machines:
+        raise rules.unknown_machine(event.machine, ("machine",))
+    if isinstance(event, MachineDown) and event.until is not None:
+        if rules.timeline.point(event.until) < rules.timeline.point(event.at):
+            raise rules.invalid(("until",), f"{{field}} is {quote(event.until)}, before at, {quote(event.at)}")
+    elif isinstance(event, OrderPlaced):
+        _check_order(rules, event.order, facts)
+    elif isinstance(event, OrderChanged):
+        _check_change(rules, event, facts)
+
+
+def check_not_far_ahead(event: Event, facts: Facts | None, definition: ShopDefined, sent_at: int) -> None:
+    """Now never goes back, so one wrong time would put all work in the past. `sent_at` is in Unix milliseconds."""
+    times = Times(definition.clock)
+    at, now = times.tick(event.at), facts.now if facts else times.zero
+    if times.has_clock:
+        if at <= max(now, sent_at) + MOST_DAYS_AHEAD * DAY_MS:
+            return
+        problem = f"more than {MOST_DAYS_AHEAD} days after both the record's timestamp and"
+    elif facts is None or (isinstance(event, ShopDefined) and not facts.orders):
+        return
+    else:
+        if times.number(at - now) <= LEAST_LEAP or times.number(at - now) <= (leap := _longest_leap(event, facts)):
+            return
+        problem = f"more than {leap:,.0f} after"
+    message = f"at is {quote(event.at)}, which is {problem} the shop's now, {times.moment(now)}; is its unit right?"
+    raise InputError("invalid_time", message, "at")
+
+
+def _longest_leap(event: Event, facts: Facts) -> Number:
+    routings = routings_of(facts.definition)
+    work = [(steps, 1) for steps in routings.values()] + [
+        (steps_of(order, routings), order.quantity) for order in facts.orders.values()
+    ]
+    if isinstance(event, OrderPlaced) and event.order.operations:
+        work.append((event.order.operations, event.order.quantity))
+    longest = max((longest_work([step], quantity) for steps, quantity in work for step in steps), default=0)
+    return max(LEAST_LEAP, LEAP_IN_OPERATIONS * longest)
+
+
+def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
+    if not 0 < len(order.id) <= limits.LONGEST_KEY:
+        raise InputError("invalid_value", f"order.id must have 1 to {limits.LONGEST_KEY:,} characters", "order.id")
+    for name in ("release", "due"):
+        if (moment := getattr(order, name)) is not None:
+            rules.check_moment(moment, ("order", name))
+    _check_amounts(rules, order, ("order",))
+    routings = routings_of(facts.definition)
+    if order.operations is not None:
+        _check_steps(rules, order.operations, ("order", "operations"))
+    elif order.product is None:
+        raise fault("missing_field", rules.message, ("order", "product"), "it needs a product, or its own operations")
+    elif order.product not in routings:
+        problem = f"product {quote(order.product)} is not in products{did_you_mean(order.product, routings)}"
+        raise fault("unknown_product", rules.message, ("order", "product"), problem)
+    steps = order.operations or routings[order.product or ""]
+    _check_work(rules, steps, order.quantity, ("order", "quantity"))
+    count = len(steps) + sum(len(steps_of(other, routings)) - len(other.completed) for other in facts.orders.values())
+    if count > limits.MOST_OPEN_OPERATIONS:
+        finding = f"with order {quote(order.id)} the shop would have {count:,} open operations"
+        raise limits.too_large(finding, limits.MOST_OPEN_OPERATIONS, "order")
+
+
+def _check_change(rules: Rules, event: OrderChanged, facts: Facts) -> None:
+    if (event.quantity, event.release, event.due, event.weight) == (None,) * 4:
+        raise InputError("missing_field", "order_changed needs at least one of quantity, release, due and weight")
+    _check_amounts(rules, event, ())
+    if event.quantity is not None and (order := facts.orders.get(event.order_id)):
+        _check_work(rules, steps_of(order, routings_of(facts.definition)), event.quantity, ("quantity",))
+
+
+def _check_amounts(rules: Rules, holder: Order | OrderChanged, path: Path) -> None:
+    if holder.weight is not None:
+        rules.check_range(holder.weight, 0, LARGEST_WEIGHT, (*path, "weight"))
+    if holder.quantity is not None:
+        rules.check_range(holder.quantity, 0, LARGEST_QUANTITY, (*path, "quantity"))
+        if not holder.quantity:
+            raise rules.invalid((*path, "quantity"), "{field} must be above 0; order_cancelled drops an order")
+
+
+def _check_steps(rules: Rules, steps: list[RoutingStep], path: Path) -> None:
+    if not steps:
+        raise rules.invalid(path, "it has no operations")
+    for index, step in enumerate(steps):
+        if step.id == STAND_IN:
+            raise rules.invalid((*path, index, "id"), "{field} cannot be a NUL character")
+        for number, option in enumerate(step.options):
+            here = (*path, index, "options", number)
+            if option.duration is None and option.duration_per_unit is None:
+                problem = "{field} is missing, and so is duration_per_unit"
+                raise fault("missing_field", rules.message, (*here, "duration"), problem)
+            rules.check_duration(option.duration or 0, (*here, "duration"))
+            rules.check_duration(option.duration_per_unit or 0, (*here, "duration_per_unit"))
+    operations = [as_operation(step, 0) for step in steps]
+    rules.check_ids(operations, path)
+    for index, operation in enumerate(operations):
+        rules.check_operation(operation, (*path, index))
+
+
+def _check_work(rules: Rules, steps: list[RoutingStep], quantity: Number, path: Path) -> None:
+    most = (MOST_WORK_WITH_CLOCK if rules.timeline.origin else MOST_WORK) // rules.timeline.per_unit
+    if (work := longest_work(steps, quantity)) > most:
+        raise rules.invalid(path, f"an order's work would take up to {work:,.0f}, and the limit is {most:,}")

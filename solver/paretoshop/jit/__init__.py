@@ -1,0 +1,1 @@
+"""How Python source becomes machine code, and where that is kept."""

@@ -1,0 +1,60 @@
+"""Where compiled kernels are kept. Unlike Numba's own cache, this one may be read-only, and moves with its install."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import caching
+
+PACKAGE = Path(__file__).parents[1]
+# Numba's classes have no type information.
+_Locator: Any = caching.InTreeCacheLocator
+_Implementation: Any = caching.CompileResultCacheImpl
+_Cache: Any = caching.FunctionCache
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("paretoshop"))
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    """Numba notices changes to a kernel's own file only, so its cache is named after all the source it imports."""
+    source = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from (paretoshop\.[\w.]+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([numba.__version__, source, *map(_fingerprint, imported)]).encode()).hexdigest()[:16]
+
+
+class _KernelLocator(_Locator):  # type: ignore[misc]
+    def __init__(self, function: Any, file: str) -> None:
+        super().__init__(function, file)
+        self._cache_path = str(cache_folder() / _fingerprint(function.__module__))
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_KernelLocator":
+        return cls(function, file)
+
+
+class _KernelImplementation(_Implementation):  # type: ignore[misc]
+    _locator_classes = (_KernelLocator,)
+
+
+class KernelCache(_Cache):  # type: ignore[misc]
+    """Where the folder cannot be read or written, each process compiles for itself."""
+
+    _impl_class = _KernelImplementation
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with contextlib.suppress(OSError):
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)

@@ -1,0 +1,1 @@
+"""The schedules that no other dominates, and the selection from them."""

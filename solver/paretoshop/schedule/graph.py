@@ -1,0 +1,170 @@
+"""A schedule as a disjunctive graph: each machine's queue as a linked list, and one order that fits all arcs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretoshop.jit.decorators import Flags, Floats, Index, Indices, Ints, Table, inline, routine, signed, table
+from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables, setup_time
+
+
+class Node:
+    """With n operations, node n is "none" and node n + 1 + m closes the ring of machine m. Both keep times of 0."""
+
+    job_prev: Index
+    job_next: Index
+    machine_prev: Index
+    machine_next: Index
+    position: Index  # in `order`
+    option: Index
+    duration: int
+    job_gap: int
+    machine_gap: int  # the setup after `machine_prev`
+    end: int
+    tail: int  # the longest path from this start to the makespan; only the tabu search keeps it
+
+
+class Timing:
+    """What downtime, pins and a baseline add to a node."""
+
+    start: int
+    setup: int
+    overrun: int
+    not_before: int  # a decision to wait: for the baseline's start, or until a pin has passed
+    squeezed: bool  # a decision too: see `place_among_pins`
+    disrupted: bool
+    window: Index
+
+
+class Gene:
+    """A schedule at rest is one gene for each operation, in an order that keeps each job's."""
+
+    operation: Index
+    option: Index
+    not_before: int
+    squeezed: bool
+
+
+Genes = Table[Gene]
+
+
+class Graph(NamedTuple):
+    nodes: Table[Node]
+    timings: Table[Timing]
+    order: Indices
+    loads: Ints
+    values: Floats
+    marks: Flags  # all false between calls
+    shifted: Indices  # scratch
+
+
+def new_graph(tables: Tables) -> Graph:
+    size, machines = len(tables.operations) - 1, len(tables.machines)
+    nodes = table(Node, size + 1 + machines)
+    for name in ("job_prev", "job_next", "job_gap"):
+        nodes[name][: size + 1] = tables.operations[name]
+    nodes["option"][size:] = np.arange(len(tables.options) - machines - 1, len(tables.options))
+    return Graph(
+        nodes,
+        table(Timing, len(nodes)),
+        np.zeros(size, np.uint32),
+        np.zeros(machines, np.int64),
+        np.zeros(VALUES),
+        np.zeros(len(nodes), np.bool_),
+        np.zeros(size, np.uint32),
+    )
+
+
+@inline
+def ring(graph: Graph, machine: int) -> int:
+    return len(graph.order) + 1 + machine
+
+
+@inline
+def ready_at(graph: Graph, operation: int) -> int:
+    """When its job lets the operation start."""
+    return graph.nodes[graph.nodes[operation].job_prev].end + graph.nodes[operation].job_gap
+
+
+@inline
+def link(tables: Tables, graph: Graph, operation: int, option: int, after: int) -> None:
+    """Gives an operation its option, and queues it behind `after` unless that is "none"."""
+    nodes, node = graph.nodes, graph.nodes[operation]
+    node.option, node.duration = option, tables.options[option].duration
+    graph.loads[tables.options[option].machine] += node.duration
+    graph.values[TOTAL_WORKLOAD] += node.duration
+    if after == len(graph.order):
+        node.machine_prev, node.machine_next, node.machine_gap = after, after, 0
+        return
+    following = nodes[after].machine_next
+    node.machine_prev, node.machine_next = after, following
+    nodes[after].machine_next = nodes[following].machine_prev = operation
+    node.machine_gap = setup_time(tables, nodes[after].option, option)
+    nodes[following].machine_gap = setup_time(tables, option, nodes[following].option)
+
+
+@inline
+def _unlink(tables: Tables, graph: Graph, operation: int) -> None:
+    nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
+    graph.loads[tables.options[node.option].machine] -= node.duration
+    graph.values[TOTAL_WORKLOAD] -= node.duration
+    before, following = node.machine_prev, node.machine_next
+    if before != none:
+        nodes[before].machine_next, nodes[following].machine_prev = following, before
+        nodes[following].machine_gap = setup_time(tables, nodes[before].option, nodes[following].option)
+    node.machine_prev = node.machine_next = none
+
+
+@inline
+def _carry_past(graph: Graph, operation: int, other: int, direction: int) -> bool:
+    """Carries an operation past `other` in the order, with all that must stay on its far side.
+
+    False if `other` is among those, which means a cycle. The order stays valid either way.
+    """
+    nodes, order, marks, shifted = graph.nodes, graph.order, graph.marks, graph.shifted
+    free, count = signed(nodes[operation].position), 0
+    for position in range(free, nodes[other].position + direction, direction):
+        visited = order[position]
+        node = nodes[visited]
+        if direction > 0:
+            carried = marks[node.job_prev] | marks[node.machine_prev]
+        else:
+            carried = marks[node.job_next] | marks[node.machine_next]
+        if carried or visited == operation:
+            marks[visited] = True
+            shifted[count] = visited
+            count += 1
+        else:
+            order[free], node.position = visited, free
+            free += direction
+    acyclic = not marks[other]
+    for index in range(count):
+        visited = shifted[index]
+        marks[visited] = False
+        order[free], nodes[visited].position = visited, free
+        free += direction
+    return acyclic
+
+
+@routine
+def relocate(tables: Tables, graph: Graph, operation: int, option: int, after: int) -> bool:
+    """Moves an operation behind `after`. If that makes a cycle, it is left in no queue and the result is false."""
+    nodes, none = graph.nodes, len(graph.order)
+    _unlink(tables, graph, operation)
+    acyclic = True
+    if after != none:
+        following, position = nodes[after].machine_next, nodes[operation].position
+        if after < none and nodes[after].position > position:
+            acyclic = _carry_past(graph, operation, after, 1)
+        elif following < none and nodes[following].position < position:
+            acyclic = _carry_past(graph, operation, following, -1)
+    link(tables, graph, operation, option, after if acyclic else none)
+    return acyclic
+
+
+@inline
+def store(graph: Graph, genes: Genes) -> None:
+    for position in range(len(graph.order)):
+        operation, gene = graph.order[position], genes[position]
+        gene.operation, gene.option = operation, graph.nodes[operation].option
+        gene.not_before, gene.squeezed = graph.timings[operation].not_before, graph.timings[operation].squeezed

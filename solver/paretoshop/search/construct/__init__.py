@@ -1,0 +1,1 @@
+"""Schedules that are built in one pass, as starts for the search."""

@@ -1,0 +1,104 @@
+"""Finds good schedules fast, by fitting a dispatching rule to the shop at hand."""
+
+import numpy as np
+
+from paretoshop.jit.decorators import Floats
+from paretoshop.model.tables import TOTAL_TARDINESS
+from paretoshop.schedule.decoder import decode
+from paretoshop.schedule.graph import Genes
+from paretoshop.search.construct.deadlines import unpinned, with_deadline_work_pinned
+from paretoshop.search.construct.dispatch import Rule, dispatch, new_dispatcher
+from paretoshop.search.goals import Goal, GoalPicker
+from paretoshop.search.workspace import Steps, Workspace
+
+LONGEST_QUEUE = 100
+# A rule's traits, as powers of two: the first guess at each, and how widely it is varied.
+TRAITS = {
+    "slack": (-2.5, 1.2),
+    "setup": (1.0, 1.0),
+    "idle": (2.7, 1.0),
+    "slowness": (1.2, 1.3),
+    "workload_penalty": (-0.3, 1.5),
+    "patience": (-2.0, 1.5),
+    "lead_time": (0.6, 0.7),  # how many times its remaining work a job is expected to need
+    "short_step": (-3.0, 1.5),
+    "work_left": (-1.5, 1.2),  # favours little of it against tardiness, and much of it otherwise
+}
+GENERATION, PARENTS = 12, 3
+MOST_TRIES, MOST_SHARE = 600, 0.15  # the share is of the whole budget
+MOST_SHARE_NEAR_BASELINE = 0.05  # a rule moves nearly everything, so it mostly makes alternatives
+FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
+
+
+class RuleFitter:
+    def __init__(self, space: Workspace) -> None:
+        model, jobs = space.model, space.tables.jobs
+        self.space, self.dispatcher = space, new_dispatcher(space.tables)
+        self.traits = FIRST_GUESS
+        self.job_of = space.tables.operations["job"][:-1]
+        self.work_left = np.maximum(1, model.shortest + model.work_after()) / model.typical_duration
+        self.tables = space.tables
+        if model.has_deadline.any():  # a rule knows no deadlines, so they stay where a valid schedule has them
+            decode(space.tables, space.graph, space.member(0), 0.0)
+            self.tables = with_deadline_work_pinned(model, space.graph)
+        self.dispatcher.urgencies["shortest"] = model.shortest
+        self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(model.machine_ids) / model.option_counts.mean()))
+        self.releases = space.tables.operations["job_gap"][jobs["first"]]
+        self.log_weights = (
+            np.log(np.maximum(jobs["weight"], 1e-12))[self.job_of] - 30 * np.isinf(jobs["due"])[self.job_of]
+        )
+
+    def run(self, goal_picker: GoalPicker, goal: Goal) -> Steps:
+        """An evolution strategy. It moves to the mean of a generation's best, as one rule's result is largely luck."""
+        space, spread = self.space, 1.0
+        began, generation, results = space.budget.share_spent, [], []
+        most_share = MOST_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MOST_SHARE
+        for tried in range(min(MOST_TRIES, space.model.size)):
+            generation.append(self._varied(spread if tried else 0))
+            results.append(self.build(goal, generation[-1]))
+            yield
+            if space.budget.share_spent - began > most_share:
+                return
+            if len(generation) == GENERATION:
+                values = np.array(results)
+                parents = np.argsort(goal_picker.costs(goal, values), kind="stable")[:PARENTS]
+                self.traits, spread = np.array(generation)[parents].mean(axis=0), max(0.15, 0.93 * spread)
+                generation, results = [], []
+
+    def sample(self, goal: Goal) -> Genes:
+        """A schedule by a rule near the fitted one."""
+        self.build(goal, self._varied(0.7))
+        return self.space.genes_in(self.space.graph)
+
+    def _varied(self, spread: float) -> Floats:
+        return np.asarray(self.traits + spread * VARIATION * self.space.rng.normal(size=len(VARIATION)))
+
+    def build(self, goal: Goal, traits: Floats) -> Floats:
+        space, model, urgencies = self.space, self.space.model, self.dispatcher.urgencies
+        typical, jobs = model.typical_duration, space.tables.jobs
+        slack, setup, idle, slowness, workload_penalty, patience, lead_time, short_step, work_left = (
+            2 ** np.clip(traits, -12, 12)
+        ).tolist()
+        priority = -short_step * np.log1p(model.shortest / typical)
+        latest = np.zeros(model.size)
+        if goal.focus == TOTAL_TARDINESS or goal.cost_function["penalty"][TOTAL_TARDINESS]:
+            priority += self.log_weights - work_left * np.log(self.work_left)
+            latest = np.nan_to_num(jobs["due"], posinf=0)[self.job_of] - lead_time * typical * self.work_left
+        else:
+            priority += work_left * self.work_left
+        urgencies["priority"], urgencies["latest_start"] = priority, latest
+        rule = Rule(
+            slack / typical, setup / typical, idle / typical, slowness / typical, workload_penalty, patience * typical
+        )
+        if len(jobs) > self.most_open_jobs:
+            firsts = urgencies[jobs["first"]]
+            entry = np.maximum(self.releases, firsts["latest_start"]) - firsts["priority"] / rule.slack
+            self.dispatcher.admission[:] = np.argsort(entry, kind="stable")
+        else:
+            self.dispatcher.admission[:] = np.arange(len(jobs))
+        dispatch(self.tables, space.graph, self.dispatcher, rule, self.most_open_jobs)
+        if self.tables is not space.tables:
+            decode(space.tables, space.graph, unpinned(space, space.graph), 0.0)
+        space.offer(space.graph)
+        space.count(0, 20_000 + 100 * model.size)
+        return space.graph.values.copy()

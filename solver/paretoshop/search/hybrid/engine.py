@@ -1,0 +1,52 @@
+"""`hybrid`: a lead search for the preferred schedule takes turns with short searches that fill in the front."""
+
+from paretoshop.model.tables import TOTAL_SETUP, TOTAL_WORKLOAD
+from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.construct.initial import campaign_schedule, least_work_schedule
+from paretoshop.search.construct.rule_fitting import RuleFitter
+from paretoshop.search.goals import GoalPicker
+from paretoshop.search.hybrid.memetic import MemeticSearch
+from paretoshop.search.hybrid.population import Population
+from paretoshop.search.tabu.engine import TabuSearch
+from paretoshop.search.workspace import Steps, Workspace
+
+LEAD_SHARE, LEAD_SHARE_NEAR_BASELINE = 0.6, 0.85
+POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
+ENDGAME = 0.95  # from this share of the budget on, all work goes into the chosen schedule's lesser objectives
+TABU_SHARE = 0.9  # of the short searches that either engine could do
+
+
+def hybrid(space: Workspace, population: Population, thread: int) -> Steps:
+    goal_picker, rule_fitter, has_front = GoalPicker(space), RuleFitter(space), len(space.model.objectives) > 1
+    for objective, offer_start in ((TOTAL_WORKLOAD, least_work_schedule), (TOTAL_SETUP, campaign_schedule)):
+        if space.tables.wanted[objective]:
+            offer_start(space)
+            yield
+    yield from rule_fitter.run(goal_picker, goal_picker.lead())
+    lead = MemeticSearch(space, goal_picker, rule_fitter, population, ENDGAME if has_front else 1.0).run()
+    if not has_front:
+        yield from lead
+    # One long cooling cannot be split between threads, so the first takes as much of the lead as it can.
+    lead_share = LEAD_SHARE_NEAR_BASELINE if space.selector.favours_baseline else LEAD_SHARE
+    share = min(1.0, max(0.0, lead_share * population.threads - thread))
+    explorer, lead_ahead = _explore(space, goal_picker), 0.0
+    while True:
+        work, leads = space.work, share > 0 and lead_ahead <= 0 and space.budget.share_spent < ENDGAME
+        next(lead if leads else explorer)
+        lead_ahead += (space.work - work) * (leads - share)
+        yield
+
+
+def _explore(space: Workspace, goal_picker: GoalPicker) -> Steps:
+    """Lengths, thrift and heat are drawn from wide ranges, since what suits differs from shop to shop."""
+    annealer, tabu_search, rng, size = Annealer(space), TabuSearch(space), space.rng, space.model.size
+    while True:
+        polishes = space.budget.share_spent > ENDGAME or rng.random() < POLISH_SHARE
+        goal = (polishes and goal_picker.polish()) or goal_picker.explore()
+        start, effort, suits_tabu = goal_picker.start_for(goal), 16 ** rng.random(), tabu_search.suits(goal)
+        if suits_tabu and rng.random() < TABU_SHARE:
+            workload_penalty, patience = 1.5 * 3 ** rng.uniform(-1, 1), int(4 * effort * min(size, 100))
+            yield from tabu_search.run(goal, start, workload_penalty, patience)
+        else:
+            temperature = 0.25 * 10 ** -rng.random() * min(1, 100 / size)
+            yield from annealer.run(goal, start, temperature, effort * size * (400 if suits_tabu else 800), 0.02)

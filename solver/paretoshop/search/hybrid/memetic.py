@@ -1,0 +1,115 @@
+"""The search for the preferred schedule: lessons in the classroom, each followed by a local search."""
+
+import functools
+import math
+
+import numpy as np
+
+from paretoshop.model.tables import DISRUPTION
+from paretoshop.schedule.graph import Genes
+from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.construct.rule_fitting import RuleFitter
+from paretoshop.search.goals import Goal, GoalPicker
+from paretoshop.search.hybrid.population import Individual, Population
+from paretoshop.search.tabu.engine import TabuSearch
+from paretoshop.search.workspace import Steps, Workspace
+
+WORKLOAD_PENALTIES = (0.3, 1.0, 3.0, 10.0)  # low where the order decides, high where the machines' capacity does
+SMALLEST_POPULATION, LARGEST_POPULATION = 3, 30
+COOLING_WORK = 2000  # per square of the operations
+FIRST_TEMPERATURE, OFFSPRING_TEMPERATURE, LAST_TEMPERATURE = 0.7, 0.5, 0.1
+MEMORY = 0.95
+
+
+class Bandit:
+    """Learns which of several local searches pays on this shop, by Thompson sampling with fading memory."""
+
+    def __init__(self, choices: int, rng: np.random.Generator) -> None:
+        self.rng, self.record = rng, np.zeros((2, choices))
+
+    def pick(self) -> int:
+        losses, wins = self.record
+        return int(self.rng.beta(0.5 + wins, 1.5 + losses).argmax())
+
+    def note(self, choice: int, won: bool) -> None:
+        self.record[:, choice] *= MEMORY
+        self.record[int(won), choice] += 1
+
+
+class MemeticSearch:
+    """The class grows with the root of the lessons that the budget allows. With too few, one schedule gets it all."""
+
+    def __init__(
+        self, space: Workspace, goal_picker: GoalPicker, rule_fitter: RuleFitter, population: Population, until: float
+    ) -> None:
+        self.space, self.goal_picker, self.rule_fitter, self.population, self.until = (
+            space,
+            goal_picker,
+            rule_fitter,
+            population,
+            until,
+        )
+        self.tabu_search, self.annealer = TabuSearch(space), Annealer(space)
+        # Only annealing moves whole batches, so with setups it is one more choice.
+        self.bandit = Bandit(len(WORKLOAD_PENALTIES) + space.tables.has_setups, space.rng)
+        self._tabu_work = 0
+
+    def run(self) -> Steps:
+        while True:
+            goal, admitted = self.goal_picker.lead(), self.space.admitted
+            offspring = (
+                self._tabu_generation(goal) if self.tabu_search.suits(goal) else self._annealing_generation(goal)
+            )
+            for turn, _ in enumerate(offspring, 1):
+                yield
+                if turn % 16 == 0 and admitted != self.space.admitted:
+                    admitted = self.space.admitted
+                    if self.goal_picker.lead().focus != goal.focus:  # an objective has met its bound
+                        break
+
+    def _tabu_generation(self, goal: Goal) -> Steps:
+        space, choice, size_limit = self.space, self.bandit.pick(), self._size_limit(100)
+        start, work = self._start(goal, size_limit), space.work
+        if choice == len(WORKLOAD_PENALTIES) and self._tabu_work:
+            yield from self.annealer.run(goal, start, 0.2 * 4 ** space.rng.uniform(-1, 1), self._tabu_work, 0.03)
+            individual = Individual(self.annealer.graph)
+        else:
+            choice %= len(WORKLOAD_PENALTIES)
+            yield from self.tabu_search.run(goal, start, WORKLOAD_PENALTIES[choice], 3000 + 3 * space.model.size)
+            individual, self._tabu_work = Individual(self.tabu_search.graph), space.work - work
+        costs = functools.partial(self.goal_picker.costs, goal)
+        self.bandit.note(choice, bool(costs(individual.values) < np.median(self.population.costs(costs))))
+        self.population.admit(individual, costs, size_limit, space.budget.share_spent)
+
+    def _annealing_generation(self, goal: Goal) -> Steps:
+        space, size_limit = self.space, self._size_limit(2 * COOLING_WORK)
+        work = COOLING_WORK * space.model.size**2 if size_limit > 1 else math.inf
+        if 1 < size_limit <= len(self.population.individuals):
+            heat = OFFSPRING_TEMPERATURE
+        else:  # a longer cooling can afford to melt more, and deadlines make higher barriers
+            length = min(COOLING_WORK, self._whole_work() / self.population.threads / space.model.size**2)
+            heat = FIRST_TEMPERATURE * max(0.5, length / 200) ** 0.3 * (2 if space.model.has_deadline.any() else 1)
+        heat *= 2 ** space.rng.uniform(-0.3, 0.3)
+        share = max(0.02, self.until - space.budget.share_spent)
+        yield from self.annealer.run(goal, self._start(goal, size_limit), heat, work, share, LAST_TEMPERATURE / heat)
+        costs = functools.partial(self.goal_picker.costs, goal)
+        self.population.admit(Individual(self.annealer.graph), costs, size_limit, space.budget.share_spent)
+
+    def _whole_work(self) -> float:
+        """What all threads will have done by the end of the budget, at the pace so far."""
+        return self.population.threads * self.space.work / max(1e-9, self.space.budget.share_spent)
+
+    def _size_limit(self, generation_work: float) -> int:
+        size_limit = math.sqrt(self._whole_work() / generation_work) / self.space.model.size
+        return min(LARGEST_POPULATION, round(size_limit)) if size_limit >= SMALLEST_POPULATION else 1
+
+    def _start(self, goal: Goal, size_limit: int) -> Genes:
+        space, individuals = self.space, len(self.population.individuals)
+        if 1 < size_limit <= individuals:
+            costs = functools.partial(self.goal_picker.costs, goal)
+            outdone = costs(space.points).min() < self.population.costs(costs).min()
+            if not (outdone and space.rng.random() < 0.2):
+                return self.population.offspring(space)
+        elif 0 < individuals < size_limit and not space.tables.wanted[DISRUPTION]:
+            return self.rule_fitter.sample(goal)
+        return self.goal_picker.start_for(goal)

@@ -1,0 +1,93 @@
+"""What one thread of a search works with."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paretoshop.analysis.bounds import Bounds
+from paretoshop.jit.decorators import Floats, Ints, table
+from paretoshop.model.model import Model
+from paretoshop.pareto.archive import (
+    ADMITTED,
+    SIZE,
+    Archive,
+    absorb,
+    genes_of,
+    keep_only,
+    new_archive,
+    points_of,
+    submit,
+)
+from paretoshop.pareto.selection import Selector
+from paretoshop.schedule.decoder import UNASSIGNED, decode, encode
+from paretoshop.schedule.graph import Gene, Genes, Graph, new_graph
+from paretoshop.search.budget import Budget
+from paretoshop.search.generator import new_generator
+
+# A search is a generator that yields about once a millisecond, so that its caller can stop it or run another.
+Steps = Iterator[None]
+SLICE_WORK = 250_000
+
+
+class Workspace:
+    def __init__(
+        self, model: Model, selector: Selector, bounds: Bounds, budget: Budget, rng: np.random.Generator
+    ) -> None:
+        self.model, self.tables, self.selector, self.bounds, self.budget = model, model.tables, selector, bounds, budget
+        self.rng, self.generator = rng, new_generator(rng)
+        self.archive = new_archive(model.size)
+        self.graph = new_graph(model.tables)
+        self.work = 0  # in units of a few nanoseconds: a measure of time that is the same on every run
+
+    @property
+    def points(self) -> Floats:
+        return points_of(self.archive)
+
+    @property
+    def admitted(self) -> int:
+        return int(self.archive.counters[ADMITTED])
+
+    def sibling(self) -> "Workspace":
+        """Another workspace on the same budget, with its own chance and a copy of the archive."""
+        sibling = Workspace(self.model, self.selector, self.bounds, self.budget, self.rng.spawn(1)[0])
+        sibling.take_from(self.archive)
+        return sibling
+
+    def forget(self) -> None:
+        self.archive.counters[SIZE] = 0
+
+    def member(self, index: int) -> Genes:
+        return genes_of(self.archive, index)
+
+    def count(self, evaluations: int, work: int) -> None:
+        """Books what a kernel did, and makes room in the archive if it filled up."""
+        self.budget.evaluations += evaluations
+        self.work += work
+        if len(self.points) == len(self.archive.slots):
+            keep_only(self.archive, self.selector.select(self.points, len(self.points) * 3 // 4))
+
+    def evaluate(self, genes: Genes, graph: Graph, workload_penalty: float = 0.0) -> None:
+        decode(self.tables, graph, genes, workload_penalty)
+        self.offer(graph)
+
+    def offer(self, graph: Graph) -> None:
+        submit(self.tables, self.archive, graph)
+        self.count(min(1, self.budget.evaluations_left), 10_000 + 20 * self.model.size)
+
+    def take_from(self, other: Archive) -> None:
+        offered = 0
+        while offered < len(points_of(other)):
+            offered = absorb(self.tables, self.archive, other, offered)
+            self.count(0, 0)
+
+    def genes_in(self, graph: Graph) -> Genes:
+        genes = table(Gene, self.model.size)
+        encode(graph, genes)
+        return genes
+
+    def genes_by(self, keys: Floats | Ints, options: Ints | None = None) -> Genes:
+        """Operations in the order of their keys, which must not fall along a job. The decoder picks missing options."""
+        genes = table(Gene, self.model.size)
+        genes["operation"] = order = np.argsort(keys, kind="stable")
+        genes["option"] = UNASSIGNED if options is None else options[order]
+        return genes

@@ -1,0 +1,1 @@
+"""One solve, from a request to its result."""

@@ -1,0 +1,163 @@
+"""One solve, from a valid request to its result."""
+
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from paretoshop.analysis.bounds import lower_bounds
+from paretoshop.analysis.pin_conflicts import check_pins_in_jobs, check_pins_on_machines, unmet_pins
+from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
+from paretoshop.pareto.selection import Selector
+from paretoshop.search.budget import Budget
+from paretoshop.search.construct.initial import first_schedule, repair_baseline
+from paretoshop.search.feasibility import PinSearch
+from paretoshop.search.hybrid.engine import hybrid
+from paretoshop.search.hybrid.population import Population
+from paretoshop.search.threads import Search, in_threads
+from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
+from paretoshop.search.workspace import Steps, Workspace
+from paretoshop.solving.collector import uncollected
+from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, shown_clock, verified
+from paretoshop_schemas import Request, Result, SolveInfo
+from paretoshop_schemas.codec.validation import objectives_of
+from paretoshop_schemas.messages.request import Number
+
+SECONDS_BETWEEN_REPORTS = 0.1
+MOST_RESERVED_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a solve stands. `best` holds the objectives of the schedule that it would choose now."""
+
+    seconds: float
+    evaluations: int
+    best: dict[str, Number]
+    front_size: int
+    _write: Callable[[], Result] = field(repr=False, compare=False)
+
+    def result(self) -> Result:
+        """The verified result so far, with no alternatives. Call it before the callback returns; it uses the budget."""
+        return self._write()
+
+
+@dataclass(frozen=True)
+class Controls:
+    threads: int
+    swarm: SwarmSettings
+    on_progress: Callable[[Progress], None] | None
+    should_stop: Callable[[], bool] | None
+
+
+def run(request: Request, controls: Controls, started: float) -> Result:
+    with uncollected():
+        shop, objectives = Shop(request), objectives_of(request)
+    seed = secrets.randbelow(2**31) if request.seed is None else request.seed
+    if "disruption" in objectives and request.baseline is None:
+        shop.warnings.append("disruption is 0 for every schedule, since the request has no baseline")
+    if not shop.operations:
+        nothing = verified(shop, [], objectives)
+        info = SolveInfo(request.algorithm, seed, round(time.perf_counter() - started, 4), 0, "converged")
+        return Result(
+            request_id=request.request_id, status="ok", chosen=nothing, front_size=1,
+            lower_bounds=nothing.objectives, warnings=shop.warnings, solve=info, clock=shown_clock(request),
+        )  # fmt: skip
+    check_pins_on_machines(shop)
+    with uncollected():
+        model = Model(shop, objectives)
+    check_pins_in_jobs(model)
+    return _Run(request, model, seed, controls, started).finish()
+
+
+class _Run:
+    def __init__(self, request: Request, model: Model, seed: int, controls: Controls, started: float) -> None:
+        self.request, self.seed, self.controls = request, seed, controls
+        self.budget = Budget(started, request.budget_seconds, request.max_evaluations)
+        selector, bounds = Selector(model, request.preference), lower_bounds(model)
+        self.space = Workspace(model, selector, bounds, self.budget, np.random.default_rng(seed % 2**64))
+        self.writer = Writer(request, model, selector, bounds.values)
+        # Threads race each other, so a solve that must repeat takes one.
+        self._threads = 1 if request.max_evaluations else controls.threads
+        self._reported_at = -SECONDS_BETWEEN_REPORTS
+        self._admitted, self._gained_at = 0, 0
+        self._has_schedule = False  # until then, stopping would refuse pins that may well hold
+        # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
+        self._patience = 200 + 100 * len(model.tables.movable) ** 3
+
+    def finish(self) -> Result:
+        self._start()
+        self._has_schedule = True
+        self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
+        if self.request.algorithm == "tplpso":
+            self._fly_swarm()
+        else:
+            population = Population(self._threads)
+            self._search(lambda space, thread: hybrid(space, population, thread))
+        return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
+
+    def _start(self) -> None:
+        space = self.space
+        repaired, first = repair_baseline(space), first_schedule(space)
+        if not len(space.points):
+            search = PinSearch(space, first if repaired is None else repaired)
+            if len(space.tables.movable):
+                self._drive(search.run())
+            if not len(space.points):
+                raise unmet_pins(space.model, search.closest, self.budget.stopped_by == "converged")
+
+    def _fly_swarm(self) -> None:
+        """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or pins."""
+        space, fallback = self.space, self.space.sibling()
+        if self._is_over():
+            return
+        if space.selector.baseline is None and not len(space.tables.pins):
+            space.forget()
+        self._search(lambda own, _: tplpso(own, self.controls.swarm))
+        if not len(space.points):
+            space.take_from(fallback.archive)
+
+    def _search(self, search: Search) -> None:
+        if not self._is_over():
+            with in_threads(self.space, search, self._threads) as steps:
+                self._drive(steps)
+
+    def _drive(self, steps: Steps) -> None:
+        for _ in steps:
+            if self._is_over():
+                return
+
+    def _is_over(self) -> bool:
+        space, budget = self.space, self.budget
+        one, count = 1.2 * self.writer.seconds_per_schedule, min(len(space.points), self.request.max_alternatives + 1)
+        budget.reserve = max(one, min(one * count, MOST_RESERVED_SHARE * self.request.budget_seconds))
+        if space.admitted != self._admitted:
+            self._admitted, self._gained_at = space.admitted, budget.evaluations
+            points, objectives = space.points, space.model.objectives
+            if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
+                budget.stop("converged")
+        if budget.evaluations > 10 * self._gained_at + self._patience or not len(space.tables.movable):
+            budget.stop("converged")
+        if self.controls.on_progress and len(space.points):
+            self._report(self.controls.on_progress)
+        if self.controls.should_stop and self._has_schedule and self.controls.should_stop():
+            budget.stop("interrupted")
+        return budget.is_over()
+
+    def _report(self, on_progress: Callable[[Progress], None]) -> None:
+        seconds, points = time.perf_counter() - self.budget.started, self.space.points
+        if seconds - self._reported_at >= SECONDS_BETWEEN_REPORTS:
+            self._reported_at = seconds
+            best = self.writer.in_units(points[self.space.selector.preferred(points)])
+            on_progress(Progress(seconds, self.budget.evaluations, best, len(points), lambda: self._result(None)))
+
+    def _result(self, deadline: float | None) -> Result:
+        result = self.writer.result(self.space.archive, deadline)
+        seconds, stopped_by = round(time.perf_counter() - self.budget.started, 4), self.budget.stopped_by
+        result.solve = SolveInfo(
+            self.request.algorithm, self.seed, seconds, self.budget.evaluations, stopped_by or "interrupted"
+        )
+        return result

@@ -1,0 +1,152 @@
+"""Turns archive members into the verified schedules of a result."""
+
+import bisect
+import itertools
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from paretoshop.analysis.explanation import explain
+from paretoshop.jit.decorators import Floats
+from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
+from paretoshop.pareto.archive import Archive, genes_of, points_of
+from paretoshop.pareto.selection import Selector
+from paretoshop.schedule.decoder import decode
+from paretoshop.schedule.graph import Genes, new_graph
+from paretoshop.solving.collector import uncollected
+from paretoshop.verify.verifier import Audit
+from paretoshop_schemas import OBJECTIVES, InputError, Request, Result, Schedule, ScheduledOperation
+from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.messages.result import Downtime, ShownClock
+from paretoshop_schemas.timeline import MOST_TICKS, parse_timestamp, tidy
+
+WRITING_GRACE_SECONDS = 0.025
+
+
+class InvalidScheduleError(RuntimeError):
+    """The search made a schedule that the verifier refuses: a bug of ours, never the sender's fault."""
+
+
+def verified(shop: Shop, rows: list[ScheduledOperation], objectives: Sequence[str]) -> Schedule:
+    audit = Audit(shop, rows)
+    if audit.faults:
+        raise InvalidScheduleError(f"a schedule failed verification: {audit.faults[0]}")
+    for row, slot in zip(rows, itertools.chain.from_iterable(audit.jobs), strict=True):
+        if slot.setup or slot.step.pin:
+            row.setup, row.pinned = shop.timeline.number(slot.setup), slot.step.pin is not None
+    return Schedule({name: audit.objectives[name] for name in objectives}, rows, explain(audit))
+
+
+def shown_clock(request: Request) -> ShownClock | None:
+    """With the origin in the one spelling that every reader takes."""
+    clock = request.instance.clock
+    return ShownClock(parse_timestamp(clock.origin).isoformat(), clock.unit, clock.timezone) if clock else None
+
+
+class Writer:
+    def __init__(self, request: Request, model: Model, selector: Selector, bounds: Floats) -> None:
+        self.request, self.model, self.selector, self.bounds = request, model, selector, bounds
+        self.names = [OBJECTIVES[value] for value in model.objectives]
+        self.seconds_per_schedule = self._work_per_schedule = 0.0
+        self._last: tuple[Genes, Schedule] | None = None
+        self._graph = new_graph(model.tables)
+        self._jobs = [step.job for step in model.shop.operations]
+        self._steps = [step.source.id for step in model.shop.operations]
+
+    def in_units(self, values: Floats) -> dict[str, Number]:
+        scaled = values * self.model.units
+        return {OBJECTIVES[value]: tidy(float(scaled[value])) for value in self.model.objectives}
+
+    def schedule(self, genes: Genes) -> Schedule:
+        """The last one written is kept, for a budget so short that the first schedule is also the answer."""
+        if not (self._last and np.array_equal(np.asarray(self._last[0]), np.asarray(genes))):
+            started, work_before = time.perf_counter(), time.thread_time()
+            with uncollected():
+                self._last = genes, self._write(genes)
+            self.seconds_per_schedule = time.perf_counter() - started
+            self._work_per_schedule = time.thread_time() - work_before
+        return self._last[1]
+
+    def _write(self, genes: Genes) -> Schedule:
+        model, timeline = self.model, self.model.shop.timeline
+        decode(model.tables, self._graph, genes, 0.0)
+        nodes = self._graph.nodes[: model.size]
+        if int(nodes["end"].max()) * model.grid > 2 * MOST_TICKS:
+            problem = f"the schedule would end after {2 * timeline.largest}: use a larger unit of time"
+            raise InputError("invalid_value", problem, "instance")
+        machines = [model.machine_ids[number] for number in model.tables.options["machine"][nodes["option"]].tolist()]
+        ticks = np.stack([self._graph.timings["start"][: model.size], nodes["end"]]) * model.grid
+        columns: list[list[Any]]
+        if (ticks % timeline.per_unit).any():
+            columns = [list(map(timeline.number, times)) for times in ticks.tolist()]
+        else:
+            columns = (ticks // timeline.per_unit).tolist()
+        if timeline.origin:
+            columns += self._timestamps(ticks.tolist())
+        rows = list(map(ScheduledOperation, self._jobs, self._steps, machines, *columns))
+        return verified(model.shop, rows, self.names)
+
+    def result(self, archive: Archive, deadline: float | None) -> Result:
+        """The preferred member, and as many alternatives as were asked for and can be written by `deadline`, if any."""
+        points, warnings = points_of(archive), list(self.model.shop.warnings)
+        members = self.selector.select(points, 1 if deadline is None else self.request.max_alternatives + 1)
+        schedules: list[Schedule] = []
+        began = time.thread_time()
+        for member in members:
+            # A busy machine may stall us past the deadline. That must not cost alternatives which take next to no work.
+            is_cheap = time.thread_time() - began + self._work_per_schedule < WRITING_GRACE_SECONDS
+            if deadline and schedules and not is_cheap and time.perf_counter() + self.seconds_per_schedule > deadline:
+                missing = len(members) - len(schedules)
+                warnings.append(f"no time was left to write {missing} more alternatives: raise budget_seconds for them")
+                break
+            schedules.append(self.schedule(genes_of(archive, member)))
+        if not self.selector.within_limits(points).any():
+            warnings.append("no schedule was found within preference.limits: the chosen one comes closest")
+
+        chosen, *alternatives = front = _undominated(schedules)
+        alternatives.sort(key=lambda schedule: list(schedule.objectives.values()))
+        # Bounds hold for durations rounded up, and the objectives are measured on those stated.
+        bounds = {
+            name: min(bound, *(schedule.objectives[name] for schedule in front))
+            for name, bound in self.in_units(self.bounds).items()
+        }
+        return Result(
+            request_id=self.request.request_id,
+            status="ok",
+            chosen=chosen,
+            alternatives=alternatives,
+            front_size=len(points) - (len(schedules) - len(front)),
+            lower_bounds=bounds,
+            warnings=warnings,
+            clock=shown_clock(self.request),
+            downtime=self._downtime(max(row.end for schedule in front for row in schedule.operations)),
+        )
+
+    def _downtime(self, horizon: Number) -> list[Downtime]:
+        """What begins before the last schedule ends."""
+        number, last = self.model.shop.timeline.number, self.model.shop.timeline.point(horizon)
+        return [
+            Downtime(name, number(start), number(end))
+            for name, machine in self.model.shop.machines.items()
+            for start, end in machine.windows[: bisect.bisect_left(machine.starts, last)]
+        ]
+
+    def _timestamps(self, columns: list[list[int]]) -> list[list[str]]:
+        try:
+            known = {ticks: self.model.shop.timeline.timestamp(ticks) for ticks in {*columns[0], *columns[1]}}
+        except OverflowError:
+            problem = "the schedule would end after the year 9999: check the clock's origin and unit"
+            raise InputError("invalid_value", problem, "instance.clock") from None
+        return [[known[ticks] for ticks in column] for column in columns]
+
+
+def _undominated(schedules: list[Schedule]) -> list[Schedule]:
+    """Rounding can make one point cover another. Whatever covers the first takes its place."""
+    points = np.array([list(schedule.objectives.values()) for schedule in schedules], float)
+    covers = np.asarray((points[:, None] <= points[None]).all(axis=2))
+    beaten = (covers & (~covers.T | np.triu(covers, 1))).any(axis=0)
+    kept = sorted(np.flatnonzero(~beaten), key=lambda index: not covers[index, 0])
+    return [schedules[index] for index in kept]

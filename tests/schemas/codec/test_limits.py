@@ -1,0 +1,83 @@
+import json
+
+import pytest
+
+from paretoshop_schemas import InputError, decode_request
+from paretoshop_schemas.codec import limits
+from tests.service.support import quick_request
+
+
+def refusal(data):
+    with pytest.raises(InputError) as caught:
+        decode_request(data if isinstance(data, bytes) else json.dumps(data).encode())
+    return caught.value
+
+
+def shop(operations, options, **fields):
+    machines = [f"m{number}" for number in range(options)]
+    choices = [{"machine": name, "duration": 1} for name in machines]
+    jobs = [{"id": "A", "operations": [{"id": str(number), "options": choices} for number in range(operations)]}]
+    return quick_request("r1", instance={"machines": [{"id": name} for name in machines], "jobs": jobs}, **fields)
+
+
+def nested(levels):
+    return (
+        json.dumps(quick_request("r1", note=0)).replace('"note": 0', '"note": ' + "[" * levels + "]" * levels).encode()
+    )
+
+
+def test_the_largest_instance_is_taken():
+    request, _ = decode_request(json.dumps(shop(100_000, 10)).encode())
+
+    assert len(request.instance.jobs[0].operations) == 100_000
+
+
+@pytest.mark.parametrize("loosely", [{}, {"seed": "1"}])
+@pytest.mark.parametrize(
+    ("operations", "options", "message"),
+    [
+        (100_001, 1, "the instance has 100,001 operations, and the limit is 100,000"),
+        (1001, 1000, "the instance's operations have 1,001,000 options, and the limit is 1,000,000"),
+    ],
+)
+def test_a_larger_one_is_refused_under_its_id(operations, options, message, loosely):
+    error = refusal(shop(operations, options, **loosely))
+
+    assert (error.code, error.message, error.request_id) == ("too_large", message, "r1")
+
+
+def test_a_flood_of_brackets_is_refused_before_it_is_parsed():
+    error = refusal(b'{"request_id": 17, "x": [' + b"[]," * 3_000_000 + b"not even JSON")
+
+    assert (error.code, error.request_id) == ("too_large", "17")
+    assert "JSON values, and the limit is 6,000,000" in error.message
+
+
+def test_nesting_is_taken_up_to_its_limit():
+    assert decode_request(nested(limits.DEEPEST_NESTING - 1))[0].request_id == "r1"
+    for levels in (limits.DEEPEST_NESTING, 100_000):
+        error = refusal(nested(levels))
+        assert (error.code, error.request_id, "64 levels" in error.message) == ("too_large", "r1", True)
+
+
+@pytest.mark.parametrize("fields", [{}, {"seed": "many"}])
+def test_an_id_too_long_for_a_key_is_not_sent_back(fields):
+    assert refusal(quick_request("x" * 1001, **fields)).request_id is None
+
+
+@pytest.mark.parametrize("schema_id", [1, 123, 100_001, 0x0A0A7B00])
+@pytest.mark.parametrize("fields", [{}, {"seed": "1"}])
+def test_confluents_framing_is_dropped(schema_id, fields):
+    data = b"\0" + schema_id.to_bytes(4, "big") + json.dumps(quick_request("r1", **fields)).encode()
+
+    assert decode_request(data)[0].request_id == "r1"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-32-be"])
+@pytest.mark.parametrize("indent", range(4))
+def test_text_that_begins_with_a_zero_byte_is_not_taken_for_framing(encoding, indent):
+    assert decode_request((" " * indent + json.dumps(quick_request("r1"))).encode(encoding))[0].request_id == "r1"
+
+
+def test_avro_is_named():
+    assert "Avro or Protobuf" in refusal(b"\0\0\0\0\x07\x04r1\x02\x06saw").message

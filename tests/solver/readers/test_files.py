@@ -1,0 +1,112 @@
+import json
+
+import msgspec
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import paretoshop
+from paretoshop.readers.fjs import parse_fjs
+from tests.shared import independent_checker, shared_file
+from tests.solver.tiny import job, shop, step
+
+FROM_ONE = "2 3 1.5\n2 2 1 4 3 6 1 2 5\n1 1 3 0\n"
+FROM_ZERO = "2 3\n2 2 0 4 2 6 1 1 5\n1 1 2 0\n"
+
+
+def options(instance):
+    numbers = {machine.id: number for number, machine in enumerate(instance.machines)}
+    return [
+        [[(numbers[o.machine], o.duration) for o in step.options] for step in job.operations] for job in instance.jobs
+    ]
+
+
+@pytest.mark.parametrize(
+    "text", [FROM_ONE, FROM_ZERO, "# two jobs\r\n" + FROM_ONE.replace(" ", "\t").replace("\n", " % c\r\n")]
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_fjs_counts_machines_from_zero_or_one(text, encoding, tmp_path):
+    (tmp_path / "line2.fjs").write_bytes(text.encode(encoding))
+    request = paretoshop.read(tmp_path / "line2.fjs")
+    assert request.request_id == "line2"
+    assert options(request.instance) == [[[(0, 4), (2, 6)], [(1, 5)]], [[(2, 0)]]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "the file is empty"),
+        (FROM_ONE[:-3], "line 3: a duration of job J2, operation O1 is missing"),
+        (FROM_ONE + "\n7\n", "line 5: stray numbers"),
+        (FROM_ONE.replace("3 6", "4 6"), "line 2: machine 4 is not among the header's 3 machines, counted from 1"),
+        (
+            FROM_ONE.replace("3 6", "3 -6"),
+            'line 2: a duration of job J1, operation O1 must be a number of 0 or more, not "-6"',
+        ),
+    ],
+)
+def test_a_broken_fjs_names_the_line(text, message):
+    with pytest.raises(paretoshop.InputError, match=message):
+        parse_fjs(text)
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(st.lists(st.sampled_from(["0", "1", "1", "2", "3", "2.5", "-1", "x", "\n", "\n", "9" * 17]), max_size=20))
+def test_any_fjs_is_read_whole_or_refused(words):
+    try:
+        instance = parse_fjs("1 3\n" + " ".join(words))
+    except paretoshop.InputError as error:
+        assert error.message.startswith("line ")
+    else:
+        assert 1 + sum(1 + 2 * len(step) for step in options(instance)[0]) == len(" ".join(words).split())
+
+
+def test_a_bare_instance_becomes_a_request_and_unknown_fields_warn(tmp_path):
+    (tmp_path / "week.json").write_text(json.dumps(shop(job("A", step("cut", {"saw": 1}), colour="red"))["instance"]))
+    with pytest.warns(UserWarning, match='unknown field "colour"'):
+        assert paretoshop.read(tmp_path / "week.json").request_id == "week"
+
+
+def test_a_missing_file_is_bad_input(tmp_path):
+    with pytest.raises(paretoshop.InputError, match="No such file"):
+        paretoshop.read(tmp_path / "nothing.json")
+
+
+SETUPS = "2 2\n1 1 1 3\n1 2 1 4 2 5\n\n7 1\n9 7\n\n1000000 1000000\n1000000 2\n"
+
+
+def test_setup_matrices_lead_from_the_rows_operation_to_the_columns():
+    """J2 then J1 on M1 would need 9 between them, the other way round 1."""
+    instance = parse_fjs(SETUPS)
+
+    assert [[(s.from_, s.to, s.duration) for s in machine.setups] for machine in instance.machines] == [
+        [("J1/O1", "J2/O1", 1), ("J2/O1", "J1/O1", 9)],
+        [],
+    ]
+    assert [job.operations[0].family for job in instance.jobs] == ["J1/O1", "J2/O1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SETUPS[:-10], "line 8: the setup matrix of machine M2 needs 2 lines of 2 numbers"),
+        (SETUPS.replace("9 7", "9 7 7"), "line 6: the setup matrix of machine M1"),
+        (SETUPS + "4\n", "line 10: stray numbers after the setup matrices"),
+        (SETUPS.replace("1 1 1 3", "1 1 1 3 1"), "line 2: job J1 does not end with its line: stray numbers"),
+        (SETUPS.replace("1 1 1 3", "1 1 1"), "line 2: job J1 does not end with its line: it runs on into line 3"),
+    ],
+)
+def test_a_number_too_many_or_too_few_is_found_on_its_line(text, message):
+    with pytest.raises(paretoshop.InputError, match=message):
+        parse_fjs(text)
+
+
+def test_every_public_instance_is_read_and_one_with_setups_is_solved_validly():
+    files = sorted(shared_file("benchmarks").glob("*/*.fjs"))
+    requests = {file.stem: paretoshop.read(file) for file in files}
+    request = msgspec.to_builtins(requests["fattahi_setup10"]) | {"objectives": ["makespan", "total_setup"]}
+
+    result = msgspec.to_builtins(paretoshop.solve(request, max_evaluations=20_000, seed=1))
+
+    assert independent_checker()(request, result) == []
+    assert result["chosen"]["objectives"]["total_setup"] > 0

@@ -1,0 +1,56 @@
+import msgspec
+import pytest
+
+from paretoshop.model.shop import Shop
+from paretoshop.readers import request_from
+from paretoshop.verify.verifier import Audit
+from paretoshop_schemas import ScheduledOperation
+from tests.solver.tiny import job, pin, setups, shop, step, windows
+
+REQUEST = shop(
+    job("A", step("cut", {"saw": 4}, family="oak", lag_after=1), step("sand", {"belt": 2}), release=1, due=6, weight=2),
+    job("B", step("cut", {"saw": 3}, family="ash"), step("sand", {"belt": 2}, pinned=pin("belt", 30))),
+    saw={"unavailable": windows((12, 14)), "setups": setups(oak_ash=2)},
+)
+VALID = [
+    ("A", "cut", "saw", 1, 5),
+    ("A", "sand", "belt", 6, 8),
+    ("B", "cut", "saw", 7, 10),
+    ("B", "sand", "belt", 30, 32),
+]
+
+
+def audit(rows):
+    return Audit(Shop(request_from(REQUEST, "")[0]), msgspec.convert(
+        [dict(zip(ScheduledOperation.__struct_fields__, row, strict=False)) for row in rows], list[ScheduledOperation]
+    ))  # fmt: skip
+
+
+def test_a_valid_schedule_is_measured():
+    assert audit(VALID).faults == []
+    assert list(audit(VALID).objectives.values()) == [32, 7, 11, 4, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("index", "change", "fault"),
+    [
+        (0, ("saw", 0, 4), "before it is ready at 1"),
+        (1, ("belt", 5.999, 7.999), "before it is ready at 6"),
+        (1, ("saw", 6, 8), 'cannot run on machine "saw"'),
+        (1, ("belt", 6, 9), "but gets 3 of working time"),
+        (2, ("saw", 4, 7), 'overlaps job "A", operation "cut"'),
+        (2, ("saw", 6, 9), "no room for its setup of 2"),
+        (2, ("saw", 10, 13), "because of downtime"),
+        (2, ("saw", 10, 15), "not resumable"),
+        (3, ("belt", 29, 31), "not where it is pinned"),
+    ],
+)
+def test_each_rule_is_checked(index, change, fault):
+    rows = [*VALID[:index], (*VALID[index][:2], *change), *VALID[index + 1 :]]
+    [found] = audit(rows).faults
+    assert fault in found
+
+
+def test_missing_and_repeated_rows_are_faults():
+    assert audit(VALID[:3]).faults == ['job "B", operation "sand" is missing']
+    assert "twice" in audit([*VALID, VALID[0]]).faults[0]
