@@ -37,8 +37,9 @@ def test_the_readmes_request_is_answered_through_submit_and_through_the_stock_pr
 
 
 def test_the_live_shop_example_gives_the_plan_that_it_says_also_on_the_dispatchers_board(follow, served, tmp_path):
-    assert follow("docs/live-shops.md", "events").returncode == 0
-    eventually(lambda: re.search(r"(?s)laser +A-17/cut@10-50.*A-17 by 5", follow("docs/live-shops.md", "plan").stdout))
+    page = "docs/reference/floor-reports.md"
+    assert follow(page, "events").returncode == 0
+    eventually(lambda: re.search(r"(?s)laser +A-17/cut@10-50.*A-17 by 5", follow(page, "plan").stdout))
 
     command, board = (
         [sys.executable, ROOT / "examples/dispatcher.py", served.address, served.prefix],

@@ -21,7 +21,7 @@ tests:
         severity: critical
       exp_annotations:
         summary: No replica of Paretoshop answers Prometheus.
-        runbook: docs/operations.md#paretoshopdown
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopdown
 - name: 'ParetoshopNotReady: a short outage, and then a long one'
   interval: 1m
   input_series:
@@ -39,7 +39,7 @@ tests:
         severity: critical
       exp_annotations:
         summary: A replica cannot serve its partitions.
-        runbook: docs/operations.md#paretoshopnotready
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopnotready
 - name: 'ParetoshopStalled: a backlog that moves, and then does not'
   interval: 1m
   input_series:
@@ -59,7 +59,7 @@ tests:
         severity: critical
       exp_annotations:
         summary: Requests wait, and none is answered.
-        runbook: docs/operations.md#paretoshopstalled
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopstalled
 - name: 'ParetoshopBacklog: short waits, and then long ones'
   interval: 1m
   input_series:
@@ -80,7 +80,7 @@ tests:
         severity: warning
       exp_annotations:
         summary: Most requests wait over a minute for a worker.
-        runbook: docs/operations.md#paretoshopbacklog
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopbacklog
 - name: 'ParetoshopRequestsFailing: rejections do not count, and one failure does'
   interval: 1m
   input_series:
@@ -100,7 +100,7 @@ tests:
         severity: warning
       exp_annotations:
         summary: Requests failed through a fault of the service.
-        runbook: docs/operations.md#paretoshoprequestsfailing
+        runbook: docs/how-to/respond-to-alerts.md#paretoshoprequestsfailing
 - name: 'ParetoshopDeadLetters: a stray one, and then many'
   interval: 1m
   input_series:
@@ -118,7 +118,7 @@ tests:
         severity: warning
       exp_annotations:
         summary: More than ten inputs became dead letters in 15 minutes.
-        runbook: docs/operations.md#paretoshopdeadletters
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopdeadletters
 - name: 'ParetoshopPlansLate: the longest budget, and then no plan at all'
   interval: 1m
   input_series:
@@ -135,7 +135,7 @@ tests:
         severity: critical
       exp_annotations:
         summary: A shop's plan lacks an event from over six minutes ago.
-        runbook: docs/operations.md#paretoshopplanslate
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopplanslate
 - name: 'ParetoshopWorkersLost: one loss, and then one a minute'
   interval: 1m
   input_series:
@@ -153,7 +153,7 @@ tests:
         severity: warning
       exp_annotations:
         summary: Workers keep crashing, hanging or running out of memory.
-        runbook: docs/operations.md#paretoshopworkerslost
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopworkerslost
 - name: 'ParetoshopOverBudget: one solve in a hundred, and then half of them'
   interval: 1m
   input_series:
@@ -172,7 +172,7 @@ tests:
         severity: warning
       exp_annotations:
         summary: More than a tenth of the solves overrun their budget.
-        runbook: docs/operations.md#paretoshopoverbudget
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopoverbudget
 - name: 'ParetoshopUnsettled: a rolling upgrade, and then no end of aborts'
   interval: 1m
   input_series:
@@ -191,4 +191,4 @@ tests:
         severity: warning
       exp_annotations:
         summary: Rebalances or aborted transactions do not stop.
-        runbook: docs/operations.md#paretoshopunsettled
+        runbook: docs/how-to/respond-to-alerts.md#paretoshopunsettled

@@ -31,10 +31,10 @@ def test_each_alert_fires_when_it_should_and_not_before():
 
 
 def test_each_alert_has_its_entry_in_the_runbook():
-    manual = (ROOT / "docs/operations.md").read_text()
+    manual = (ROOT / "docs/how-to/respond-to-alerts.md").read_text()
     for rule in ALERTS:
-        assert rule["annotations"]["runbook"] == f"docs/operations.md#{rule['alert'].lower()}"
-        assert f"\n### {rule['alert']}\n" in manual
+        assert rule["annotations"]["runbook"] == f"docs/how-to/respond-to-alerts.md#{rule['alert'].lower()}"
+        assert f"\n## {rule['alert']}\n" in manual
 
 
 def test_the_metrics_follow_prometheus_conventions():

@@ -10,7 +10,7 @@ groups:
           severity: critical
         annotations:
           summary: No replica of Paretoshop answers Prometheus.
-          runbook: docs/operations.md#paretoshopdown
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopdown
       - alert: ParetoshopNotReady
         expr: paretoshop_ready == 0
         for: 5m
@@ -18,7 +18,7 @@ groups:
           severity: critical
         annotations:
           summary: A replica cannot serve its partitions.
-          runbook: docs/operations.md#paretoshopnotready
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopnotready
       - alert: ParetoshopStalled
         expr: |
           sum by (namespace, job, instance) (paretoshop_consumer_lag_records{input="requests"}) > 0
@@ -28,7 +28,7 @@ groups:
           severity: critical
         annotations:
           summary: Requests wait, and none is answered.
-          runbook: docs/operations.md#paretoshopstalled
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopstalled
       - alert: ParetoshopBacklog
         expr: |
           histogram_quantile(0.5, sum by (namespace, job, le) (rate(paretoshop_queue_wait_seconds_bucket[10m]))) > 61
@@ -37,21 +37,21 @@ groups:
           severity: warning
         annotations:
           summary: Most requests wait over a minute for a worker.
-          runbook: docs/operations.md#paretoshopbacklog
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopbacklog
       - alert: ParetoshopRequestsFailing
         expr: sum by (namespace, job, cause) (increase(paretoshop_results_total{status="failed"}[15m])) > 0
         labels:
           severity: warning
         annotations:
           summary: Requests failed through a fault of the service.
-          runbook: docs/operations.md#paretoshoprequestsfailing
+          runbook: docs/how-to/respond-to-alerts.md#paretoshoprequestsfailing
       - alert: ParetoshopDeadLetters
         expr: sum by (namespace, job, input) (increase(paretoshop_dead_letters_total[15m])) > 10
         labels:
           severity: warning
         annotations:
           summary: More than ten inputs became dead letters in 15 minutes.
-          runbook: docs/operations.md#paretoshopdeadletters
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopdeadletters
       - alert: ParetoshopPlansLate
         expr: max by (namespace, job) (paretoshop_plan_delay_seconds) > 360
         for: 1m
@@ -59,14 +59,14 @@ groups:
           severity: critical
         annotations:
           summary: A shop's plan lacks an event from over six minutes ago.
-          runbook: docs/operations.md#paretoshopplanslate
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopplanslate
       - alert: ParetoshopWorkersLost
         expr: sum by (namespace, job, cause) (increase(paretoshop_worker_restarts_total[15m])) > 3
         labels:
           severity: warning
         annotations:
           summary: Workers keep crashing, hanging or running out of memory.
-          runbook: docs/operations.md#paretoshopworkerslost
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopworkerslost
       - alert: ParetoshopOverBudget
         expr: |
           sum by (namespace, job) (rate(paretoshop_budget_overruns_total[15m]))
@@ -76,7 +76,7 @@ groups:
           severity: warning
         annotations:
           summary: More than a tenth of the solves overrun their budget.
-          runbook: docs/operations.md#paretoshopoverbudget
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopoverbudget
       - alert: ParetoshopUnsettled
         expr: |
           max by (namespace, job) (
@@ -87,4 +87,4 @@ groups:
           severity: warning
         annotations:
           summary: Rebalances or aborted transactions do not stop.
-          runbook: docs/operations.md#paretoshopunsettled
+          runbook: docs/how-to/respond-to-alerts.md#paretoshopunsettled

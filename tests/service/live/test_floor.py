@@ -1,4 +1,4 @@
-"""Facts from the floor win over the plan. Each test is a row of the table in docs/live-shops.md."""
+"""Facts from the floor win over the plan. Each test is a case in docs/reference/floor-reports.md."""
 
 import pytest
 

@@ -1,0 +1,65 @@
+"""The reference pages agree with the code, and leave nothing out."""
+
+import inspect
+import re
+
+import pytest
+import typer
+
+import paretoshop
+import paretoshop_schemas
+from paretoshop_schemas.messages.event import EVENT_TYPES
+from paretoshop_service.cli import app
+from paretoshop_service.runtime.settings import Settings
+from paretoshop_service.service import Service
+from tests.docs.pages import examples_in
+from tests.paths import ROOT
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+def reference(name):
+    return (ROOT / "docs/reference" / name).read_text()
+
+
+def unnamed(names, page):
+    """Those of the names with which no piece of code in the page's prose begins."""
+    return [name for name in names if not re.search(rf"`{re.escape(name)}[`( ]", reference(page))]
+
+
+def test_each_setting_is_listed_with_its_default():
+    listed = dict(re.findall(r"(?m)^\| `(--[a-z-]+)` \| `?(.*?)`? \|", reference("settings.md")))
+    actual = {option.opts[0]: str(option.default).replace("None", "none") for option in COMMANDS["serve"].params}
+
+    assert listed == actual | {"--create-topics": "on", "--workers": "usable CPUs"}
+
+
+def test_each_metric_is_listed_with_its_type():
+    listed = set(re.findall(r"(?m)^\| `(paretoshop_\w+?)(?:_total|_info)?` \| (\w+) \|", reference("monitoring.md")))
+    families = Service(Settings(), lambda: None).metrics.registry.collect()
+
+    assert listed == {(family.name, family.type) for family in families if family.name.startswith("paretoshop_")}
+
+
+def test_each_command_objective_and_event_is_described():
+    assert unnamed([f"paretoshop {name}" for name in COMMANDS], "commands.md") == []
+    assert unnamed(paretoshop_schemas.OBJECTIVES, "messages.md") == []
+    assert unnamed(EVENT_TYPES, "live-shops.md") == []
+
+
+@pytest.mark.parametrize("package", [paretoshop, paretoshop_schemas], ids=lambda package: package.__name__)
+def test_the_python_api_page_covers_each_public_name(package):
+    assert unnamed(package.__all__, "python-api.md") == []
+
+
+@pytest.mark.parametrize("name", ["read", "solve", "warm_up", "SwarmSettings"])
+def test_the_python_api_page_covers_each_argument(name):
+    assert unnamed(inspect.signature(getattr(paretoshop, name)).parameters, "python-api.md") == []
+
+
+def test_the_two_layouts_of_a_table_give_one_instance(tmp_path):
+    tables = [example for example in examples_in(reference("files.md")) if example.language == "csv"]
+    for table in tables:
+        (tmp_path / table.save_as).write_text(table.text)
+
+    assert paretoshop.read(tmp_path / "rows.csv").instance == paretoshop.read(tmp_path / "matrix.csv").instance
