@@ -1,3 +1,4 @@
+import itertools
 import json
 import random
 import time
@@ -23,6 +24,14 @@ def busy_shop(seed=0, jobs=12):
         job(f"j{n}", *(step(f"o{k}", {m: rng.randint(1, 30) for m in rng.sample("abcde", 2)}) for k in range(5)))
         for n in range(jobs)
     ))  # fmt: skip
+
+
+@pytest.fixture
+def skip_seconds(monkeypatch):
+    """Puts the solver's clock forward, as a stall would, so that no test depends on how fast the search is."""
+    real, skipped = time.perf_counter, []
+    monkeypatch.setattr(time, "perf_counter", lambda: real() + sum(skipped))
+    return skipped.append
 
 
 def test_whole_numbers_stay_whole_and_decimals_exact():
@@ -102,14 +111,15 @@ def test_alternatives_are_each_best_then_the_widest_spread(most, kept):
     assert result["front_size"] == 5
 
 
-def test_progress_offers_a_result_and_should_stop_returns_the_best_so_far():
+def test_progress_offers_a_result_and_should_stop_returns_the_best_so_far(skip_seconds):
     seen = []
-    result = solved(
-        busy_shop(),
-        max_evaluations=None,
-        on_progress=lambda p: seen.append((p.best, p.result())),
-        should_stop=lambda: len(seen) > 1,
-    )
+
+    def note(progress):
+        seen.append((progress.best, progress.result()))
+        skip_seconds(1)  # The next report is due at once.
+
+    result = solved(busy_shop(), max_evaluations=None, on_progress=note, should_stop=lambda: len(seen) > 1)
+    assert len(seen) == 2
     assert result["solve"]["stopped_by"] == "interrupted"
     assert all(best == snapshot.chosen.objectives for best, snapshot in seen)
     assert front(result)[0] <= tuple(seen[1][0].values()) <= tuple(seen[0][0].values())
@@ -164,12 +174,17 @@ def test_the_front_reaches_the_least_total_workload_at_once(objectives):
     assert least == result["lower_bounds"]["total_workload"]
 
 
-def test_a_stall_past_the_deadline_does_not_cost_a_small_shop_its_alternatives():
+@pytest.mark.parametrize("is_cheap", [True, False], ids=["cheap to write", "costly to write"])
+def test_a_stall_past_the_deadline_costs_only_alternatives_that_take_work(skip_seconds, monkeypatch, is_cheap):
+    work = itertools.count(step=0 if is_cheap else 1)
+    monkeypatch.setattr(time, "thread_time", lambda: next(work))
+
     def stall_once_there_is_a_front(progress):
-        if progress.front_size > 1:
-            time.sleep(0.6)
+        skip_seconds(1000 if progress.front_size > 1 else 0.2)
 
     instance = plain_shop(30, seed=1, machines=5)
-    result = paretoshop.solve(instance, budget_seconds=0.5, on_progress=stall_once_there_is_a_front)
+    result = paretoshop.solve(instance, seed=1, budget_seconds=1000, on_progress=stall_once_there_is_a_front)
 
-    assert result.alternatives
+    assert (result.solve.stopped_by, result.front_size > 1) == ("budget", True)
+    assert bool(result.alternatives) == is_cheap
+    assert any("no time was left" in warning for warning in result.warnings) != is_cheap
