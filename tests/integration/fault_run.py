@@ -1,6 +1,6 @@
 """Sends requests and events through replicas that are killed, frozen and cut off, and counts the answers.
 
-The seed settles what is sent, and the order, victims and spacing of the faults. What each fault hits is up to timing.
+The seed settles what is sent, and the order, victims and moments of the faults. What each fault hits is up to timing.
 """
 
 import argparse
@@ -20,17 +20,20 @@ from tests.integration.site import Site
 from tests.service.support import PATIENCE_SECONDS, eventually
 
 PARTITIONS = 4
+POLL_SECONDS = 0.5  # Each poll reads a whole topic.
 FAULTS = ("kill_worker", "kill_replica", "freeze_replica", "add_replica", "restart_broker")
+# The fault `freeze_before_commit` needs the first of these in each replica.
+FREEZABLE, NO_FENCING = "freeze on demand", "freeze on demand,no fencing"
 # A restarted broker must wait for its own earlier session to end.
 QUICK_RESTART = "broker.heartbeat.interval.ms=500\nbroker.session.timeout.ms=4000\n"
 
 
 class FaultRun:
     def __init__(self, kafka, site, seed, count, sabotage=None, tell=print):
-        self.kafka, self.site, self.sabotage, self.tell = kafka, site, sabotage, tell
+        self.kafka, self.site, self.count, self.sabotage, self.tell = kafka, site, count, sabotage, tell
         self.rng, self.sent = random.Random(seed), list(traffic.requests(seed, count))
         self.producer, self.replicas = site.producer("lz4"), []
-        self.events = traffic.shop_events(seed, count)
+        self.events, self.awaited = traffic.shop_events(seed, count), set()
 
     def run(self, faults):
         """Each fault strikes while its share of the requests is being solved."""
@@ -39,12 +42,15 @@ class FaultRun:
         faults = self.rng.sample(faults, len(faults))
         for turn, fault in enumerate(faults):
             self.wait_until_settled()
-            self.send(turn, len(faults))
-            time.sleep(self.rng.uniform(0.1, 0.6))
+            self.start_turn(turn, len(faults))
             self.tell(f"{turn + 1}/{len(faults)} {fault}")
             getattr(self, fault)()
         self.wait_for_answers()
+        self.wait_until_settled()
+        self.wait_for_plans()
         assert [replica.stop() for replica in self.replicas] == [0] * len(self.replicas)
+        for name in ("results", "dead-letters", "state", "plans"):
+            self.site.wait_until_decided(name)
         assert len(self.site.read("requests")) == len(self.sent)
         letters = {"requests": [], "events": []}
         for letter in self.site.read("dead-letters"):
@@ -54,18 +60,30 @@ class FaultRun:
             "shops astray": astray
         }
 
-    def send(self, turn, turns):
-        def share(things):
-            return range(turn * len(things) // turns, (turn + 1) * len(things) // turns)
+    def start_turn(self, turn, turns):
+        """Sends the turn's share, and returns when up to a quarter of its requests are answered."""
 
-        for number in share(self.events):
+        def share(count):
+            return range(turn * count // turns, (turn + 1) * count // turns)
+
+        def committed():
+            return sum(replica.metric("paretoshop_results_total") for replica in self.replicas)
+
+        numbers = share(self.count)
+        enough = committed() + self.rng.uniform(0, len(numbers) / 4)
+        for number in share(len(self.events)):
             event = self.events[number]
             self.producer.produce(f"{self.site.prefix}.events", json.dumps(event), event["shop_id"])
-        for number in share(self.sent):
+        self.send_requests(numbers)
+        eventually(lambda: committed() >= enough)
+
+    def send_requests(self, numbers):
+        for number in numbers:
             headers = [("correlation-id", str(number).encode())]
             topic = f"{self.site.prefix}.requests"
             self.producer.produce(topic, self.sent[number].value, None, number % PARTITIONS, headers=headers)
         assert self.producer.flush(PATIENCE_SECONDS) == 0
+        self.awaited.update(numbers)
 
     def wait_until_settled(self):
         while len(self.replicas) > 2:
@@ -74,15 +92,18 @@ class FaultRun:
             replica.wait_until_ready()
 
     def wait_for_answers(self):
-        """Until all have come, or none has for a minute."""
-        most, deadline = 0, time.monotonic() + 60
-        while most < len(self.sent) and time.monotonic() < deadline:
-            time.sleep(0.5)
-            if (count := len(set(map(traffic.number_of, self.site.read("results"))))) > most:
-                most, deadline = count, time.monotonic() + 60
-        self.wait_until_settled()
+        """Until all that were sent have theirs, or none has come for a minute: the count then shows them as lost."""
+        deadline = time.monotonic() + 60
+        while self.awaited and time.monotonic() < deadline:
+            time.sleep(POLL_SECONDS)
+            if new := self.awaited.intersection(map(traffic.number_of, self.site.read("results"))):
+                self.awaited, deadline = self.awaited - new, time.monotonic() + 60
+
+    def wait_for_plans(self):
+        """For a minute at most: the count then shows the shops that went astray."""
+        deadline = time.monotonic() + 60
         while time.monotonic() < deadline and not (self.has_read_all_events() and self.owes_no_plan()):
-            time.sleep(0.5)
+            time.sleep(POLL_SECONDS)
 
     def has_read_all_events(self):
         last = {record.partition(): record.offset() for record in self.site.read("events")}
@@ -111,18 +132,37 @@ class FaultRun:
         self.add_replica()
 
     def freeze_replica(self):
-        """It thaws with answers in hand, once the others have taken its partitions."""
+        """Wherever it happens to be, which may be inside a transaction."""
         frozen = self.busy_replica()
-        other = next(replica for replica in self.replicas if replica is not frozen)
         frozen.process.send_signal(signal.SIGSTOP)
-        rebalances = len(other.logged("partitions assigned"))
-        eventually(lambda: len(other.logged("partitions assigned")) > rebalances)
-        time.sleep(2)
+        self.thaw_when_replaced(frozen)
+
+    def freeze_before_commit(self):
+        """With answers in hand that it goes on to commit, so that only fencing keeps them from being duplicates."""
+        frozen = self.busy_replica()
+        freezes = len(frozen.logged("freezing"))
+        frozen.process.send_signal(signal.SIGUSR1)
+        # One more request for each partition, in case the replica has answered all of its own.
+        self.sent += self.sent[:PARTITIONS]
+        self.send_requests(range(len(self.sent) - PARTITIONS, len(self.sent)))
+        eventually(lambda: len(frozen.logged("freezing")) > freezes)
+        self.thaw_when_replaced(frozen)
+        eventually(lambda: len(frozen.logged("the late commit has ended")) > freezes)
+
+    def thaw_when_replaced(self, frozen):
+        """When the other replica has taken every partition, and answered all that the frozen one holds."""
+        (other,) = (replica for replica in self.replicas if replica is not frozen)
+        eventually(lambda: len(other.logged("partitions assigned")[-1]["partitions"]) == 2 * PARTITIONS)
+        self.wait_for_answers()
         frozen.process.send_signal(signal.SIGCONT)
+        # Until it has rejoined, it still believes that it is ready.
+        eventually(lambda: len(other.logged("partitions assigned")[-1]["partitions"]) < 2 * PARTITIONS)
 
     def restart_broker(self):
+        """It stays away until every replica has missed it."""
         self.kafka.kill()
-        time.sleep(self.rng.uniform(0, 2))
+        for replica in self.replicas:
+            eventually(lambda replica=replica: replica.get("/readyz")[0] == 503)
         self.kafka.start()
 
 
@@ -140,9 +180,11 @@ def main():
         folder.mkdir(exist_ok=True)
         kafka = stack.enter_context(ApacheKafka(folder, properties=QUICK_RESTART)).start()
         site = stack.enter_context(Site(kafka.address, folder, prints_logs=False))
-        count, sabotage = arguments.requests * arguments.rounds, "no fencing" if arguments.no_fencing else None
-        counts = FaultRun(kafka, site, arguments.seed, count, sabotage).run(FAULTS * arguments.rounds)
-    print(f"{count} requests and 6 shops: " + ", ".join(f"{number} {outcome}" for outcome, number in counts.items()))
+        sabotage, faults = (NO_FENCING, (*FAULTS, "freeze_before_commit")) if arguments.no_fencing else (None, FAULTS)
+        run = FaultRun(kafka, site, arguments.seed, arguments.requests * arguments.rounds, sabotage)
+        counts = run.run(faults * arguments.rounds)
+    outcomes = ", ".join(f"{number} {outcome}" for outcome, number in counts.items())
+    print(f"{len(run.sent)} requests and 6 shops: {outcomes}")
     sys.exit(any(counts.values()))
 
 

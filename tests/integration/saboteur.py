@@ -1,15 +1,21 @@
-"""`python saboteur.py FAULT serve ...` runs the real service with one fault planted in it."""
+"""`python saboteur.py FAULT[,FAULT] serve ...` runs the real service with faults planted in it."""
 
 import asyncio
+import functools
 import os
 import signal
 import sys
+import threading
+from pathlib import Path
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
+from paretoshop_service import service
 from paretoshop_service.cli import main
-from paretoshop_service.delivery import commit
+from paretoshop_service.delivery import commit, intake, partition
+from paretoshop_service.delivery.events import live_shop
 from paretoshop_service.kafka import clients
+from paretoshop_service.runtime.logs import log
 
 # The call that completes each step of the commit protocol, or that follows it directly.
 STEPS = {
@@ -44,14 +50,47 @@ def time_out():
     raise TimeoutError
 
 
-if __name__ == "__main__":
-    match sys.argv.pop(1).split():
+def freeze_on_demand():
+    """After SIGUSR1 the process stops itself with answers in hand, just before their transaction would begin."""
+    is_armed, late_commit = threading.Event(), asyncio.Lock()
+    signal.signal(signal.SIGUSR1, lambda *_: is_armed.set())
+    real_commit, real_revoked = partition.commit, intake.Intake.on_partitions_revoked
+
+    async def commit_late(claim, *arguments):
+        if not (is_armed.is_set() and claim.partition.topic.endswith(".requests")):
+            return await real_commit(claim, *arguments)
+        is_armed.clear()
+        async with late_commit:
+            log.info("freezing")
+            os.kill(os.getpid(), signal.SIGSTOP)
+            try:
+                return await real_commit(claim, *arguments)
+            finally:
+                log.info("the late commit has ended")
+
+    async def rejoin_after_the_late_commit(self, revoked):
+        """Rejoining cancels the commit, so the two would race."""
+        async with late_commit:
+            real_revoked(self, revoked)
+
+    partition.commit, intake.Intake.on_partitions_revoked = commit_late, rejoin_after_the_late_commit
+
+
+def sabotage(fault):
+    match fault.split():
         case ["crash", "after", step]:
             plant(*STEPS[int(step)], lambda: os.kill(os.getpid(), signal.SIGKILL))
         case ["lose", "acknowledgements"]:
             plant(*STEPS[6], time_out)
         case ["stick", "the", "poll", "loop"]:
             AIOKafkaConsumer.getmany = stuck_after_a_record(AIOKafkaConsumer.getmany)
+        case ["freeze", "on", "demand"]:
+            freeze_on_demand()
+        case ["take", "no", "pause", "for", "quiet"]:
+            live_shop.QUIET_SECONDS += 3600
+        case [blow, "the", "worker", "of", request_id]:
+            command = [sys.executable, "-P", str(Path(__file__).with_name("doomed_worker.py")), blow, request_id]
+            service.WorkerPool = functools.partial(service.WorkerPool, command=command)
         case ["no", "fencing"]:
             shared_id = commit.transactional_id
             commit.transactional_id = lambda *arguments: f"{shared_id(*arguments)}:{os.getpid()}"
@@ -59,4 +98,9 @@ if __name__ == "__main__":
             clients.TRANSACTION_SECONDS = 5
         case unknown:
             sys.exit(f"unknown fault: {unknown}")
+
+
+if __name__ == "__main__":
+    for fault in sys.argv.pop(1).split(","):
+        sabotage(fault)
     main()

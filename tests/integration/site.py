@@ -47,14 +47,22 @@ class Replica:
         samples = (s for family in text_string_to_metric_families(self.get("/metrics")[1]) for s in family.samples)
         return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
 
-    def logged(self, event, **fields):
+    def log(self):
         """Fails on any whole line that is not JSON."""
-        entries = map(json.loads, self.log_file.read_text().split("\n")[:-1])
-        return [entry for entry in entries if entry["event"].startswith(event) and fields.items() <= entry.items()]
+        return [json.loads(line) for line in self.log_file.read_text().split("\n")[:-1]]
 
-    def wait_until_saved(self, request_id):
-        """Until the parent holds a schedule to fall back on. Needs --log-level debug."""
-        eventually(lambda: self.logged("best so far saved", request_id=request_id))
+    def logged(self, event, **fields):
+        return [entry for entry in self.log() if entry["event"].startswith(event) and fields.items() <= entry.items()]
+
+    def wait_until_saved(self, name):
+        """Until the latest solve of this request or shop has a schedule to fall back on. Needs --log-level debug."""
+
+        def is_saved():
+            events = [entry["event"] for entry in self.log() if name in (entry.get("request_id"), entry.get("shop_id"))]
+            steps = [event for event in events if event in ("solving", "replanning", "best so far saved")]
+            return steps[-1:] == ["best so far saved"]
+
+        eventually(is_saved)
 
     def wait_until_solving(self, request_id):
         """The worker's process id."""
@@ -115,7 +123,8 @@ class Site(contextlib.ExitStack):
         return Producer(self.connection | options | more)
 
     def send(self, *values, partition=0, key=None, headers=None, compression="none", to="requests"):
-        producer = self.producer(compression)
+        """The values wait for the flush, so those that fit one batch reach the service together."""
+        producer = self.producer(compression, **{"linger.ms": 30_000})
         faults = []
         for value in values:
             data = json.dumps(value).encode() if isinstance(value, dict) else value
@@ -146,7 +155,17 @@ class Site(contextlib.ExitStack):
     def result(self, request_id):
         return json.loads(self.wait_for("results", request_id.encode()).value())
 
+    def wait_until_decided(self, name):
+        """Until no transaction is open on the topic. The broker confirms a commit before readers can see it."""
+        topic = f"{self.prefix}.{name}"
+        with self.consumer() as careful, self.consumer("read_uncommitted") as eager:
+            for number in careful.list_topics(topic, timeout=30).topics[topic].partitions:
+                partition = TopicPartition(topic, number)
+                _, end = eager.get_watermark_offsets(partition, 30)
+                eventually(lambda at=partition, end=end: careful.get_watermark_offsets(at, 30)[1] >= end)
+
     def answered_ids(self):
+        self.wait_until_decided("results")
         return sorted(json.loads(record.value())["request_id"] for record in self.read("results"))
 
     def committed(self, name="requests", partition=0):

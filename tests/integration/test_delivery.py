@@ -2,7 +2,6 @@
 
 import gc
 import json
-import os
 import signal
 
 import pytest
@@ -25,6 +24,7 @@ def test_a_request_that_overtook_a_long_one_is_not_answered_again_after_a_crash(
 
     assert site.result("short")["status"] == "ok"
     assert first.metric("paretoshop_busy_workers") == 1
+    eventually(lambda: site.committed().metadata)
     position = site.committed()
     assert (position.offset, json.loads(position.metadata)["except"]) == (0, [0])
 
@@ -34,13 +34,14 @@ def test_a_request_that_overtook_a_long_one_is_not_answered_again_after_a_crash(
     assert site.result("long")["status"] == "ok"
     assert second.stop() == 0
     assert site.answered_ids() == ["long", "short"]
-    assert site.committed().offset == 2
+    eventually(lambda: site.committed().offset == 2)
 
 
 def test_sigterm_commits_the_best_so_far_and_leaves_waiting_requests_to_the_next_replica(site):
-    first = site.serve(workers=1)
+    first = site.serve("--log-level", "debug", workers=1)
     site.send(slow_request("running"), quick_request("waiting"))
     worker = first.wait_until_solving("running")
+    first.wait_until_saved("running")
 
     assert first.stop() == 0
 
@@ -52,15 +53,15 @@ def test_sigterm_commits_the_best_so_far_and_leaves_waiting_requests_to_the_next
     assert site.answered_ids() == ["running", "waiting"]
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["crash", "hang"])
+@pytest.mark.parametrize("blow", ["SIGKILL", "SIGSTOP"], ids=["crash", "hang"])
 def test_a_lost_workers_request_gets_the_best_schedule_known_and_no_other_is_touched(site, blow):
-    replica = site.serve("--log-level", "debug")
+    replica = site.serve("--log-level", "debug", sabotage=f"{blow} the worker of hit")
     request = slow_request("hit", budget_seconds=4)
-    site.send(slow_request("bystander"), request)
-    replica.wait_until_saved("hit")
+    site.send(slow_request("bystander"))
+    replica.wait_until_saved("bystander")
 
+    site.send(request)
     worker = replica.wait_until_solving("hit")
-    os.kill(worker, blow)
 
     result = site.result("hit")
     assert faults_of(request, result) == []
@@ -68,6 +69,7 @@ def test_a_lost_workers_request_gets_the_best_schedule_known_and_no_other_is_tou
     assert "broke off" in result["warnings"][0]
     eventually(lambda: has_ended(worker) and replica.metric("paretoshop_workers") == 2)
     assert replica.stop() == 0
+    assert [loss["pid"] for loss in replica.logged("a worker was lost", request_id="hit")] == [worker]
     assert len(replica.logged("solving", request_id="bystander")) == 1
     assert site.answered_ids() == ["bystander", "hit"]
 
@@ -120,9 +122,11 @@ def test_a_crash_after_each_step_of_the_commit_leaves_one_result_and_one_dead_le
 def test_a_commit_that_went_through_though_it_seemed_to_fail_is_not_repeated(site):
     replica = site.serve(sabotage="lose acknowledgements", workers=1)
 
-    for name in "abc":
+    for count, name in enumerate("abc", 1):
         site.send(quick_request(name))
         site.result(name)
+        eventually(lambda count=count: len(replica.logged("claiming the partition anew")) >= count)
+        replica.wait_until_ready()
 
     assert replica.stop() == 0
     assert len(replica.logged("claiming the partition anew")) == 3
@@ -130,13 +134,14 @@ def test_a_commit_that_went_through_though_it_seemed_to_fail_is_not_repeated(sit
 
 
 def test_a_rebalance_keeps_the_solve_on_the_partition_that_stays(site):
-    first = site.serve(partitions=2)
+    first = site.serve("--log-level", "debug", partitions=2)
     for partition in (0, 1):
         site.send(slow_request(f"on-{partition}"), partition=partition)
-        first.wait_until_solving(f"on-{partition}")
+        first.wait_until_saved(f"on-{partition}")
 
-    second = site.serve(workers=1)
+    second = site.serve("--log-level", "debug", workers=1)
     (moved,) = eventually(lambda: second.logged("solving"))
+    second.wait_until_saved(moved["request_id"])
     eventually(lambda: first.metric("paretoshop_busy_workers") == 1)
     second.process.terminate()
     first.process.terminate()
@@ -158,7 +163,7 @@ def test_a_backlog_is_answered_once_each_through_a_pool_that_is_full(site):
 
     assert replica.stop() == 0
     assert site.answered_ids() == names
-    assert site.committed().offset == len(names)
+    eventually(lambda: site.committed().offset == len(names))
 
 
 async def test_an_owner_that_was_fenced_publishes_nothing(site):
@@ -182,5 +187,4 @@ async def test_an_owner_that_was_fenced_publishes_nothing(site):
     # The fenced producer leaves futures that log when collected, which breaks Python 3.11 if it happens in an import.
     del old
     gc.collect()
-    eventually(lambda: len(site.answered_ids()) > 1)
     assert site.answered_ids() == ["0 by the old owner", "1 by the new owner"]

@@ -2,14 +2,13 @@
 
 import json
 import random
-import time
 
 import jsonschema
 import pytest
 
 from tests.paths import ROOT
 from tests.service.live.day import places, step
-from tests.service.support import eventually, quick_request, run_cli, slow_request
+from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, run_cli, slow_request
 
 pytestmark = pytest.mark.usefixtures("real_kafka")
 
@@ -81,30 +80,33 @@ def test_events_that_cannot_apply_go_to_dead_letters_and_change_nothing(served):
     plan = shop.current()
 
     assert (plan["revision"], plan["now"], list(places(plan))) == (2, 0, ["good/o"])
+    served.wait_until_decided("dead-letters")
     codes = [dict(letter.headers())["code"].decode() for letter in served.read("dead-letters")]
     assert codes == ["unknown_shop", "unknown_order", "invalid_time", "not_json", "wrong_key", "wrong_key"]
     assert run_cli("dead-letters", "replay", "--code", "unknown_shop", *served.flags).returncode == 0
     eventually(lambda: "early/o" in places(shop.plans()[-1]))
 
 
-def test_a_steady_stream_is_planned_while_it_lasts(served):
-    shop, producer = Shop(served, "stream"), served.producer()
+def test_a_steady_stream_is_planned_while_it_lasts(site):
+    """However slowly the events come, this replica never takes the stream to have ended."""
+    replica = site.serve(sabotage="take no pause for quiet", workers=1)
+    shop, producer = Shop(site, "stream"), site.producer()
     shop.send(shop.defined(budget_seconds=0.5), *shop.much_work())
 
     def stream_on():
-        for _ in range(10):
-            event = json.dumps(shop.event("machine_down", machine="m0", until=1))
-            producer.produce(f"{served.prefix}.events", event, b"stream", 0)
-            time.sleep(0.02)
-        return len(served.replicas[0].logged("planned", shop_id="stream")) >= 3
+        event = json.dumps(shop.event("machine_down", machine="m0", until=1))
+        producer.produce(f"{site.prefix}.events", event, b"stream", 0)
+        assert producer.flush(PATIENCE_SECONDS) == 0
+        return len(replica.logged("planned", shop_id="stream")) >= 3
 
     eventually(stream_on)
-    producer.flush()
+    stream_on()  # No plan so far can cover this event.
+
     assert shop.current()["revision"] == len(shop.plans()) > 3
 
 
 def test_a_breakdown_cuts_a_replan_short_and_a_busy_shop_holds_up_nobody(site):
-    replica = site.serve()
+    replica = site.serve("--log-level", "debug")
     busy, calm = Shop(site, "busy"), Shop(site, "calm")
     busy.send(busy.defined(budget_seconds=250), *busy.much_work())
     eventually(lambda: replica.logged("replanning", shop_id="busy"))
@@ -116,7 +118,9 @@ def test_a_breakdown_cuts_a_replan_short_and_a_busy_shop_holds_up_nobody(site):
 
     busy.send(busy.event("machine_down", machine="m0", until=500))
     eventually(lambda: len(replica.logged("replanning", shop_id="busy")) == 2)
+    replica.wait_until_saved("busy")
     assert replica.stop() == 0
+    site.wait_until_decided("plans")
 
     (plan,) = busy.plans()
     assert (plan["last_event_id"], plan["solve"]["stopped_by"]) == (f"e{busy.count}", "interrupted")
@@ -128,11 +132,16 @@ def test_the_next_owner_restores_every_shop_from_near_the_end_and_makes_the_plan
     idle, lively = Shop(site, "idle"), Shop(site, "lively")
     idle.send(idle.defined(), idle.order("A"))
     idle.current()
+    site.wait_until_decided("state")
+    last_idle_record = site.read("state")[-1].offset()
     lively.send(lively.defined(budget_seconds=250), *lively.much_work())
-    while len(site.read("state")) < 30:
+
+    def idle_shop_was_written_again():
         lively.send(lively.event("machine_up", machine="m0"))
+        return json.loads(site.committed("events").metadata or "{}").get("states_from", 0) > last_idle_record
+
+    eventually(idle_shop_was_written_again)
     eventually(lambda: site.committed("events").offset == idle.count + lively.count)
-    assert json.loads(site.committed("events").metadata)["states_from"] > 4
     first.process.kill()
 
     site.serve("--max-budget-seconds", "0.2", workers=1)
@@ -170,11 +179,13 @@ def test_a_plan_sheds_alternatives_to_fit_and_the_one_selected_is_the_one_that_w
     site.create_topic("plans", max_message_bytes=60_000, cleanup_policy="compact")
     site.serve(workers=1)
     shop, objectives = Shop(site, "s"), ["makespan", "total_workload"]
-    shop.send(shop.defined(objectives=objectives, max_evaluations=20_000, max_alternatives=30), *shop.much_work())
+    # The cap, not the clock, ends the search, so the front is as large on a slow machine.
+    limits = {"seed": 1, "max_evaluations": 20_000, "budget_seconds": 250}
+    shop.send(shop.defined(objectives=objectives, max_alternatives=30, **limits), *shop.much_work())
     first = shop.current()
     assert "alternatives were left out" in first["warnings"][0]
 
-    shop.send(shop.event("alternative_selected", revision=1, index=len(first["alternatives"]) - 1))
+    shop.send(shop.event("alternative_selected", revision=first["revision"], index=len(first["alternatives"]) - 1))
 
     assert places(shop.current()) == places(first["alternatives"][-1])
 
