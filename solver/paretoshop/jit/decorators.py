@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretoshop.jit.cache import KernelCache
+from paretoshop.jit.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Row = TypeVar("Row")
@@ -74,7 +75,7 @@ def routine(function: Function) -> Function:
 
 def _inner(function: Function, forceinline: bool) -> Function:
     """Integer arguments arrive as int64. Numba would else compile anew for each width and each constant."""
-    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True)(function)
+    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=LinkOnlyCompiler)(function)
     resolve = dispatcher.get_call_template
 
     def widen(kind: Any) -> Any:

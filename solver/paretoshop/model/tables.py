@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Flags, Index, Indices, Ints, Table, inline, signed
 
 # Where each value stands in a vector of objectives. OVERRUN is the time by which pins are broken.
@@ -63,6 +64,7 @@ class PinRow:
     option: Index
 
 
+@bundle
 class Tables(NamedTuple):
     operations: Table[OperationRow]
     options: Table[OptionRow]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Floats, Indices, Ints, inline, kernel, routine, signed, table
 from paretoshop.model.tables import OVERRUN, VALUES, Tables
 from paretoshop.schedule.graph import Gene, Genes, Graph, store
@@ -12,6 +13,7 @@ SIZE, ADMITTED, LAST_DOMINATOR = range(3)
 MOST_GENES = 2_000_000
 
 
+@bundle
 class Archive(NamedTuple):
     points: Floats  # a row of values for each member; those not asked for are 0
     slots: Indices  # where each member's genes are, so that dropping a member moves none

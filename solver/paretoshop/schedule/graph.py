@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Flags, Floats, Index, Indices, Ints, Table, inline, routine, signed, table
 from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables, setup_time
 
@@ -48,6 +49,7 @@ class Gene:
 Genes = Table[Gene]
 
 
+@bundle
 class Graph(NamedTuple):
     nodes: Table[Node]
     timings: Table[Timing]

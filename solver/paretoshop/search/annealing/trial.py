@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Floats, Index, Indices, Table, inline, routine, signed, table
 from paretoshop.model.tables import VALUES, Tables
 from paretoshop.schedule.graph import Graph, Timing, relocate
@@ -36,6 +37,7 @@ class Counts:
     critical: int
 
 
+@bundle
 class Trial(NamedTuple):
     counts: Table[Counts]
     edits: Table[Edit]

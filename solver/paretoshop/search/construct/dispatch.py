@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Flags, Index, Indices, Table, inline, kernel, signed, table
 from paretoshop.model.tables import NEVER, Tables
 from paretoshop.schedule.decoder import append, best_option, clear, measure, try_append
@@ -44,6 +45,7 @@ class Entry:
     option: Index
 
 
+@bundle
 class Dispatcher(NamedTuple):
     urgencies: Table[Urgency]
     admission: Indices  # jobs in the order in which they enter the shop

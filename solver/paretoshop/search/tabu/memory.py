@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Floats, Indices, Ints, Table, inline, table
 from paretoshop.model.tables import Tables
 from paretoshop.schedule.graph import Gene, Genes
@@ -32,6 +33,7 @@ class Move:
     ties: int
 
 
+@bundle
 class Tabu(NamedTuple):
     state: Table[State]
     moves: Table[Move]  # the cheapest ALLOWED move of this step, and the cheapest BANNED one in case there is none

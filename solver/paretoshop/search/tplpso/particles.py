@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import Floats, Ints, Table, inline, kernel, routine, signed
 from paretoshop.model.tables import OVERRUN, VALUES, Tables
 from paretoshop.pareto.archive import SIZE, Archive, is_full, offer
@@ -26,6 +27,7 @@ class Turn:
     needs_peer: bool
 
 
+@bundle
 class Swarm(NamedTuple):
     """Positions are [particle, JOBS or MACHINES, place]. After the particles come the teacher and its mutant."""
 
