@@ -8,8 +8,8 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 from paretoshop.analysis.bounds import lower_bounds
 from paretoshop.model.model import Model
-from paretoshop.model.shop import Shop
 from paretoshop.pareto.selection import Selector
+from paretoshop.schedule.decoder import genes_by
 from paretoshop.search.budget import Budget
 from paretoshop.search.workspace import Workspace
 from paretoshop.solving.writer import Writer
@@ -29,7 +29,7 @@ class RandomKeys(Problem):
         jobs = space.tables.operations["job"][:-1]
         for turns, picks in population.reshape(-1, 2, model.size):
             options = model.first_options + np.minimum(picks * model.option_counts, model.option_counts - 1).astype(int)
-            space.evaluate(space.genes_by(turns[np.lexsort((turns, jobs))], options), space.graph)
+            space.evaluate(genes_by(turns[np.lexsort((turns, jobs))], options), space.graph)
             values.append(space.graph.values[model.objectives])
         out["F"] = np.array(values)
 
@@ -37,7 +37,7 @@ class RandomKeys(Problem):
 def nsga2(instance: Instance, seconds: float, seed: int) -> list[tuple[float, ...]]:
     """The verified front of all that it evaluated, not only of its last population."""
     request = Request(request_id="benchmark", instance=instance)
-    model = Model(Shop(request), objectives_of(request))
+    model = Model(request, objectives_of(request))
     selector, bounds = Selector(model, None), lower_bounds(model)
     space = Workspace(model, selector, bounds, Budget(0, seconds, None), np.random.default_rng(seed))
     algorithm = NSGA2(pop_size=100, eliminate_duplicates=False)

@@ -70,7 +70,8 @@ def release_schedules(runner: Runner, library: Library, out: Path) -> str:
         for (kind, requests), algorithm in ((one, name) for one in kinds.items() for name in ("hybrid", "tplpso")):
             cap = 5000 if algorithm == "tplpso" or kind.startswith("small") else 100_000
             settings = {"seed": 1, "max_evaluations": cap, "budget_seconds": 600, "algorithm": algorithm}
-            results = [[solve(request | settings) | {"solve": None} for solve in solvers] for request in requests]
+            ignored = {"solve": None, "warnings": None}
+            results = [[solve(request | settings) | ignored for solve in solvers] for request in requests]
             same = sum(released == current for released, current in results)
             rows.append([f"{kind}, `{algorithm}`", f"{same} of {len(results)}"])
     return table(["Requests", f"The same result as {RELEASE}"], rows)

@@ -51,13 +51,23 @@ def validate(request: Request) -> None:
         raise
 
 
+def validate_settings(request: Request) -> None:
+    """For a valid request whose optional fields were then overridden."""
+    rules = Rules(request, None, [])
+    try:
+        rules.check_settings(request)
+        rules.check_objectives(objectives_of(request), request.preference)
+    except InputError as error:
+        error.request_id = request.request_id
+        raise
+
+
 def _check_request(request: Request) -> None:
     instance = request.instance
     rules = Rules(request, instance.clock, instance.machines, ("instance",))
     if not request.request_id:
         raise rules.invalid(("request_id",), "{field} is empty")
-    rules.check_settings(request)
-    rules.check_objectives(objectives_of(request), request.preference)
+    validate_settings(request)
     rules.check_machines(instance.machines, ("instance", "machines"))
     rules.check_ids(instance.jobs, ("instance", "jobs"))
     for index, job in enumerate(instance.jobs):

@@ -34,9 +34,11 @@ def solve(
     with rejection_as_json(as_json):
         exports = Exports(report, csv, file)
         request, warnings = load_request(file, reading, budget, algorithm, objectives, seed)
+        from paretoshop.solving.run import Controls, run  # Numba is slow to import.
+
         paretoshop.warm_up(lambda: say(COMPILING))
         with _first_interrupt() as interrupted, _progress_bar(request.budget_seconds) as show:
-            result = paretoshop.solve(request, threads=threads, on_progress=show, should_stop=interrupted.is_set)
+            result = run(request, Controls(threads, on_progress=show, should_stop=interrupted.is_set))
     result = replace(result, warnings=[*warnings, *result.warnings])
     present(result, as_json)
     exports.write(result)

@@ -89,9 +89,9 @@ class Floor:
         """Only a resumable operation pauses, and only over downtime that began after it did."""
         pauses = [span for span in self.shifts.get(start.machine, ()) if span[0] > start.at]
         pauses += [(at, end) for at, end in machines.outages(self.facts, start.machine, start) if end is not None]
-        calendar = Calendar.of([(begin - start.at, end - start.at) for begin, end in pauses if step.resumable])
+        calendar = Calendar([(begin - start.at, end - start.at) for begin, end in pauses if step.resumable])
         timeline, duration = self.times.timeline, duration_on(step, start.machine, order.quantity)
-        work, worked = timeline.span(duration), calendar.open_time(self.now - start.at)
+        work, worked = timeline.span(duration), calendar.working_time(0, self.now - start.at)
         if work and calendar.after_working(0, work) < self.now - start.at:
             grain = timeline.per_unit if isinstance(duration, int) else timeline.per_thousandth
             extra = max(1, round(OVERRUN_SHARE * work / grain)) * grain

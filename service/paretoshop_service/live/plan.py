@@ -71,9 +71,9 @@ def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
     last = times.tick(max((row.end for row in rows), default=times.number(floor.now)))
     for name in floor.shifts:
         spans = floor.downtime(name) + [(start, last) for start, end in outages(floor.facts, name) if end is None]
-        calendar = Calendar.of((start - first, end - first) for start, end in spans if start < last)
+        calendar = Calendar([(max(0, start - first), end - first) for start, end in spans if start < last])
         found += [
-            Downtime(name, times.number(first + start), times.number(first + end)) for start, end in calendar.windows
+            Downtime(name, times.number(first + start), times.number(first + end)) for start, end in calendar.spans
         ]
     return found
 

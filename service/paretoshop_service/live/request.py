@@ -68,7 +68,7 @@ def to_request(state: ShopState) -> Replanning:
         baseline=Baseline(rows, aims.tolerance),
     )
     if definition.freeze and rows:
-        pin_frozen_work(request, floor.now - floor.times.zero, floor.times.timeline.span(definition.freeze))
+        pin_frozen_work(request, floor.now - floor.times.zero + floor.times.timeline.span(definition.freeze))
     return Replanning(request, floor, aims, warnings)
 
 
@@ -112,12 +112,12 @@ def _machine(
     times, thousandth, name = floor.times, floor.times.timeline.per_thousandth, defined.id
     now, facts = floor.now, floor.facts.machines.get(name)
     downtime = [(max(start, now), end) for start, end in floor.downtime(name) if end > now]
-    calendar = Calendar.of([(start - now, end - now) for start, end in downtime])
+    calendar = Calendar([(start - now, end - now) for start, end in downtime])
     family = facts.family if facts and facts.worked_at is not None else defined.initial_family
     machine, stand_in, blocked_until = replace(defined, initial_family=family), None, now
     if running and running.end > now:
         # A duration has three decimals, so the stand-in begins that little later which makes it end exactly.
-        thousandths, rest = divmod(calendar.open_time(running.end - now), thousandth)
+        thousandths, rest = divmod(calendar.working_time(0, running.end - now), thousandth)
         blocked_until = now + calendar.next_open(calendar.after_working(0, rest)) if thousandths else running.end
         if thousandths:
             option = Option(name, times.timeline.number(thousandths * thousandth))
@@ -125,7 +125,7 @@ def _machine(
             stand_in = Operation(STAND_IN, [option], running.step.family, resumable=True, pinned=pin)
         machine.initial_family = None if stand_in else running.step.family
     elif next_up:
-        left = calendar.open_time(max(0, next_up[0] - now)) // thousandth * thousandth
+        left = calendar.working_time(0, max(0, next_up[0] - now)) // thousandth * thousandth
         _credit_changeover(machine, next_up[1], times.timeline.number(left))
     spans = [(times.zero, blocked_until), *downtime]
     machine.unavailable = [Window(times.moment(start), times.moment(end)) for start, end in spans]

@@ -3,7 +3,9 @@
 import time
 from collections.abc import Callable
 
-from paretoshop import Progress, solve
+from msgspec.structs import replace
+
+from paretoshop.solving.run import Controls, Progress, run
 from paretoshop_schemas import Request, Result
 from paretoshop_schemas.messages.request import Number
 
@@ -25,7 +27,7 @@ def allowed_budget(asked: float, most: float, warnings: list[str]) -> float:
 def solve_by(
     request: Request, deadline: float, should_stop: Callable[[], bool], save: Callable[[Result], None]
 ) -> Result:
-    """`save` gets the first schedule at once, and better ones as often as costs little. `deadline` is monotonic."""
+    """The request is valid, and `deadline` monotonic. `save` gets the first schedule, and better ones when cheap."""
     saved: dict[str, Number] | None = None
     next_save = 0.0
 
@@ -42,4 +44,4 @@ def solve_by(
             saved, next_save = progress.best, began + pause
 
     left = max(deadline - time.monotonic(), LEAST_BUDGET_SECONDS)
-    return solve(request, budget_seconds=left, should_stop=should_stop, on_progress=on_progress)
+    return run(replace(request, budget_seconds=left), Controls(on_progress=on_progress, should_stop=should_stop))

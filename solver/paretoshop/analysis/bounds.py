@@ -1,13 +1,17 @@
 """Values that no schedule can go below."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from paretoshop.analysis.prices import machine_prices
-from paretoshop.jit.decorators import Flags, Floats, Ints, kernel, signed
+from paretoshop.jit.arrays import Flags, Floats, Ints, signed
+from paretoshop.jit.decorators import kernel
+from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
+from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import (
     DISRUPTION,
     MAKESPAN,
@@ -20,7 +24,9 @@ from paretoshop.model.tables import (
     VALUES,
     Tables,
 )
-from paretoshop.schedule.timing import pinned_end, place_among_pins
+from paretoshop.schedule.decoder import clear, try_append
+from paretoshop.schedule.graph import Graph, new_graph
+from paretoshop.schedule.timing import ready_at
 
 MOST_GROUPS = 32
 
@@ -30,61 +36,94 @@ class Bounds(NamedTuple):
     machine_prices: Floats
 
 
-@kernel
-def _time_alone(tables: Tables, ready: Ints, ends: Ints) -> None:
-    for operation in range(len(ready)):
-        row = tables.operations[operation]
-        ready[operation] = row.job_gap + (ends[row.job_prev] if row.job_prev < len(ready) else 0)
-        end = NEVER
-        for option in range(signed(row.first_option), signed(row.end_option)):
-            if row.pinned:
-                end = pinned_end(tables, operation)
-            elif tables.options[option].queues:
-                end = min(
-                    end, place_among_pins(tables, option, row.resumable, ready[operation], 0, option, False, False)[1]
-                )
-            else:
-                end = ready[operation]
-        ends[operation] = end
+class _Relaxation:
+    """What the bounds share. Each of them leaves some constraints out, and solves what remains."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.prices = model, machine_prices(model)
+        self.ready, self.ends = earliest_times(model)
+        self.groups = _groups(model)
+
+    def makespan(self) -> float:
+        model, tails = self.model, self.model.time_after()
+        makespan = max(int(self.ends.max()), int(self.max_workload()) + int(self.ready.min()))
+        for machines, members in self.groups:
+            # Each machine that is used waits for a different first operation, and is followed by a different last.
+            waits = np.sort(self.ready[members])[:machines] + np.sort(tails[members])[:machines]
+            busy = int(model.shortest[members].sum()) + np.cumsum(waits - waits[0])
+            makespan = max(makespan, int(((busy - 1) // np.arange(1, len(waits) + 1) + 1 + waits[0]).min()))
+        return makespan
+
+    def max_workload(self) -> float:
+        model = self.model
+        shares = [-(-int(model.shortest[members].sum()) // machines) for machines, members in self.groups]
+        # At any prices, the heaviest load is at least the cheapest bill for all work over the sum of the prices.
+        bills = model.durations * self.prices[model.tables.options["machine"][: len(model.durations)]]
+        priced = np.minimum.reduceat(bills, model.first_options).sum() / self.prices.sum()
+        return float(max(int(model.shortest.max()), math.ceil(priced * (1 - 1e-9)), *shares))
+
+    def total_workload(self) -> float:
+        return float(self.model.shortest.sum())
+
+    def total_tardiness(self) -> float:
+        jobs = self.model.tables.jobs
+        return float(jobs["weight"] @ np.maximum(0, self.ends[jobs["last"]] - jobs["due"]))
+
+    def total_setup(self) -> float:
+        """A machine changes over at least once to each family that only it can run, but for one that it starts with."""
+        model, tables = self.model, self.model.tables
+        if not (tables.has_setups and tables.wanted[TOTAL_SETUP]):
+            return 0
+        working = np.flatnonzero(model.durations > 0)
+        forced = np.repeat(model.option_counts == 1, model.option_counts)[working]
+        working, forced = working[np.argsort(~forced, kind="stable")], np.sort(forced)[::-1]
+        kinds = np.stack([tables.options["machine"][working], tables.options["setup_column"][working]], axis=1)
+        _, examples = np.unique(kinds, axis=0, return_index=True)
+        return _least_setup(tables, working[examples], forced[examples])
+
+    def disruption(self) -> float:
+        operations, tolerance = self.model.tables.operations[:-1], self.model.tables.tolerance
+        option, start = operations["baseline_option"], operations["baseline_start"]
+        slip = np.where(operations["pinned"], operations["pin_start"], np.maximum(self.ready, start)) - start
+        return float(((option != NO_BASELINE) & ((option < 0) | (slip < 0) | (slip > tolerance))).sum())
 
 
-def earliest_times(model: Model) -> tuple[Ints, Ints]:
-    """When each operation could be ready, and could end, if only downtime and pins were in its job's way."""
-    ready, ends = np.zeros(model.size, np.int64), np.zeros(model.size, np.int64)
-    _time_alone(model.tables, ready, ends)
-    return ready, ends
+# A feature that only takes schedules away leaves every bound sound. Any other must be listed bound by bound.
+ONLY_RESTRICT = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS
+BOUNDS: dict[int, tuple[Callable[[_Relaxation], float], Feature]] = {
+    MAKESPAN: (_Relaxation.makespan, ONLY_RESTRICT),
+    MAX_WORKLOAD: (_Relaxation.max_workload, ONLY_RESTRICT),
+    TOTAL_WORKLOAD: (_Relaxation.total_workload, ONLY_RESTRICT),
+    TOTAL_TARDINESS: (_Relaxation.total_tardiness, ONLY_RESTRICT),
+    TOTAL_SETUP: (_Relaxation.total_setup, ONLY_RESTRICT),
+    DISRUPTION: (_Relaxation.disruption, ONLY_RESTRICT),
+}
 
 
 def lower_bounds(model: Model) -> Bounds:
-    tables, (ready, ends) = model.tables, earliest_times(model)
-    operations, jobs = tables.operations[:-1], tables.jobs
-    bounds = np.zeros(VALUES)
-    bounds[TOTAL_WORKLOAD] = model.shortest.sum()
-    bounds[TOTAL_TARDINESS] = jobs["weight"] @ np.maximum(0, ends[jobs["last"]] - jobs["due"])
+    """A bound that does not handle one of the model's features is 0."""
+    relaxation, values = _Relaxation(model), np.zeros(VALUES)
+    for objective, (bound, handled) in BOUNDS.items():
+        values[objective] = bound(relaxation) if model.features in handled else 0
+    return Bounds(values, relaxation.prices)
 
-    makespan, heaviest, tails = int(ends.max()), int(model.shortest.max()), model.work_after()
-    for machines, members in _groups(model):
-        load = int(model.shortest[members].sum())
-        heaviest = max(heaviest, -(-load // machines))
-        # Each machine that is used waits for a different first operation, and is followed by a different last.
-        waits = np.sort(ready[members])[:machines] + np.sort(tails[members])[:machines]
-        spans = (load + np.cumsum(waits - waits[0]) - 1) // np.arange(1, len(waits) + 1) + 1 + waits[0]
-        makespan = max(makespan, int(spans.min()))
-    # At any prices, the heaviest load is at least the cheapest bill for all work over the sum of the prices.
-    prices = machine_prices(model)
-    bills = model.durations * prices[tables.options["machine"][: len(model.durations)]]
-    heaviest = max(
-        heaviest, math.ceil(np.minimum.reduceat(bills, model.first_options).sum() / prices.sum() * (1 - 1e-9))
-    )
-    bounds[MAKESPAN], bounds[MAX_WORKLOAD] = max(makespan, heaviest + int(ready.min())), heaviest
 
-    baseline_option, baseline_start = operations["baseline_option"], operations["baseline_start"]
-    slip = np.where(operations["pinned"], operations["pin_start"], np.maximum(ready, baseline_start)) - baseline_start
-    must_move = (baseline_option < 0) | (slip < 0) | (slip > tables.tolerance)
-    bounds[DISRUPTION] = ((baseline_option != NO_BASELINE) & must_move).sum()
-    if tables.wanted[TOTAL_SETUP]:
-        bounds[TOTAL_SETUP] = _least_setup(model)
-    return Bounds(bounds, prices)
+def earliest_times(model: Model) -> tuple[Ints, Ints]:
+    """When each operation could be ready, and could end, if only downtime and pins were in its way."""
+    graph, ready = new_graph(model.tables), np.zeros(model.size, np.int64)
+    _time_alone(model.tables._replace(has_setups=False), graph, ready)
+    return ready, graph.nodes["end"][: model.size]
+
+
+@kernel
+def _time_alone(tables: Tables, graph: Graph, ready: Ints) -> None:
+    """Every queue stays empty, so that no operation waits for another's machine."""
+    clear(tables, graph)
+    for operation in range(len(ready)):
+        row, end = tables.operations[operation], NEVER
+        for option in range(signed(row.first_option), signed(row.end_option)):
+            end = min(end, try_append(tables, graph, operation, option, 0).end)
+        ready[operation], graph.nodes[operation].end = ready_at(tables, graph, operation), end
 
 
 def _groups(model: Model) -> list[tuple[int, Ints]]:
@@ -98,7 +137,7 @@ def _groups(model: Model) -> list[tuple[int, Ints]]:
     ]
 
     # Equal sets of machines have equal sums of random tags. A clash could only hide a group.
-    tags = np.random.default_rng(0).integers(0, 2**40, len(model.machine_ids))
+    tags = np.random.default_rng(0).integers(0, 2**40, len(model.tables.machines))
     _, examples, counts = np.unique(
         np.add.reduceat(tags[machine_of], model.first_options), return_index=True, return_counts=True
     )
@@ -113,30 +152,22 @@ def _groups(model: Model) -> list[tuple[int, Ints]]:
     return [(machines, members) for machines, members in groups if len(members)]
 
 
-def _least_setup(model: Model) -> float:
-    """A machine changes over at least once to each family that only it can run, except one that it may start with."""
-    possible: dict[str, set[str | None]] = {name: set() for name in model.machine_ids}
-    forced: dict[str, set[str | None]] = {name: set() for name in model.machine_ids}
-    for step in model.shop.operations:
-        choices = [step.pin.machine] if step.pin else step.durations
-        for name in choices:
-            if step.durations[name]:
-                possible[name].add(step.source.family)
-                if len(choices) == 1:
-                    forced[name].add(step.source.family)
-    total = 0
-    for name, machine in model.shop.machines.items():
-        if len(machine.setups) < len(possible[name]) - 1:
-            continue  # too few are listed for any family to be hard to reach
-        first_saves = 0
-        for family in forced[name]:
-            from_start = model.shop.timeline.span(machine.setups.get((machine.source.initial_family, family), 0))
-            from_other = math.inf
-            for before in possible[name] - {family}:
-                from_other = min(from_other, machine.setups.get((before, family), 0))
-                if not from_other:
+@kernel
+def _least_setup(tables: Tables, examples: Ints, forced: Flags) -> int:
+    """`examples` has an option for each family of each machine, by machine. `forced` says that it must run there."""
+    total, first = 0, 0
+    while first < len(examples):
+        machine, end, first_saves = tables.options[examples[first]].machine, first, 0
+        while end < len(examples) and tables.options[examples[end]].machine == machine:
+            end += 1
+        for family in range(first, end):
+            from_start, entry = setup_time(tables, initial_option(tables, machine), examples[family]), NEVER
+            for other in range(first, end if forced[family] else first):
+                entry = entry if other == family else min(entry, setup_time(tables, examples[other], examples[family]))
+                if entry == 0:
                     break
-            entry = from_start if from_other == math.inf else model.shop.timeline.span(from_other)
-            total, first_saves = total + entry, max(first_saves, entry - from_start)
-        total -= first_saves
-    return total / model.grid
+            if forced[family]:
+                entry = from_start if entry == NEVER else entry
+                total, first_saves = total + entry, max(first_saves, entry - from_start)
+        total, first = total - first_saves, end
+    return total

@@ -1,94 +1,97 @@
-"""Says how busy each machine is in a schedule, and what each late job waited for."""
+"""Says how busy each machine is in a schedule, and what each late job lost most time to."""
 
-import bisect
 from collections import defaultdict
-from itertools import accumulate
+from collections.abc import Iterator, Mapping
 
-from paretoshop.model.shop import ShopJob
-from paretoshop.verify.verifier import Audit, Slot
+import numpy as np
+
+from paretoshop.analysis.waits import Wait
+from paretoshop.jit.arrays import Table
+from paretoshop.model.model import Model
+from paretoshop.model.operations import due_of
+from paretoshop.model.tables import NO_BASELINE
+from paretoshop.schedule.graph import Graph
 from paretoshop_schemas.messages.result import Cause, Explanation, LateJob, MachineUse
 from paretoshop_schemas.timeline import tidy
 
-Waits = defaultdict[tuple[Cause, str | None], float]
+Blame = tuple[Cause, str | None]
 
 
-def explain(audit: Audit) -> Explanation:
-    machines = _machine_use(audit)
+def explain(
+    model: Model, graph: Graph, waits: Table[Wait], loads: Mapping[str, float], setups: Mapping[str, float]
+) -> Explanation:
+    """`loads` and `setups` are each machine's, in the durations as the sender stated them."""
+    machines = list(_machine_use(model, graph, waits, loads, setups))
     busiest = max(machines, key=lambda use: (use.utilisation, use.processing), default=None)
-    delays = _Delays(audit)
-    late = [
-        delays.explain(job, slots, late_by)
-        for job, slots in zip(audit.shop.jobs, audit.jobs, strict=True)
-        if job.due is not None and (late_by := tidy(audit.shop.timeline.number(slots[-1].end) - job.due)) > 0
-    ]
-    late.sort(key=lambda job: -job.late_by)
+    late = sorted(_late_jobs(model, graph, waits), key=lambda job: -job.late_by)
     return Explanation(machines, busiest.machine if busiest and busiest.processing else None, late)
 
 
-def _machine_use(audit: Audit) -> list[MachineUse]:
-    busy_queues = [queue for queue in audit.queues.values() if queue]
-    first = min((queue[0].start - queue[0].setup for queue in busy_queues), default=0)
-    last = max((queue[-1].end for queue in busy_queues), default=0)
-    uses = []
-    for name, machine in audit.shop.machines.items():
-        load, setup = audit.loads[name], audit.setups[name]
-        available = machine.working_time(first, last) / audit.shop.timeline.per_unit
-        uses.append(
-            MachineUse(name, tidy(load), tidy(setup), tidy(min(1, (load + setup) / available) if available else 0))
+def _machine_use(
+    model: Model, graph: Graph, waits: Table[Wait], loads: Mapping[str, float], setups: Mapping[str, float]
+) -> Iterator[MachineUse]:
+    busy = np.flatnonzero(graph.nodes["duration"][: model.size] > 0)
+    last = int(graph.nodes["end"][busy].max(initial=0))
+    first = int((graph.timings["start"][busy] - waits["setup"][busy]).min(initial=last))
+    for machine, calendar in zip(model.numbering.machines, model.calendars, strict=True):
+        load, setup = loads[machine.id], setups[machine.id]
+        available = calendar.working_time(first * model.grid, last * model.grid) / model.timeline.per_unit
+        yield MachineUse(
+            machine.id, tidy(load), tidy(setup), tidy(min(1, (load + setup) / available) if available else 0)
         )
-    return uses
 
 
-class _Delays:
-    def __init__(self, audit: Audit) -> None:
-        self.audit = audit
-        self._changeovers: dict[str, tuple[list[int], list[int]]] = {}
-
-    def explain(self, job: ShopJob, slots: list[Slot], late_by: float) -> LateJob:
-        per_unit, waits = self.audit.shop.timeline.per_unit, Waits(float)
-        for slot in slots:
-            self._add_waits(slot, waits)
+def _late_jobs(model: Model, graph: Graph, waits: Table[Wait]) -> Iterator[LateJob]:
+    jobs, unit = model.tables.jobs, model.grid / model.timeline.per_unit
+    ends = graph.nodes["end"][jobs["last"]]
+    late = np.flatnonzero(ends > jobs["due"]).tolist()
+    losses = _Losses(model, graph, waits) if late else None
+    for number in late:
+        job, end = model.numbering.jobs[number], model.timeline.number(int(ends[number]) * model.grid)
+        if not losses or (late_by := tidy(end - due_of(job, model.timeline))) <= 0:
+            continue
+        lost = losses.along_path_to(int(jobs["last"][number]))
         # The release is to blame only for the lateness that would be left if the job never waited.
-        waits["release", None] = min(job.release, late_by * per_unit - sum(waits.values()))
-        (cause, machine), waited = max(waits.items(), key=lambda item: item[1])
-        if tidy(waited / per_unit) <= 0:
-            return LateJob(job.source.id, late_by, "own_work", 0)
-        return LateJob(job.source.id, late_by, cause, tidy(waited / per_unit), machine)
+        lost["release", None] = min(int(jobs["release"][number]), late_by / unit - sum(lost.values()))
+        (cause, machine), waited = max(lost.items(), key=lambda item: item[1])
+        if tidy(waited * unit) > 0:
+            yield LateJob(job.id, late_by, cause, tidy(waited * unit), machine)
+        else:
+            yield LateJob(job.id, late_by, "own_work", 0)
 
-    def _add_waits(self, slot: Slot, waits: Waits) -> None:
-        name, free, setup, down = slot.machine, slot.ready, 0, 0
-        if slot.place >= 0:
-            previous = self.audit.queues[name][slot.place - 1] if slot.place else None
-            previous_end, open_at_previous = (previous.end, previous.open_at_end) if previous else (0, 0)
-            open_at_ready = self.audit.shop.machines[name].open_time(slot.ready)
-            free, open_at_free = max(slot.ready, previous_end), max(open_at_ready, open_at_previous)
-            occupied = open_at_free - open_at_ready
-            earlier_setups = occupied and min(occupied, self._setups_since(slot))
-            setup = max(0, slot.setup - (open_at_free - open_at_previous))
-            down = slot.start - free - (slot.open_at_start - open_at_free)
-            pauses = slot.end - slot.start - slot.step.durations[name]
-            waits["machine", name] += occupied - earlier_setups
-            waits["changeovers", name] += earlier_setups + setup
-            waits["downtime", name] += free - slot.ready - occupied + down + pauses
-        if idle := slot.start - free - setup - down:
-            if slot.step.pin:
-                waits["pin", None] += idle
-            elif down:  # it did not fit before the window
-                waits["downtime", name] += idle
-            else:
-                waits[("baseline", None) if slot.step.baseline else ("machine", name)] += idle
 
-    def _setups_since(self, slot: Slot) -> int:
-        """The setups of the operations that its machine started while this one waited."""
-        if not self.audit.setups[slot.machine]:
-            return 0
-        if slot.machine not in self._changeovers:
-            queue = self.audit.queues[slot.machine]
-            self._changeovers[slot.machine] = [s.start for s in queue], [0, *accumulate(s.setup for s in queue)]
-        starts, before = self._changeovers[slot.machine]
-        first = bisect.bisect_right(starts, slot.ready)
-        if first >= slot.place:
-            return 0
-        return (
-            before[slot.place] - before[first + 1] + min(before[first + 1] - before[first], starts[first] - slot.ready)
-        )
+class _Losses:
+    """The waits as plain lists, which Python reads far faster than a table."""
+
+    def __init__(self, model: Model, graph: Graph, waits: Table[Wait]) -> None:
+        operations, nodes = model.tables.operations[:-1], graph.nodes[: model.size]
+        names = [machine.id for machine in model.numbering.machines]
+        self._machines = [names[number] for number in model.tables.options["machine"][nodes["option"]].tolist()]
+        self._predecessors = waits["predecessor"].tolist()
+        self._waits = np.stack(
+            [waits[name] for name in ("for_machine", "for_changeovers", "for_downtime", "idle")], 1
+        ).tolist()
+        self._is_pinned = operations["pinned"].tolist()
+        self._has_baseline = (operations["baseline_option"] != NO_BASELINE).tolist()
+
+    def along_path_to(self, last: int) -> dict[Blame, float]:
+        """Of the operations that made each next one ready."""
+        path, lost = [last], defaultdict[Blame, float](float)
+        while (before := self._predecessors[path[-1]]) < len(self._predecessors):
+            path.append(before)
+        for operation in reversed(path):
+            machine, (for_machine, for_changeovers, for_downtime, idle) = (
+                self._machines[operation],
+                self._waits[operation],
+            )
+            lost["machine", machine] += for_machine
+            lost["changeovers", machine] += for_changeovers
+            lost["downtime", machine] += for_downtime
+            if idle:
+                lost[self._blame_for_idling(operation)] += idle
+        return lost
+
+    def _blame_for_idling(self, operation: int) -> Blame:
+        if self._is_pinned[operation]:
+            return "pin", None
+        return ("baseline", None) if self._has_baseline[operation] else ("machine", self._machines[operation])

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from paretoshop.jit.decorators import Floats, kernel, signed
+from paretoshop.jit.arrays import Floats, signed
+from paretoshop.jit.decorators import kernel
 from paretoshop.model.model import Model
 from paretoshop.model.tables import Tables
 
@@ -41,7 +42,7 @@ def _ascend(tables: Tables, rounds: int, prices: Floats, loads: Floats, best: Fl
 
 def machine_prices(model: Model) -> Floats:
     """The dual prices of the assignment that evens out the loads, scaled so that the busiest machines cost 1."""
-    count = len(model.machine_ids)
+    count = len(model.tables.machines)
     prices, rounds = np.ones(count), min(ROUNDS, max(10, MOST_VISITS // len(model.durations)))
     _ascend(model.tables, rounds, np.ones(count), np.zeros(count), prices)
     return np.asarray(prices / prices.max())

@@ -13,7 +13,6 @@ from numba.core.typing import templates
 
 Bundle = TypeVar("Bundle", bound=type[tuple[Any, ...]])
 
-# Numba's extension interface has no type information.
 _numba: Any = extending
 _Type: Any = types.Type
 _Template: Any = templates.AttributeTemplate

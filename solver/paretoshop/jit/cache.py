@@ -28,7 +28,8 @@ def _fingerprint(module: str) -> str:
     """Numba notices changes to a kernel's own file only, so its cache is named after all the source it imports."""
     source = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text(encoding="utf-8")
     imported = re.findall(r"^from (paretoshop\.[\w.]+) import", source, re.MULTILINE)
-    return hashlib.sha256("".join([numba.__version__, source, *map(_fingerprint, imported)]).encode()).hexdigest()[:16]
+    settings = f"{numba.__version__} {numba.config.BOUNDSCHECK}"  # type: ignore[attr-defined]
+    return hashlib.sha256("".join([settings, source, *map(_fingerprint, imported)]).encode()).hexdigest()[:16]
 
 
 class _KernelLocator(_Locator):  # type: ignore[misc]

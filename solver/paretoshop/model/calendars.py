@@ -1,54 +1,123 @@
-"""When a machine works."""
+"""Working time: when something is open, and when work that begins at a moment is done.
 
-import bisect
-from collections.abc import Iterable
-from itertools import accumulate
+This is the one calendar. Compiled code calls its functions, and Python reaches the same ones through `Calendar`.
+"""
 
-from msgspec import Struct
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretoshop.jit.arrays import Ints, Table, ranges_of, signed, table
+from paretoshop.jit.decorators import inline, kernel
+from paretoshop.model.tables import NEVER, CalendarRow, Tables, WindowRow
+from paretoshop.model.ticks import Ticks
+from paretoshop_schemas import Machine
+from paretoshop_schemas.errors import quote
+
+Spans = Sequence[tuple[int, int]] | Ints  # of [start, end)
 
 
-class Calendar(Struct, gc=False):
-    """Downtime from time 0 on."""
+class Calendar:
+    """The spans are its downtime. They may overlap, and come in any order."""
 
-    windows: list[tuple[int, int]]  # sorted; none touches the next
-    starts: list[int]  # of the windows
-    down_before: list[int]  # the downtime before each window
+    def __init__(self, spans: Spans) -> None:
+        pairs = np.array(spans, np.int64).reshape(-1, 2)
+        pairs = np.vstack([pairs[pairs[:, 0] < pairs[:, 1]], (NEVER, NEVER)])
+        starts, ends = pairs[np.argsort(pairs[:, 0])].T
+        reach = np.maximum.accumulate(ends)
+        breaks = starts[1:] > reach[:-1]
+        starts, ends = starts[np.append(True, breaks)], reach[np.append(breaks, True)]
+        self.windows = table(WindowRow, len(starts))
+        self.windows["start"], self.windows["end"] = starts, ends
+        self.windows["down_before"] = ranges_of(ends - starts)[0]
 
-    @staticmethod
-    def of(spans: Iterable[tuple[int, int]]) -> "Calendar":
-        """The spans may overlap and come in any order."""
-        windows: list[tuple[int, int]] = []
-        for start, end in sorted(spans):
-            if end <= max(start, 0):
-                continue
-            if windows and start <= windows[-1][1]:
-                windows[-1] = (windows[-1][0], max(end, windows[-1][1]))
-            else:
-                windows.append((max(start, 0), end))
-        return Calendar(
-            windows, [start for start, _ in windows], [0, *accumulate(end - start for start, end in windows)]
-        )
-
-    def open_time(self, time: int) -> int:
-        """The working time from 0 until `time`."""
-        index = bisect.bisect_right(self.starts, time) - 1
-        if index < 0:
-            return time
-        start, end = self.windows[index]
-        return (start if time < end else start + time - end) - self.down_before[index]
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        return list(zip(self.windows["start"][:-1].tolist(), self.windows["end"][:-1].tolist(), strict=True))
 
     def working_time(self, start: int, end: int) -> int:
-        return self.open_time(end) - self.open_time(start)
-
-    def after_working(self, start: int, work: int) -> int:
-        """When work that begins at `start` ends, if it pauses over every window in its way."""
-        end = self.next_open(start) + work if work else start
-        index = bisect.bisect_right(self.starts, start)
-        while index < len(self.windows) and self.windows[index][0] < end:
-            end += self.windows[index][1] - self.windows[index][0]
-            index += 1
-        return end
+        return _look_up(self.windows, end, 0)[0] - _look_up(self.windows, start, 0)[0]
 
     def next_open(self, time: int) -> int:
-        index = bisect.bisect_right(self.starts, time) - 1
-        return max(time, self.windows[index][1]) if index >= 0 else time
+        return _look_up(self.windows, time, 0)[1]
+
+    def after_working(self, start: int, duration: int) -> int:
+        """When work that begins at `start` ends, if it pauses over every window in its way."""
+        return _look_up(self.windows, start, duration)[2] if duration else start
+
+
+def machine_calendar(machine: Machine, ticks: Ticks) -> Calendar:
+    moments = [moment for window in machine.unavailable for moment in (window.start, window.end)]
+    return Calendar(np.maximum(0, ticks.points(moments, lambda _: f"machine {quote(machine.id)}")))
+
+
+def calendar_rows(calendars: Sequence[Calendar]) -> tuple[Table[CalendarRow], Table[WindowRow]]:
+    firsts, ends = ranges_of(np.array([len(calendar.windows) for calendar in calendars], np.int64))
+    rows, windows = table(CalendarRow, len(calendars)), table(WindowRow, int(ends.max(initial=0)))
+    rows["first_window"], rows["last_window"] = firsts, ends - 1
+    for calendar, first, end in zip(calendars, firsts, ends, strict=True):
+        windows[first:end] = calendar.windows
+    return rows, windows
+
+
+@inline
+def _find_window(windows: Table[WindowRow], low: int, high: int, time: int) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        if windows[middle].end <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline
+def next_window(tables: Tables, calendar: int, time: int, guess: int) -> int:
+    """The calendar's first window that ends after `time`. Times change little, so `guess` is mostly right."""
+    windows, row = tables.windows, tables.calendars[calendar]
+    low, high = signed(row.first_window), signed(row.last_window)
+    if low <= guess <= high and windows[guess].end > time and (guess == low or windows[guess - 1].end <= time):
+        return guess
+    return _find_window(windows, low, high, time)
+
+
+@inline
+def fit(windows: Table[WindowRow], window: int, time: int, duration: int, may_pause: bool) -> tuple[int, int, int]:
+    """The earliest start and end of work from `time` on, and the next window. None before `window` is in the way."""
+    if may_pause:
+        while windows[window].start <= time:
+            time = max(time, windows[window].end)
+            window += 1
+        end = time + duration
+        while windows[window].start < end:
+            end += windows[window].end - windows[window].start
+            window += 1
+        return time, end, window
+    while windows[window].start < time + duration:
+        time = max(time, windows[window].end)
+        window += 1
+    return time, time + duration, window
+
+
+@inline
+def _working_clock(window: WindowRow, time: int) -> int:
+    return min(time, window.start) - window.down_before
+
+
+@inline
+def working_clock(tables: Tables, calendar: int, time: int) -> int:
+    """What a clock that stands still during downtime shows at `time`."""
+    return _working_clock(tables.windows[next_window(tables, calendar, time, 0)], time)
+
+
+@inline
+def next_open(tables: Tables, calendar: int, time: int) -> int:
+    return fit(tables.windows, next_window(tables, calendar, time, 0), time, 0, True)[0]
+
+
+@kernel
+def _look_up(windows: Table[WindowRow], time: int, duration: int) -> tuple[int, int, int]:
+    """The working clock at `time`, and the start and end of work from then on."""
+    window = _find_window(windows, 0, len(windows) - 1, time)
+    start, end, _ = fit(windows, window, time, duration, True)
+    return _working_clock(windows[window], time), start, end

@@ -1,9 +1,9 @@
-"""The flat tables that kernels read. Times are whole steps of the instance's grid."""
+"""The flat tables that compiled code reads. Times are whole steps of the model's grid."""
 
 from typing import NamedTuple
 
+from paretoshop.jit.arrays import Flags, Index, Indices, Ints, Table
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Flags, Index, Indices, Ints, Table, inline, signed
 
 # Where each value stands in a vector of objectives. OVERRUN is the time by which pins are broken.
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, TOTAL_TARDINESS, TOTAL_SETUP, DISRUPTION, OVERRUN = range(7)
@@ -14,19 +14,36 @@ NO_BASELINE, UNUSABLE_BASELINE = -1, -2
 
 
 class OperationRow:
-    """Operations are numbered job by job. The number after the last stands for "none"."""
+    """Operations are numbered job by job, so that each arc leads to a higher number. The last row stands for "none".
+
+    One arc in and one arc out lie in the row itself, which is all that a chain needs. Any others are in `Tables`.
+    """
 
     job: Index
     job_prev: Index
     job_next: Index
+    first_arc_in: Index
+    end_arc_in: Index
+    first_arc_out: Index
+    end_arc_out: Index
     first_option: Index
     end_option: Index
+    ends_job: bool
     resumable: bool
     pinned: bool
-    job_gap: int  # the least wait after `job_prev`: its lag or, for a job's first operation, the release
+    job_gap: int  # the least wait after `job_prev`; if that is "none", the earliest start
     pin_start: int
+    pin_end: int
     baseline_option: int
     baseline_start: int
+
+
+class ArcRow:
+    """The target starts at least `lag` after the source ends."""
+
+    source: Index
+    target: Index
+    lag: int
 
 
 class OptionRow:
@@ -41,35 +58,46 @@ class OptionRow:
 
 class JobRow:
     first: Index
-    last: Index
+    last: Index  # the job ends when this operation does
+    release: int
     due: float  # infinite if there is none
     weight: float
 
 
-class MachineRow:
+class CalendarRow:
     first_window: Index
-    last_window: Index  # a window that starts at NEVER closes each machine's list
-    first_pin: Index
-    end_pin: Index
+    last_window: Index  # a window that starts at NEVER closes each calendar
 
 
 class WindowRow:
+    """A stretch of downtime. Those of one calendar are sorted, and none touches the next."""
+
     start: int
     end: int
+    down_before: int  # the length of the calendar's earlier windows
+
+
+class MachineRow:
+    first_pin: Index
+    end_pin: Index
 
 
 class PinRow:
     start: int
     end: int
+    operation: Index
     option: Index
 
 
 @bundle
 class Tables(NamedTuple):
     operations: Table[OperationRow]
+    arcs_in: Table[ArcRow]  # by target
+    arcs_out: Table[ArcRow]  # the same arcs, by source
     options: Table[OptionRow]
     jobs: Table[JobRow]
     machines: Table[MachineRow]
+    calendars: Table[CalendarRow]  # one for each machine
     windows: Table[WindowRow]
     pins: Table[PinRow]  # by machine, then by start
     setup_times: Ints
@@ -78,27 +106,3 @@ class Tables(NamedTuple):
     wanted: Flags  # which objectives were asked for
     tolerance: int
     has_setups: bool
-
-
-@inline
-def setup_time(tables: Tables, before: int, after: int) -> int:
-    """The changeover between two options on one machine."""
-    if not tables.has_setups:
-        return 0
-    key = tables.options[before].setup_row + tables.options[after].setup_column
-    keys = tables.setup_keys
-    if len(keys) == 0:
-        return signed(tables.setup_times[key])
-    low, high = 0, len(keys) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if keys[middle] < key:
-            low = middle + 1
-        else:
-            high = middle
-    return signed(tables.setup_times[low]) if keys[low] == key else 0
-
-
-@inline
-def initial_option(tables: Tables, machine: int) -> int:
-    return len(tables.options) - len(tables.machines) + machine

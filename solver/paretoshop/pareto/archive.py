@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.arrays import Floats, Indices, Ints, signed, table
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Floats, Indices, Ints, inline, kernel, routine, signed, table
+from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.tables import OVERRUN, VALUES, Tables
 from paretoshop.schedule.graph import Gene, Genes, Graph, store
 

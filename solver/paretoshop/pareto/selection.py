@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretoshop.jit.decorators import Flags, Floats
+from paretoshop.jit.arrays import Flags, Floats
 from paretoshop.model.model import Model
 from paretoshop.model.tables import DISRUPTION, VALUES
 from paretoshop_schemas import OBJECTIVES, Preference

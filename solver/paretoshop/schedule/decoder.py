@@ -2,50 +2,24 @@
 
 import math
 
-from paretoshop.jit.decorators import Flags, inline, kernel, routine, signed
-from paretoshop.model.tables import (
-    DISRUPTION,
-    MAKESPAN,
-    MAX_WORKLOAD,
-    NO_BASELINE,
-    OVERRUN,
-    TOTAL_SETUP,
-    TOTAL_TARDINESS,
-    Tables,
-    initial_option,
-    setup_time,
-)
-from paretoshop.schedule.graph import Genes, Graph, link, ready_at, ring, store
-from paretoshop.schedule.timing import pin_shortfall, pinned_end, place
+import numpy as np
+
+from paretoshop.jit.arrays import Floats, Ints, signed, table
+from paretoshop.jit.decorators import inline, kernel, routine
+from paretoshop.model.setups import initial_option, setup_time
+from paretoshop.model.tables import MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_SETUP, TOTAL_TARDINESS, Tables
+from paretoshop.schedule.graph import Gene, Genes, Graph, last_in_queue, link, ring, store
+from paretoshop.schedule.timing import Slot, pin_shortfall, place, ready_at, retime
 
 UNASSIGNED = 2**32 - 1
 
 
-@inline
-def retime(tables: Tables, graph: Graph, operation: int) -> None:
-    """Times one operation from its two predecessors, and updates the sums that it is part of."""
-    node, timing, row = graph.nodes[operation], graph.timings[operation], tables.operations[operation]
-    ready = ready_at(graph, operation)
-    if node.machine_prev != len(graph.order):
-        before = graph.nodes[node.machine_prev]
-        ready = max(ready, timing.not_before)
-        start, end, setup, overrun, timing.window = place(
-            tables, node.option, row.resumable, ready, before.end, before.option, timing.squeezed, timing.window
-        )
-    elif row.pinned:
-        start, end, setup, overrun = row.pin_start, pinned_end(tables, operation), 0, max(0, ready - row.pin_start)
-    else:
-        start = max(ready, timing.not_before)
-        end, setup, overrun = start, 0, 0
-    disrupted = row.baseline_option != NO_BASELINE and (
-        row.baseline_option != node.option or not 0 <= start - row.baseline_start <= tables.tolerance
-    )
-    if setup != timing.setup or overrun != timing.overrun or disrupted != timing.disrupted:
-        graph.values[TOTAL_SETUP] += setup - timing.setup
-        graph.values[OVERRUN] += overrun - timing.overrun
-        graph.values[DISRUPTION] += signed(disrupted) - signed(timing.disrupted)
-        timing.setup, timing.overrun, timing.disrupted = setup, overrun, disrupted
-    timing.start, node.end = start, end
+def genes_by(keys: Floats | Ints, options: Ints | None = None) -> Genes:
+    """Operations in the order of their keys, which must not fall along an arc. The decoder picks missing options."""
+    genes = table(Gene, len(keys))
+    genes["operation"] = order = np.argsort(keys, kind="stable")
+    genes["option"] = UNASSIGNED if options is None else options[order]
+    return genes
 
 
 @inline
@@ -79,78 +53,66 @@ def clear(tables: Tables, graph: Graph) -> None:
             free, before = tables.pins[pin].end, tables.pins[pin].option
 
 
-@inline
+@routine
 def append(tables: Tables, graph: Graph, operation: int, option: int, position: int) -> None:
     """Puts an operation at the end of its machine's queue, and times it."""
     row, timing = tables.options[option], graph.timings[operation]
-    last = graph.nodes[ring(graph, row.machine)].machine_prev if row.queues else len(graph.order)
-    link(tables, graph, operation, option, last)
+    link(tables, graph, operation, option, last_in_queue(graph, row.machine) if row.queues else len(graph.order))
     graph.order[position], graph.nodes[operation].position = operation, position
     timing.setup, timing.overrun, timing.disrupted = 0, 0, False
     retime(tables, graph, operation)
 
 
-@inline
-def try_append(tables: Tables, graph: Graph, operation: int, option: int) -> tuple[int, int, int]:
-    """The start, end and setup that `append` would give."""
-    row = tables.options[option]
-    ready = ready_at(graph, operation)
-    if not row.queues:
-        return ready, ready + row.duration, 0
-    closing = ring(graph, row.machine)
-    last = graph.nodes[graph.nodes[closing].machine_prev]
-    resumable = tables.operations[operation].resumable
-    start, end, setup, _, graph.timings[closing].window = place(
-        tables, option, resumable, ready, last.end, last.option, False, graph.timings[closing].window
-    )
-    return start, end, setup
+@routine
+def try_append(tables: Tables, graph: Graph, operation: int, option: int, not_before: int) -> Slot:
+    """The slot that `append` would give."""
+    machine, ready = tables.options[option].machine, max(not_before, ready_at(tables, graph, operation))
+    guess = graph.timings[ring(graph, machine)]
+    return place(tables, graph, operation, option, last_in_queue(graph, machine), ready, False, guess)
 
 
 @inline
+def option_price(tables: Tables, graph: Graph, operation: int, option: int, workload_penalty: float) -> float:
+    """When it would end, where each step of machine time that it uses counts as `workload_penalty` steps later."""
+    slot = try_append(tables, graph, operation, option, 0)
+    return slot.end + workload_penalty * (tables.options[option].duration + slot.setup)
+
+
+@routine
 def best_option(tables: Tables, graph: Graph, operation: int, workload_penalty: float) -> int:
-    """The option that ends first, where each step of machine time that it uses counts as `thrift` steps later."""
     row = tables.operations[operation]
     best, least = signed(row.first_option), math.inf
     if row.end_option - row.first_option > 1:
         for option in range(best, signed(row.end_option)):
-            _, end, setup = try_append(tables, graph, operation, option)
-            price = end + workload_penalty * (tables.options[option].duration + setup)
+            price = option_price(tables, graph, operation, option, workload_penalty)
             if price < least:
                 best, least = option, price
     return best
 
 
-@kernel
-def decode(tables: Tables, graph: Graph, genes: Genes, workload_penalty: float) -> None:
-    """Loads genes into the graph. Those whose option is UNASSIGNED get `best_option`."""
+@inline
+def append_gene(tables: Tables, graph: Graph, gene: Gene, position: int, workload_penalty: float) -> None:
+    """A gene whose option is UNASSIGNED gets the `best_option`."""
+    operation, option, timing = signed(gene.operation), signed(gene.option), graph.timings[gene.operation]
+    if option == UNASSIGNED:
+        option = best_option(tables, graph, operation, workload_penalty)
+    timing.not_before, timing.squeezed = gene.not_before, gene.squeezed
+    append(tables, graph, operation, option, position)
+
+
+@routine
+def load(tables: Tables, graph: Graph, genes: Genes, workload_penalty: float) -> None:
+    """Makes the graph the genes' schedule, and writes the options that were chosen back into them."""
     clear(tables, graph)
     for position in range(len(genes)):
-        gene = genes[position]
-        operation = signed(gene.operation)
-        if gene.option == UNASSIGNED:
-            gene.option = best_option(tables, graph, operation, workload_penalty)
-        graph.timings[operation].not_before, graph.timings[operation].squeezed = gene.not_before, gene.squeezed
-        append(tables, graph, operation, gene.option, position)
+        append_gene(tables, graph, genes[position], position, workload_penalty)
+        genes[position].option = graph.nodes[genes[position].operation].option
     measure(tables, graph)
 
 
 @kernel
-def defer_displaced(tables: Tables, graph: Graph, genes: Genes, may_wait: Flags, deferred: Flags) -> None:
-    """Marks the operations that cannot keep their baseline slot once those marked before them make way."""
-    clear(tables, graph)
-    for position in range(len(genes)):
-        gene = genes[position]
-        operation, row = signed(gene.operation), tables.operations[gene.operation]
-        if may_wait[operation]:
-            deferred[operation] = (
-                row.baseline_option < 0
-                or deferred[row.job_prev]
-                or (try_append(tables, graph, operation, gene.option)[0] > row.baseline_start + tables.tolerance)
-            )
-        if not deferred[operation]:
-            option = best_option(tables, graph, operation, 1.0) if gene.option == UNASSIGNED else gene.option
-            graph.timings[operation].not_before, graph.timings[operation].squeezed = gene.not_before, gene.squeezed
-            append(tables, graph, operation, option, position)
+def decode(tables: Tables, graph: Graph, genes: Genes, workload_penalty: float) -> None:
+    load(tables, graph, genes, workload_penalty)
 
 
 @kernel

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.arrays import Flags, Floats, Index, Indices, Ints, Table, signed, table
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Flags, Floats, Index, Indices, Ints, Table, inline, routine, signed, table
-from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables, setup_time
+from paretoshop.jit.decorators import inline, routine
+from paretoshop.model.precedence import has_marked_fork
+from paretoshop.model.setups import setup_time
+from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables
 
 
 class Node:
@@ -34,11 +37,12 @@ class Timing:
     not_before: int  # a decision to wait: for the baseline's start, or until a pin has passed
     squeezed: bool  # a decision too: see `place_among_pins`
     disrupted: bool
-    window: Index
+    cause: Index  # the predecessor that held it back, or "none"
+    window: Index  # a guess for `next_window`
 
 
 class Gene:
-    """A schedule at rest is one gene for each operation, in an order that keeps each job's."""
+    """A schedule at rest is one gene for each operation, in an order that keeps every arc."""
 
     operation: Index
     option: Index
@@ -83,9 +87,9 @@ def ring(graph: Graph, machine: int) -> int:
 
 
 @inline
-def ready_at(graph: Graph, operation: int) -> int:
-    """When its job lets the operation start."""
-    return graph.nodes[graph.nodes[operation].job_prev].end + graph.nodes[operation].job_gap
+def last_in_queue(graph: Graph, machine: int) -> int:
+    """The machine's ring, if its queue is empty."""
+    return signed(graph.nodes[ring(graph, machine)].machine_prev)
 
 
 @inline
@@ -118,7 +122,7 @@ def _unlink(tables: Tables, graph: Graph, operation: int) -> None:
 
 
 @inline
-def _carry_past(graph: Graph, operation: int, other: int, direction: int) -> bool:
+def _carry_past(tables: Tables, graph: Graph, operation: int, other: int, direction: int) -> bool:
     """Carries an operation past `other` in the order, with all that must stay on its far side.
 
     False if `other` is among those, which means a cycle. The order stays valid either way.
@@ -132,6 +136,8 @@ def _carry_past(graph: Graph, operation: int, other: int, direction: int) -> boo
             carried = marks[node.job_prev] | marks[node.machine_prev]
         else:
             carried = marks[node.job_next] | marks[node.machine_next]
+        if len(tables.arcs_in) and not carried:
+            carried = has_marked_fork(tables, visited, marks, direction > 0)
         if carried or visited == operation:
             marks[visited] = True
             shifted[count] = visited
@@ -157,9 +163,9 @@ def relocate(tables: Tables, graph: Graph, operation: int, option: int, after: i
     if after != none:
         following, position = nodes[after].machine_next, nodes[operation].position
         if after < none and nodes[after].position > position:
-            acyclic = _carry_past(graph, operation, after, 1)
+            acyclic = _carry_past(tables, graph, operation, after, 1)
         elif following < none and nodes[following].position < position:
-            acyclic = _carry_past(graph, operation, following, -1)
+            acyclic = _carry_past(tables, graph, operation, following, -1)
     link(tables, graph, operation, option, after if acyclic else none)
     return acyclic
 

@@ -2,7 +2,8 @@
 
 import math
 
-from paretoshop.jit.decorators import Table, inline, table
+from paretoshop.jit.arrays import Table, table
+from paretoshop.jit.decorators import inline
 from paretoshop.model.tables import VALUES
 
 

@@ -6,16 +6,15 @@ import numpy as np
 
 from paretoshop.analysis.bounds import earliest_times
 from paretoshop.model.tables import OVERRUN
-from paretoshop.schedule.decoder import UNASSIGNED, decode
+from paretoshop.schedule.decoder import UNASSIGNED, decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph, new_graph
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.construct.deadlines import unpinned, with_deadline_work_pinned, without_other_work
-from paretoshop.search.construct.initial import in_job_order, latest_starts_for_pins
 from paretoshop.search.cost import new_cost_function
 from paretoshop.search.goals import Goal
 from paretoshop.search.workspace import Steps, Workspace
 
-# Lead-ins begin at these shares of the way from their latest start to their earliest: late leaves most room.
+# Work with a deadline begins at these shares of the way from its latest start to its earliest: late leaves most room.
 EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 
 
@@ -30,14 +29,14 @@ class PinSearch:
         self.goal.cost_function["weight"][OVERRUN] = space.model.natural_weights[OVERRUN]
 
     def run(self) -> Steps:
-        """Most work goes into the lead-ins alone. The whole shop has turns too: other work may bridge a changeover."""
+        """Mostly searches the work with deadlines alone. The rest has turns too, as it may bridge a changeover."""
         space, model, alone = self.space, self.space.model, self.space.sibling()
         alone.tables = without_other_work(model)
-        latest, ready = latest_starts_for_pins(model), earliest_times(model)[0]
+        latest, ready = model.latest_starts, earliest_times(model)[0]
         slack = np.where(model.has_deadline, latest - ready, 0)
         for earliness in EARLINESS:
             starts = (ready + (1 - earliness) * slack).astype(np.int64) * (model.has_deadline & (earliness < 1))
-            by_deadline = space.genes_by(in_job_order(model, latest))
+            by_deadline = genes_by(model.in_precedence_order(latest))
             by_deadline["not_before"] = starts[by_deadline["operation"]]
             alone.evaluate(by_deadline, alone.graph)
             if len(alone.points):
@@ -53,10 +52,10 @@ class PinSearch:
             if not len(space.points):
                 yield from self._anneal(space, self.closest, 500 * attempt * (model.size + 50))
 
-    def _complete(self, has_deadline: Graph) -> None:
+    def _complete(self, deadline_work: Graph) -> None:
         space, genes = self.space, self.first.copy()
         genes["option"], genes["not_before"], genes["squeezed"] = UNASSIGNED, 0, False
-        decode(with_deadline_work_pinned(space.model, has_deadline), space.graph, genes, 1.0)
+        decode(with_deadline_work_pinned(space.model, deadline_work), space.graph, genes, 1.0)
         for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.has_deadline)):
             space.evaluate(whole, space.graph)
             if space.graph.values[OVERRUN] < self.closest.values[OVERRUN]:
@@ -66,8 +65,8 @@ class PinSearch:
 
     def _anneal(self, space: Workspace, best: Graph, work: int) -> Steps:
         """Starts from `best`, and leaves there the least overrun that it saw."""
-        annealer, heat = Annealer(space), np.exp2(space.rng.uniform(-3.5, 0.5))
-        for _ in annealer.run(self.goal, space.genes_in(best), heat, work, 0.5):
+        annealer, temperature = Annealer(space), np.exp2(space.rng.uniform(-3.5, 0.5))
+        for _ in annealer.run(self.goal, space.genes_in(best), temperature, work, 0.5):
             if len(space.points):
                 space.evaluate(space.member(0), best)
                 return

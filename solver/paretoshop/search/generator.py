@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from paretoshop.jit.decorators import inline, signed
+from paretoshop.jit.arrays import signed
+from paretoshop.jit.decorators import inline
 
 Generator = NDArray[np.uint64]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.jit.decorators import Floats
+from paretoshop.jit.arrays import Floats
 from paretoshop.model.tables import MAKESPAN, OVERRUN, TOTAL_TARDINESS, VALUES
 from paretoshop.schedule.graph import Genes
 from paretoshop.search.cost import CostFunction, new_cost_function
@@ -17,7 +17,7 @@ EXTREME_SHARE, WEIGHTED_SHARE = 0.12, 0.2  # of the searches for the front; the 
 
 
 class Goal(NamedTuple):
-    """`focus` is the objective that `aim` weighs most. A typical move changes the aim's cost by about 1."""
+    """`focus` is the objective that the cost function weighs most. A typical move changes the cost by about 1."""
 
     focus: int
     cost_function: CostFunction
@@ -28,7 +28,7 @@ class GoalPicker:
         self.space, self.objectives = space, space.model.objectives
         self.natural = space.model.natural_weights
 
-    def lead(self) -> Goal:
+    def preferred(self) -> Goal:
         """The preference itself: its weights, or the first objective that can still improve."""
         points, selector = self.space.points, self.space.selector
         if selector.has_trade_off:
@@ -42,7 +42,7 @@ class GoalPicker:
         """A lesser objective of the chosen schedule, with those before it held. None if all are at their bounds."""
         points, selector = self.space.points, self.space.selector
         if selector.has_trade_off:
-            return self.lead()
+            return self.preferred()
         chosen = points[selector.preferred(points)]
         levels = [level for level in self._open_levels(chosen) if level]
         if not levels:

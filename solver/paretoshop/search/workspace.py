@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from paretoshop.analysis.bounds import Bounds
-from paretoshop.jit.decorators import Floats, Ints, table
+from paretoshop.jit.arrays import Floats, table
 from paretoshop.model.model import Model
 from paretoshop.pareto.archive import (
     ADMITTED,
@@ -19,7 +19,7 @@ from paretoshop.pareto.archive import (
     submit,
 )
 from paretoshop.pareto.selection import Selector
-from paretoshop.schedule.decoder import UNASSIGNED, decode, encode
+from paretoshop.schedule.decoder import decode, encode
 from paretoshop.schedule.graph import Gene, Genes, Graph, new_graph
 from paretoshop.search.budget import Budget
 from paretoshop.search.generator import new_generator
@@ -48,7 +48,7 @@ class Workspace:
         return int(self.archive.counters[ADMITTED])
 
     def sibling(self) -> "Workspace":
-        """Another workspace on the same budget, with its own chance and a copy of the archive."""
+        """Another workspace on the same budget, with its own random generator and a copy of the archive."""
         sibling = Workspace(self.model, self.selector, self.bounds, self.budget, self.rng.spawn(1)[0])
         sibling.take_from(self.archive)
         return sibling
@@ -83,11 +83,4 @@ class Workspace:
     def genes_in(self, graph: Graph) -> Genes:
         genes = table(Gene, self.model.size)
         encode(graph, genes)
-        return genes
-
-    def genes_by(self, keys: Floats | Ints, options: Ints | None = None) -> Genes:
-        """Operations in the order of their keys, which must not fall along a job. The decoder picks missing options."""
-        genes = table(Gene, self.model.size)
-        genes["operation"] = order = np.argsort(keys, kind="stable")
-        genes["option"] = UNASSIGNED if options is None else options[order]
         return genes

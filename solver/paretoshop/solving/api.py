@@ -12,7 +12,7 @@ from paretoshop.solving.run import Controls, Progress, run
 from paretoshop.solving.warmup import warm_up
 from paretoshop_schemas import InputError, Instance, Preference, Request, Result
 from paretoshop_schemas.codec.leniency import Conformer
-from paretoshop_schemas.codec.validation import validate
+from paretoshop_schemas.codec.validation import validate, validate_settings
 
 DEFAULT_ID = "local"
 
@@ -67,11 +67,12 @@ def solve(
     }
     try:
         request = _override(request, {name: value for name, value in given.items() if value is not None}, warnings)
-        validate(request)
-        result = run(request, Controls(threads, swarm or SwarmSettings(), on_progress, should_stop), started)
+        # A mapping was validated as it was read, so that only the arguments are left to check.
+        (validate_settings if isinstance(problem, Mapping) else validate)(request)
     except InputError as error:
         error.request_id = request.request_id
         raise
+    result = run(request, Controls(threads, swarm or SwarmSettings(), on_progress, should_stop), started)
     result.warnings[:0] = warnings
     return result
 

@@ -6,14 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from msgspec.structs import replace
 
 from paretoshop.analysis.bounds import lower_bounds
-from paretoshop.analysis.pin_conflicts import check_pins_in_jobs, check_pins_on_machines, unmet_pins
+from paretoshop.analysis.pin_conflicts import check_pins, unmet_pins
 from paretoshop.model.model import Model
-from paretoshop.model.shop import Shop
 from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
-from paretoshop.search.construct.initial import first_schedule, repair_baseline
+from paretoshop.search.construct.baseline import repair_baseline
+from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.feasibility import PinSearch
 from paretoshop.search.hybrid.engine import hybrid
 from paretoshop.search.hybrid.population import Population
@@ -21,8 +22,9 @@ from paretoshop.search.threads import Search, in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
 from paretoshop.solving.collector import uncollected
-from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, shown_clock, verified
-from paretoshop_schemas import Request, Result, SolveInfo
+from paretoshop.solving.warmup import warm_up
+from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, empty_result
+from paretoshop_schemas import InputError, Request, Result, SolveInfo
 from paretoshop_schemas.codec.validation import objectives_of
 from paretoshop_schemas.messages.request import Number
 
@@ -47,30 +49,33 @@ class Progress:
 
 @dataclass(frozen=True)
 class Controls:
-    threads: int
-    swarm: SwarmSettings
-    on_progress: Callable[[Progress], None] | None
-    should_stop: Callable[[], bool] | None
+    """What `paretoshop.solve` takes beside the request."""
+
+    threads: int = 1
+    swarm: SwarmSettings = field(default_factory=SwarmSettings)
+    on_progress: Callable[[Progress], None] | None = None
+    should_stop: Callable[[], bool] | None = None
 
 
-def run(request: Request, controls: Controls, started: float) -> Result:
-    with uncollected():
-        shop, objectives = Shop(request), objectives_of(request)
-    seed = secrets.randbelow(2**31) if request.seed is None else request.seed
-    if "disruption" in objectives and request.baseline is None:
-        shop.warnings.append("disruption is 0 for every schedule, since the request has no baseline")
-    if not shop.operations:
-        nothing = verified(shop, [], objectives)
+def run(request: Request, controls: Controls, started: float | None = None) -> Result:
+    """Solves a request that is known to be valid. The budget runs from `started`, on `time.perf_counter`, or now."""
+    warm_up()
+    started = time.perf_counter() if started is None else started
+    objectives, seed = objectives_of(request), secrets.randbelow(2**31) if request.seed is None else request.seed
+    lacks_baseline = "disruption" in objectives and request.baseline is None
+    warnings = ["disruption is 0 for every schedule, since the request has no baseline"] * lacks_baseline
+    if not request.instance.jobs:
         info = SolveInfo(request.algorithm, seed, round(time.perf_counter() - started, 4), 0, "converged")
-        return Result(
-            request_id=request.request_id, status="ok", chosen=nothing, front_size=1,
-            lower_bounds=nothing.objectives, warnings=shop.warnings, solve=info, clock=shown_clock(request),
-        )  # fmt: skip
-    check_pins_on_machines(shop)
-    with uncollected():
-        model = Model(shop, objectives)
-    check_pins_in_jobs(model)
-    return _Run(request, model, seed, controls, started).finish()
+        return replace(empty_result(request, objectives), warnings=warnings, solve=info)
+    try:
+        with uncollected():
+            model = Model(request, objectives)
+        model.warnings += warnings
+        check_pins(model)
+        return _Run(request, model, seed, controls, started).finish()
+    except InputError as error:
+        error.request_id = request.request_id
+        raise
 
 
 class _Run:

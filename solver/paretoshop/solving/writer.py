@@ -1,27 +1,26 @@
 """Turns archive members into the verified schedules of a result."""
 
-import bisect
-import itertools
 import time
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from paretoshop.analysis.explanation import explain
-from paretoshop.jit.decorators import Floats
+from paretoshop.analysis.waits import waits_of
+from paretoshop.jit.arrays import Floats
 from paretoshop.model.model import Model
-from paretoshop.model.shop import Shop
 from paretoshop.pareto.archive import Archive, genes_of, points_of
 from paretoshop.pareto.selection import Selector
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
 from paretoshop.solving.collector import uncollected
-from paretoshop.verify.verifier import Audit
-from paretoshop_schemas import OBJECTIVES, InputError, Request, Result, Schedule, ScheduledOperation
+from paretoshop.solving.rows import downtime_until, rows_of
+from paretoshop.verify.reading import Reading
+from paretoshop.verify.verifier import Verification
+from paretoshop_schemas import OBJECTIVES, Request, Result, Schedule
 from paretoshop_schemas.messages.request import Number
-from paretoshop_schemas.messages.result import Downtime, ShownClock
-from paretoshop_schemas.timeline import MOST_TICKS, parse_timestamp, tidy
+from paretoshop_schemas.messages.result import Explanation, MachineUse, ShownClock
+from paretoshop_schemas.timeline import parse_timestamp, tidy
 
 WRITING_GRACE_SECONDS = 0.025
 
@@ -30,20 +29,24 @@ class InvalidScheduleError(RuntimeError):
     """The search made a schedule that the verifier refuses: a bug of ours, never the sender's fault."""
 
 
-def verified(shop: Shop, rows: list[ScheduledOperation], objectives: Sequence[str]) -> Schedule:
-    audit = Audit(shop, rows)
-    if audit.faults:
-        raise InvalidScheduleError(f"a schedule failed verification: {audit.faults[0]}")
-    for row, slot in zip(rows, itertools.chain.from_iterable(audit.jobs), strict=True):
-        if slot.setup or slot.step.pin:
-            row.setup, row.pinned = shop.timeline.number(slot.setup), slot.step.pin is not None
-    return Schedule({name: audit.objectives[name] for name in objectives}, rows, explain(audit))
-
-
 def shown_clock(request: Request) -> ShownClock | None:
     """With the origin in the one spelling that every reader takes."""
     clock = request.instance.clock
     return ShownClock(parse_timestamp(clock.origin).isoformat(), clock.unit, clock.timezone) if clock else None
+
+
+def empty_result(request: Request, objectives: Sequence[str]) -> Result:
+    """For an instance with no jobs."""
+    idle = [MachineUse(machine.id, 0, 0, 0) for machine in request.instance.machines]
+    nothing = Schedule(dict.fromkeys(objectives, 0), [], Explanation(idle, None, []))
+    return Result(
+        request_id=request.request_id,
+        status="ok",
+        chosen=nothing,
+        front_size=1,
+        lower_bounds=nothing.objectives,
+        clock=shown_clock(request),
+    )
 
 
 class Writer:
@@ -53,8 +56,8 @@ class Writer:
         self.seconds_per_schedule = self._work_per_schedule = 0.0
         self._last: tuple[Genes, Schedule] | None = None
         self._graph = new_graph(model.tables)
-        self._jobs = [step.job for step in model.shop.operations]
-        self._steps = [step.source.id for step in model.shop.operations]
+        with uncollected():
+            self._reading = Reading(request)
 
     def in_units(self, values: Floats) -> dict[str, Number]:
         scaled = values * self.model.units
@@ -71,27 +74,18 @@ class Writer:
         return self._last[1]
 
     def _write(self, genes: Genes) -> Schedule:
-        model, timeline = self.model, self.model.shop.timeline
-        decode(model.tables, self._graph, genes, 0.0)
-        nodes = self._graph.nodes[: model.size]
-        if int(nodes["end"].max()) * model.grid > 2 * MOST_TICKS:
-            problem = f"the schedule would end after {2 * timeline.largest}: use a larger unit of time"
-            raise InputError("invalid_value", problem, "instance")
-        machines = [model.machine_ids[number] for number in model.tables.options["machine"][nodes["option"]].tolist()]
-        ticks = np.stack([self._graph.timings["start"][: model.size], nodes["end"]]) * model.grid
-        columns: list[list[Any]]
-        if (ticks % timeline.per_unit).any():
-            columns = [list(map(timeline.number, times)) for times in ticks.tolist()]
-        else:
-            columns = (ticks // timeline.per_unit).tolist()
-        if timeline.origin:
-            columns += self._timestamps(ticks.tolist())
-        rows = list(map(ScheduledOperation, self._jobs, self._steps, machines, *columns))
-        return verified(model.shop, rows, self.names)
+        decode(self.model.tables, self._graph, genes, 0.0)
+        waits = waits_of(self.model.tables, self._graph)
+        rows = rows_of(self.model, self._graph, waits)
+        verification = Verification(self._reading, rows)
+        if verification.faults:
+            raise InvalidScheduleError(f"a schedule failed verification: {verification.faults[0]}")
+        explanation = explain(self.model, self._graph, waits, verification.loads, verification.setups)
+        return Schedule({name: verification.objectives[name] for name in self.names}, rows, explanation)
 
     def result(self, archive: Archive, deadline: float | None) -> Result:
         """The preferred member, and as many alternatives as were asked for and can be written by `deadline`, if any."""
-        points, warnings = points_of(archive), list(self.model.shop.warnings)
+        points, warnings = points_of(archive), list(self.model.warnings)
         members = self.selector.select(points, 1 if deadline is None else self.request.max_alternatives + 1)
         schedules: list[Schedule] = []
         began = time.thread_time()
@@ -122,25 +116,8 @@ class Writer:
             lower_bounds=bounds,
             warnings=warnings,
             clock=shown_clock(self.request),
-            downtime=self._downtime(max(row.end for schedule in front for row in schedule.operations)),
+            downtime=downtime_until(self.model, max(row.end for schedule in front for row in schedule.operations)),
         )
-
-    def _downtime(self, horizon: Number) -> list[Downtime]:
-        """What begins before the last schedule ends."""
-        number, last = self.model.shop.timeline.number, self.model.shop.timeline.point(horizon)
-        return [
-            Downtime(name, number(start), number(end))
-            for name, machine in self.model.shop.machines.items()
-            for start, end in machine.windows[: bisect.bisect_left(machine.starts, last)]
-        ]
-
-    def _timestamps(self, columns: list[list[int]]) -> list[list[str]]:
-        try:
-            known = {ticks: self.model.shop.timeline.timestamp(ticks) for ticks in {*columns[0], *columns[1]}}
-        except OverflowError:
-            problem = "the schedule would end after the year 9999: check the clock's origin and unit"
-            raise InputError("invalid_value", problem, "instance.clock") from None
-        return [[known[ticks] for ticks in column] for column in columns]
 
 
 def _undominated(schedules: list[Schedule]) -> list[Schedule]:

@@ -1,10 +1,10 @@
-"""Checks schedules from anywhere against their request."""
+"""`paretoshop check`: verifies schedules from anywhere, and the objectives and timestamps that they claim."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from paretoshop.model.shop import Shop
-from paretoshop.verify.verifier import Audit
+from paretoshop.verify.reading import Reading, name_of
+from paretoshop.verify.verifier import Verification
 from paretoshop_schemas import Request, Schedule, ScheduledOperation
 from paretoshop_schemas.codec.validation import objectives_of
 from paretoshop_schemas.errors import quote
@@ -19,27 +19,27 @@ class Verdict(NamedTuple):
 
 
 def check(request: Request, schedules: dict[str, Schedule]) -> dict[str, Verdict]:
-    shop = Shop(request)
-    return {name: _verdict(request, shop, schedule) for name, schedule in schedules.items()}
+    reading = Reading(request)
+    return {name: _verdict(request, reading, schedule) for name, schedule in schedules.items()}
 
 
-def _verdict(request: Request, shop: Shop, schedule: Schedule) -> Verdict:
-    rows, most = schedule.operations, 2 * shop.timeline.largest
+def _verdict(request: Request, reading: Reading, schedule: Schedule) -> Verdict:
+    rows, most = schedule.operations, 2 * reading.timeline.largest
     if faults := [f"{_name(row)} lies beyond {most:,}" for row in rows if max(abs(row.start), abs(row.end)) > most]:
         return Verdict(faults, {})
-    audit = Audit(shop, rows)
-    faults = [*audit.faults, *(fault for row in rows for fault in _check_timestamps(shop, row))]
+    verification = Verification(reading, rows)
+    faults = [*verification.faults, *(fault for row in rows for fault in _check_timestamps(reading, row))]
     for name, given in schedule.objectives.items():
-        actual = audit.objectives.get(name, given)
+        actual = verification.objectives.get(name, given)
         if not actual - 0.0015 <= given <= actual + 0.0015 + 1e-9 * actual:
             faults.append(f"{name} is given as {given}, but is {actual}")
-    names = [name for name in schedule.objectives or objectives_of(request) if name in audit.objectives]
-    return Verdict(faults, {name: audit.objectives[name] for name in names})
+    names = [name for name in schedule.objectives or objectives_of(request) if name in verification.objectives]
+    return Verdict(faults, {name: verification.objectives[name] for name in names})
 
 
-def _check_timestamps(shop: Shop, row: ScheduledOperation) -> Iterator[str]:
+def _check_timestamps(reading: Reading, row: ScheduledOperation) -> Iterator[str]:
     """An edit to a time alone leaves its timestamp behind, and the other way round."""
-    timeline = shop.timeline
+    timeline = reading.timeline
     for field, time, stamp in (("start", row.start, row.start_at), ("end", row.end, row.end_at)):
         if stamp and timeline.origin:
             try:
@@ -51,4 +51,4 @@ def _check_timestamps(shop: Shop, row: ScheduledOperation) -> Iterator[str]:
 
 
 def _name(row: ScheduledOperation) -> str:
-    return f"job {quote(row.job)}, operation {quote(row.operation)}"
+    return name_of(row.job, row.operation)

@@ -1,134 +1,103 @@
-"""Checks a schedule as it will be sent against the shop. It shares no code with the search."""
+"""Checks a schedule, as it will be sent, against the request as it came.
+
+This is the one deliberate second copy of every rule. It shares only the message types and their arithmetic of ticks
+with the solver, so a fault in the model cannot pass here too.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 from operator import attrgetter
 
-from msgspec import Struct
-
-from paretoshop.model.shop import Shop, ShopOperation
-from paretoshop_schemas import ScheduledOperation
+from paretoshop.verify.objectives import measure
+from paretoshop.verify.reading import Reading, Run, name_of
+from paretoshop_schemas import Job, Operation, ScheduledOperation
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Number
-from paretoshop_schemas.timeline import tidy
 
 
-class Slot(Struct, gc=False):
-    """An operation as scheduled, in ticks."""
+class Verification:
+    """`faults` says what the rows break. `objectives` are empty if operations are missing."""
 
-    step: ShopOperation
-    machine: str
-    ready: int
-    start: int
-    end: int
-    open_at_start: int  # the machine's working time so far
-    open_at_end: int
-    setup: int = 0
-    place: int = -1  # in its machine's queue
-
-
-class Audit:
-    """`faults` says what a schedule breaks; `objectives` are measured from its rows and the durations as stated."""
-
-    def __init__(self, shop: Shop, rows: Sequence[ScheduledOperation]) -> None:
-        self.shop = shop
+    def __init__(self, reading: Reading, rows: Sequence[ScheduledOperation]) -> None:
+        self._reading, self._timeline, self._slack = reading, reading.timeline, reading.slack
         self.faults: list[str] = []
         self.objectives: dict[str, Number] = {}
-        self.jobs: list[list[Slot]] = []
-        self.queues: dict[str, list[Slot]] = {name: [] for name in shop.machines}
-        self.loads: dict[str, float] = dict.fromkeys(shop.machines, 0)
-        self.setups: dict[str, float] = dict.fromkeys(shop.machines, 0)
-        # A time between two thousandths, which only a timestamp can make, is rounded in the rows.
-        self._slack = shop.timeline.per_thousandth if shop.timeline.per_thousandth > 1 else 0
+        self._queues: dict[str, list[Run]] = {name: [] for name in reading.stations}
         placed = {(row.job, row.operation): row for row in rows}
-        is_whole = self._check_jobs(placed)
-        if not is_whole or len(rows) != len(shop.operations):
+        jobs = [self._check_job(job, placed) for job in reading.jobs]
+        expected, found = sum(len(job.operations) for job in reading.jobs), sum(map(len, jobs))
+        if not found == expected == len(rows):
             self._check_names(rows)
-        self._check_machines()
-        if is_whole:
-            self._measure()
+        self.loads = {name: sum(run.stated for run in queue) for name, queue in self._queues.items()}
+        self.setups = {name: self._check_machine(name, queue) for name, queue in self._queues.items()}
+        if found == expected:
+            self.objectives = measure(reading, jobs, self.loads, self.setups)
 
     def _check_names(self, rows: Sequence[ScheduledOperation]) -> None:
-        known = {(step.job, step.source.id) for step in self.shop.operations}
-        for (job, operation), count in Counter((row.job, row.operation) for row in rows).items():
-            if count > 1 or (job, operation) not in known:
-                problem = "is listed twice" if (job, operation) in known else "is not in the instance"
-                self.faults.append(f"job {quote(job)}, operation {quote(operation)} {problem}")
+        known = {(job.id, operation.id) for job in self._reading.jobs for operation in job.operations}
+        for name, count in Counter((row.job, row.operation) for row in rows).items():
+            if count > 1 or name not in known:
+                self.faults.append(
+                    f"{name_of(*name)} {'is listed twice' if name in known else 'is not in the instance'}"
+                )
 
-    def _check_jobs(self, placed: dict[tuple[str, str], ScheduledOperation]) -> bool:
-        machines, scale, slack = self.shop.machines, self.shop.timeline.per_thousandth, self._slack
-        number = self.shop.timeline.number
-        for job in self.shop.jobs:
-            ready, slots = job.release, list[Slot]()
-            for step in job.operations:
-                row = placed.get((step.job, step.source.id))
-                if row is None or row.machine not in step.durations:
-                    self._fault(step, f"cannot run on machine {quote(row.machine)}" if row else "is missing")
-                    continue
+    def _check_job(self, job: Job, placed: dict[tuple[str, str], ScheduledOperation]) -> list[Run]:
+        ready, runs = max(0, self._timeline.point(job.release)), list[Run]()
+        for operation in job.operations:
+            run = self._run_of(job, operation, placed.get((job.id, operation.id)))
+            if run is None:
+                continue
+            if run.start < ready - self._slack:
+                cause = f"after operation {quote(runs[-1].operation.id)}" if runs else "by its release"
+                self._fault(
+                    run, f"starts at {self._time(run.start)}, before it is ready at {self._time(ready)} {cause}"
+                )
+            self._check_run(run)
+            ready = run.end + self._timeline.span(operation.lag_after)
+            runs.append(run)
+        return runs
+
+    def _run_of(self, job: Job, operation: Operation, row: ScheduledOperation | None) -> Run | None:
+        for option in operation.options if row else ():
+            if row and option.machine == row.machine:
+                scale, duration = self._timeline.per_thousandth, self._timeline.span(option.duration)
                 start, end = round(row.start * 1000) * scale, round(row.end * 1000) * scale
-                duration, machine = step.durations[row.machine], machines[row.machine]
-                open_at_start, open_at_end = machine.open_time(start), machine.open_time(end)
-                if start < ready - slack:
-                    cause = f"after operation {quote(slots[-1].step.source.id)}" if slots else "by its release"
-                    self._fault(step, f"starts at {row.start}, before it is ready at {number(ready)} {cause}")
-                if abs(open_at_end - open_at_start - duration) > slack:
-                    got = f"{number(open_at_end - open_at_start)} of working time from {row.start} to {row.end}"
-                    why = ", because of downtime" if open_at_end - open_at_start != end - start else ""
-                    self._fault(step, f"needs {number(duration)} on machine {quote(row.machine)}, but gets {got}{why}")
-                elif abs(end - start - duration) > slack and not (step.source.resumable and duration):
-                    self._fault(step, "pauses over downtime, but is not resumable")
-                if step.pin and (step.pin.machine != row.machine or abs(step.pin.start - start) > slack):
-                    self._fault(
-                        step, f"is not where it is pinned, on {quote(step.pin.machine)} at {number(step.pin.start)}"
-                    )
-                slots.append(Slot(step, row.machine, ready, start, end, open_at_start, open_at_end))
-                if duration:
-                    self.queues[row.machine].append(slots[-1])
-                ready = end + step.lag_after
-            self.jobs.append(slots)
-        return sum(map(len, self.jobs)) == len(self.shop.operations)
+                return Run(job, operation, row.machine, start, end, duration, option.duration)
+        problem = f"cannot run on machine {quote(row.machine)}" if row else "is missing"
+        self.faults.append(f"{name_of(job.id, operation.id)} {problem}")
+        return None
 
-    def _check_machines(self) -> None:
-        timeline = self.shop.timeline
-        for name, queue in self.queues.items():
-            machine = self.shop.machines[name]
-            queue.sort(key=attrgetter("start"))
-            free, open_at_free, family = 0, 0, machine.source.initial_family
-            holder = None  # of the machine, until `free`
-            for place, slot in enumerate(queue):
-                slot.place = place
-                if slot.start < free - self._slack and holder:
-                    self._fault(slot.step, f"overlaps {holder.name} on machine {quote(name)}")
-                elif machine.setups and (setup := machine.setups.get((family, slot.step.source.family))):
-                    slot.setup = timeline.span(setup)
-                    self.setups[name] += setup
-                    if slot.open_at_start - open_at_free < slot.setup - self._slack:
-                        self._fault(slot.step, f"has no room for its setup of {setup} on machine {quote(name)}")
-                if slot.end > free:
-                    free, open_at_free, family, holder = slot.end, slot.open_at_end, slot.step.source.family, slot.step
-            if self.shop.rounds_durations:
-                options = (option for slot in queue for option in slot.step.source.options)
-                self.loads[name] = sum(option.duration for option in options if option.machine == name)
-            else:
-                self.loads[name] = sum(slot.step.durations[name] for slot in queue) / timeline.per_unit
+    def _check_run(self, run: Run) -> None:
+        worked, pin = self._reading.stations[run.machine].hours.between(run.start, run.end), run.operation.pinned
+        if abs(worked - run.duration) > self._slack:
+            got = f"{self._time(worked)} of working time from {self._time(run.start)} to {self._time(run.end)}"
+            why = ", because of downtime" if worked != run.end - run.start else ""
+            self._fault(run, f"needs {self._time(run.duration)} on machine {quote(run.machine)}, but gets {got}{why}")
+        elif abs(run.end - run.start - run.duration) > self._slack and not (run.operation.resumable and run.duration):
+            self._fault(run, "pauses over downtime, but is not resumable")
+        if pin and (pin.machine != run.machine or abs(self._timeline.point(pin.start) - run.start) > self._slack):
+            place = f"on {quote(pin.machine)} at {self._time(self._timeline.point(pin.start))}"
+            self._fault(run, f"is not where it is pinned, {place}")
+        if run.duration:
+            self._queues[run.machine].append(run)
 
-    def _measure(self) -> None:
-        shop, tardiness, disruption = self.shop, 0.0, 0
-        for job, slots in zip(shop.jobs, self.jobs, strict=True):
-            if job.due is not None:
-                tardiness += job.source.weight * max(0, shop.timeline.number(slots[-1].end) - job.due)
-            for slot in slots:
-                if before := slot.step.baseline:
-                    moved = not -self._slack / 2 <= slot.start - before.start <= shop.tolerance + self._slack / 2
-                    disruption += moved or slot.machine != before.machine
-        self.objectives = {
-            "makespan": shop.timeline.number(max((slots[-1].end for slots in self.jobs), default=0)),
-            "max_workload": tidy(max(self.loads.values(), default=0)),
-            "total_workload": tidy(sum(self.loads.values())),
-            "total_tardiness": tidy(tardiness),
-            "total_setup": tidy(sum(self.setups.values())),
-            "disruption": disruption,
-        }
+    def _check_machine(self, name: str, queue: list[Run]) -> float:
+        """Returns the machine's changeover time."""
+        station, total = self._reading.stations[name], 0.0
+        free, family, holder = 0, station.initial_family, None
+        for run in sorted(queue, key=attrgetter("start")):
+            if holder and run.start < free - self._slack:
+                self._fault(run, f"overlaps {holder.name} on machine {quote(name)}")
+            elif station.setups and (setup := station.setup(family, run.operation.family)):
+                total += setup
+                if station.hours.between(free, run.start) < self._timeline.span(setup) - self._slack:
+                    self._fault(run, f"has no room for its setup of {setup} on machine {quote(name)}")
+            if run.end > free:
+                free, family, holder = run.end, run.operation.family, run
+        return total
 
-    def _fault(self, step: ShopOperation, problem: str) -> None:
-        self.faults.append(f"{step.name} {problem}")
+    def _time(self, ticks: int) -> Number:
+        return self._timeline.number(ticks)
+
+    def _fault(self, run: Run, problem: str) -> None:
+        self.faults.append(f"{run.name} {problem}")

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from paretoshop.model import model
+from paretoshop.model import setups
 from paretoshop.model.tables import MAKESPAN, OVERRUN
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import new_graph
@@ -58,7 +58,7 @@ def test_annealing_keeps_times_and_sums_exact(seed):
         request = unpinned(request)
     space = workspace(request, OBJECTIVES, seed)
     annealer = Annealer(space)
-    annealer.cuts_short = seed % 2 == 0
+    annealer.rejects_early = seed % 2 == 0
     for _ in annealer.run(goal_of(space), first_schedule(space), 2.0, 400_000, 1.0):
         assert_consistent(space, annealer.graph)
     assert space.budget.evaluations > 1000
@@ -92,5 +92,5 @@ def test_the_archive_holds_exactly_what_nothing_dominates():
 def test_the_sparse_setup_table_gives_what_the_dense_one_does(seed, monkeypatch):
     request = unpinned(random_request(seed, most_jobs=8))
     dense = solved(request, max_evaluations=3000)
-    monkeypatch.setattr(model, "LARGEST_DENSE_SETUP_TABLE", 0)
+    monkeypatch.setattr(setups, "LARGEST_DENSE_TABLE", 0)
     assert solved(request, max_evaluations=3000)["chosen"] == dense["chosen"]

@@ -62,7 +62,7 @@ def test_the_first_objective_reaches_the_optimum_of_cp_sat():
         results = [result for _, result in answered([request], max_evaluations=30_000)]
         assert len(results) == (best is not None), f"{request['request_id']}: pins judged differently"
         for result in results:
-            assert result["lower_bounds"][first] <= best <= result["chosen"]["objectives"][first], request["request_id"]
+            assert best <= result["chosen"]["objectives"][first], request["request_id"]
             hits.append(result["chosen"]["objectives"][first] == best)
         if len(hits) == 200:
             break

@@ -1,11 +1,14 @@
 import msgspec
 import pytest
 
-from paretoshop.model.shop import Shop
+from paretoshop.model import model
+from paretoshop.model.calendars import Calendar
 from paretoshop.readers import request_from
-from paretoshop.verify.verifier import Audit
+from paretoshop.solving.writer import InvalidScheduleError
+from paretoshop.verify.reading import Reading
+from paretoshop.verify.verifier import Verification
 from paretoshop_schemas import ScheduledOperation
-from tests.solver.tiny import job, pin, setups, shop, step, windows
+from tests.solver.tiny import job, pin, setups, shop, solved, step, windows
 
 REQUEST = shop(
     job("A", step("cut", {"saw": 4}, family="oak", lag_after=1), step("sand", {"belt": 2}), release=1, due=6, weight=2),
@@ -20,15 +23,15 @@ VALID = [
 ]
 
 
-def audit(rows):
-    return Audit(Shop(request_from(REQUEST, "")[0]), msgspec.convert(
+def verification(rows):
+    return Verification(Reading(request_from(REQUEST, "")[0]), msgspec.convert(
         [dict(zip(ScheduledOperation.__struct_fields__, row, strict=False)) for row in rows], list[ScheduledOperation]
     ))  # fmt: skip
 
 
 def test_a_valid_schedule_is_measured():
-    assert audit(VALID).faults == []
-    assert list(audit(VALID).objectives.values()) == [32, 7, 11, 4, 2, 0]
+    assert verification(VALID).faults == []
+    assert list(verification(VALID).objectives.values()) == [32, 7, 11, 4, 2, 0]
 
 
 @pytest.mark.parametrize(
@@ -47,10 +50,16 @@ def test_a_valid_schedule_is_measured():
 )
 def test_each_rule_is_checked(index, change, fault):
     rows = [*VALID[:index], (*VALID[index][:2], *change), *VALID[index + 1 :]]
-    [found] = audit(rows).faults
+    [found] = verification(rows).faults
     assert fault in found
 
 
 def test_missing_and_repeated_rows_are_faults():
-    assert audit(VALID[:3]).faults == ['job "B", operation "sand" is missing']
-    assert "twice" in audit([*VALID, VALID[0]]).faults[0]
+    assert verification(VALID[:3]).faults == ['job "B", operation "sand" is missing']
+    assert "twice" in verification([*VALID, VALID[0]]).faults[0]
+
+
+def test_a_fault_in_the_models_calendar_does_not_pass_the_verifier(monkeypatch):
+    monkeypatch.setattr(model, "machine_calendar", lambda *_: Calendar([]))
+    with pytest.raises(InvalidScheduleError, match="because of downtime"):
+        solved(shop(job("A", step("cut", {"saw": 4})), saw={"unavailable": windows((1, 2))}))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from paretoshop.readers import load
 from paretoshop.readers.options import FileOptions
 from paretoshop_schemas import InputError, Request, rejected
-from paretoshop_schemas.codec.validation import validate
+from paretoshop_schemas.codec.validation import validate_settings
 from paretoshop_service.cli.common.display import print_json
 
 
@@ -28,7 +28,7 @@ def load_request(
     flags: dict[str, Any] = {"budget_seconds": budget, "algorithm": algorithm, "objectives": names, "seed": seed}
     if overrides := {field: value for field, value in flags.items() if value is not None}:
         request = replace(request, **overrides)
-        validate(request)
+        validate_settings(request)
     return request, warnings
 
 

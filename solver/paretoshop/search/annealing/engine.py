@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from paretoshop.jit.decorators import Floats
+from paretoshop.jit.arrays import Floats
+from paretoshop.model.features import Feature, require
 from paretoshop.model.tables import (
     DISRUPTION,
     MAKESPAN,
@@ -16,7 +17,7 @@ from paretoshop.model.tables import (
 )
 from paretoshop.schedule.graph import Genes, new_graph
 from paretoshop.search.annealing import moves
-from paretoshop.search.annealing.kernel import Heat, anneal
+from paretoshop.search.annealing.kernel import Settings, anneal
 from paretoshop.search.annealing.trial import new_trial
 from paretoshop.search.cost import CostFunction
 from paretoshop.search.goals import Goal
@@ -29,18 +30,23 @@ TEMPERATURE_BY_FOCUS = {
 }  # sums of small, local terms need little
 FEWEST_SLICES = 8
 MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1)  # by kind, in the order of `moves`
-LARGEST_EXACT_SHOP = 60  # with downtime or pins, see `Heat.cuts_short`
+# With other features early rejection is a guess, which only pays on a shop that is larger than these.
+EXACT_EARLY_REJECTION = Feature.SETUPS | Feature.FORKS
+LARGEST_EXACT_SHOP = 60
 LARGEST_EXACT_SHOP_WITH_DEADLINES = 400
 TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
 
 
 class Annealer:
+    HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS
+
     def __init__(self, space: Workspace) -> None:
+        require(space.model.features, self.HANDLES, "annealing")
         self.space, self.graph = space, new_graph(space.tables)
         self.trial = new_trial(self.graph)
         self.shares = _move_shares(space)
         largest_exact = LARGEST_EXACT_SHOP_WITH_DEADLINES if space.model.has_deadline.any() else LARGEST_EXACT_SHOP
-        self.cuts_short = not space.model.has_calendar or space.model.size > largest_exact
+        self.rejects_early = space.model.features in EXACT_EARLY_REJECTION or space.model.size > largest_exact
 
     def run(
         self, goal: Goal, genes: Genes, temperature: float, work: float, share: float, cooling: float = 0.15
@@ -64,7 +70,7 @@ class Annealer:
         if goal.focus in (MAKESPAN, TOTAL_TARDINESS):
             self._slice(
                 cost_function, temperature, 0
-            )  # takes no step, but sets the pressures: the higher, the more a move costs
+            )  # takes no step, but sets the criticalities: the higher, the more a move costs
             criticality = self.trial.probes["criticality"][: model.size].mean() * model.typical_duration
             temperature *= math.sqrt(max(0.01, criticality))
         temperature *= TEMPERATURE_BY_FOCUS.get(goal.focus, 1)
@@ -87,10 +93,10 @@ class Annealer:
         self._slice(cost_function, 0.0, min(SLICE_WORK, done // 16))
 
     def _slice(self, cost_function: CostFunction, temperature: float, work: int) -> int:
-        space, heat = self.space, Heat(float(temperature), self.shares, self.cuts_short)
+        space, settings = self.space, Settings(float(temperature), self.shares, self.rejects_early)
         steps = space.budget.evaluations_left
         taken, done = anneal(
-            space.tables, self.graph, self.trial, cost_function, space.archive, space.generator, heat, steps, work
+            space.tables, self.graph, self.trial, cost_function, space.archive, space.generator, settings, steps, work
         )
         space.count(taken, done + 5000)
         return done

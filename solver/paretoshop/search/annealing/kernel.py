@@ -1,13 +1,14 @@
-"""Simulated annealing on any aim, with exact times under every constraint of the shop.
+"""Simulated annealing on any cost function, with exact times under every constraint of the shop.
 
-Each late job presses on its critical path: a node's pressure is the cost of its ending one step later. Pressure
-picks the operations worth moving, and it tells early that a trial cannot pay, before most nodes are timed.
+A node's criticality is the cost of its ending one step later, which late jobs hand down their critical paths. It picks
+the operations worth moving, and it rejects a move that cannot pay early, before most nodes are timed.
 """
 
 import math
 from typing import NamedTuple
 
-from paretoshop.jit.decorators import Floats, inline, kernel, routine, signed
+from paretoshop.jit.arrays import Floats, signed
+from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.tables import (
     DISRUPTION,
     MAKESPAN,
@@ -19,18 +20,19 @@ from paretoshop.model.tables import (
     Tables,
 )
 from paretoshop.pareto.archive import Archive, is_full, offer
-from paretoshop.schedule.decoder import measure, retime
+from paretoshop.schedule.decoder import measure
 from paretoshop.schedule.graph import Graph
+from paretoshop.schedule.timing import retime
 from paretoshop.search.annealing.moves import propose
-from paretoshop.search.annealing.trial import Trial, begin, undo
+from paretoshop.search.annealing.trial import Trial, begin, mark_successors, undo
 from paretoshop.search.cost import CostFunction, change, excess
 from paretoshop.search.generator import Generator, uniform
 
 
-class Heat(NamedTuple):
+class Settings(NamedTuple):
     temperature: float
     shares: Floats  # cumulative, by kind of move
-    cuts_short: bool  # downtime and pins make the early verdict a guess, which only pays on a large shop
+    rejects_early: bool
 
 
 @inline
@@ -53,32 +55,24 @@ def _job_criticality(tables: Tables, cost_function: CostFunction, slope: float, 
 
 @routine
 def _update_criticality(tables: Tables, graph: Graph, trial: Trial, cost_function: CostFunction) -> None:
-    nodes, probes, none = graph.nodes, trial.probes, len(graph.order)
-    slope, makespan_weight = (
-        _tardiness_slope(cost_function, graph.values[TOTAL_TARDINESS]),
-        cost_function[MAKESPAN].weight,
-    )
-    critical, minds_baseline = 0, tables.wanted[DISRUPTION]
-    for position in range(none - 1, -1, -1):
+    """Each node hands its criticality on to the predecessor that held it back."""
+    slope = _tardiness_slope(cost_function, graph.values[TOTAL_TARDINESS])
+    critical, minds_baseline, makespan_weight = 0, tables.wanted[DISRUPTION], cost_function[MAKESPAN].weight
+    for position in range(len(graph.order) - 1, -1, -1):
         operation = graph.order[position]
-        node, probe, timing = nodes[operation], probes[operation], graph.timings[operation]
-        in_job, on_machine = probes[node.job_next], probes[node.machine_next]
-        criticality = in_job.criticality * (in_job.cause == operation)
-        criticality += on_machine.criticality * ((on_machine.cause == operation) & (node.machine_next != node.job_next))
-        if node.job_next == none:
-            criticality += _job_criticality(tables, cost_function, slope, tables.operations[operation].job, node.end)
-            if node.end == graph.values[MAKESPAN]:
+        row, probe, timing = tables.operations[operation], trial.probes[operation], graph.timings[operation]
+        criticality, probe.inherited, end = probe.inherited, 0.0, graph.nodes[operation].end
+        if row.ends_job:
+            criticality += _job_criticality(tables, cost_function, slope, row.job, end)
+            if end == graph.values[MAKESPAN]:
                 criticality, makespan_weight = criticality + makespan_weight, 0.0
-        by_job, by_machine = nodes[node.job_prev].end + node.job_gap, nodes[node.machine_prev].end + node.machine_gap
-        probe.cause = node.machine_prev if by_machine > by_job else node.job_prev
-        if timing.not_before >= max(by_job, by_machine):
-            probe.cause = none
-        if node.machine_prev == none and tables.operations[operation].pinned:
-            probe.criticality = cost_function[OVERRUN].weight * (timing.overrun > 0)
+        if row.pinned:
+            criticality = cost_function[OVERRUN].weight * (timing.overrun > 0)
         else:
-            probe.criticality = criticality
             trial.critical[critical] = operation
             critical += (criticality > 0) | (timing.disrupted & minds_baseline)
+        probe.cause, probe.criticality = timing.cause, criticality
+        trial.probes[timing.cause].inherited += criticality
     trial.counts[0].critical = critical
 
 
@@ -134,10 +128,8 @@ def _propagate(
         retime(tables, graph, operation)
         shift = probes[operation].shift = node.end - old_end
         if shift:
-            for successor in (node.job_next, node.machine_next):
-                pending += (successor < none) & (probes[successor].stale_in != number)
-                probes[successor].stale_in = number
-            if node.job_next == none:
+            pending += mark_successors(tables, graph, trial, operation)
+            if tables.operations[operation].ends_job:
                 job = tables.operations[operation].job
                 overshoot += excess(cost_function[MAKESPAN], node.end) - excess(cost_function[MAKESPAN], old_end)
                 bound += _job_cost(tables, cost_function, slope, job, node.end) - _job_cost(
@@ -163,7 +155,7 @@ def anneal(
     cost_function: CostFunction,
     archive: Archive,
     generator: Generator,
-    heat: Heat,
+    settings: Settings,
     steps: int,
     work: int,
 ) -> tuple[int, int]:
@@ -174,12 +166,12 @@ def anneal(
         if done >= work or is_full(archive):
             return taken, done
         begin(graph, trial)
-        accepted = propose(tables, graph, trial, generator, heat.shares)
+        accepted = propose(tables, graph, trial, generator, settings.shares)
         done += 20 + 25 * trial.counts[0].edits + len(graph.loads) // 4
         if accepted:
             new_load_cost = _load_cost(graph, cost_function)
-            allowance = -heat.temperature * math.log(uniform(generator)) - (new_load_cost - load_cost)
-            trusted = heat.cuts_short and trial.old_values[OVERRUN] == 0
+            allowance = -settings.temperature * math.log(uniform(generator)) - (new_load_cost - load_cost)
+            trusted = settings.rejects_early and trial.old_values[OVERRUN] == 0
             accepted, overshoot = _propagate(tables, graph, trial, cost_function, allowance if trusted else math.inf)
             done += 5 * trial.counts[0].visited
             if accepted:

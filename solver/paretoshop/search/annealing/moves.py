@@ -2,15 +2,17 @@
 
 import math
 
-from paretoshop.jit.decorators import Floats, inline, routine, signed
-from paretoshop.model.tables import NEVER, Tables, setup_time
-from paretoshop.schedule.graph import Graph, ready_at, ring
-from paretoshop.schedule.timing import place
+from paretoshop.jit.arrays import Floats, signed
+from paretoshop.jit.decorators import inline, routine
+from paretoshop.model.setups import setup_time
+from paretoshop.model.tables import NEVER, Tables
+from paretoshop.schedule.graph import Graph, ring
+from paretoshop.schedule.timing import place, ready_at
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
 from paretoshop.search.generator import Generator, below, uniform
 
 SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
-CRITICAL_SHARE = 0.85  # of the moves, aimed at an operation under pressure
+CRITICAL_SHARE = 0.85  # of the moves, aimed at a critical operation
 BATCH_REACH = 10
 GAP_REACH = 200
 
@@ -70,10 +72,10 @@ def _any_option(tables: Tables, generator: Generator, operation: int) -> int:
 
 
 @inline
-def _some_time(graph: Graph, generator: Generator, operation: int) -> int:
+def _some_time(tables: Tables, graph: Graph, generator: Generator, operation: int) -> int:
     """A time while the operation waits or runs, or else while its job waits after it."""
     node = graph.nodes[operation]
-    low, high = ready_at(graph, operation), graph.timings[operation].start + node.duration // 2
+    low, high = ready_at(tables, graph, operation), graph.timings[operation].start + node.duration // 2
     if below(generator, 3) == 0:
         low, high = graph.timings[operation].start, max(node.end + node.duration, graph.timings[node.job_next].start)
     return high - signed((high - low) * uniform(generator) ** 2)
@@ -97,7 +99,7 @@ def _shift(tables: Tables, graph: Graph, trial: Trial, generator: Generator, ope
             if below(generator, 2):
                 break
     else:
-        after = _place_at(tables, graph, operation, node.option, _some_time(graph, generator, operation))
+        after = _place_at(tables, graph, operation, node.option, _some_time(tables, graph, generator, operation))
     return after != node.machine_prev and edit(tables, graph, trial, operation, node.option, after, 0)
 
 
@@ -108,7 +110,7 @@ def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, 
     option = _any_option(tables, generator, operation)
     if option == node.option and not exchange:
         return False
-    after = _place_at(tables, graph, operation, option, _some_time(graph, generator, operation))
+    after = _place_at(tables, graph, operation, option, _some_time(tables, graph, generator, operation))
     while below(generator, 4) == 0:
         after = signed(nodes[after].machine_prev if below(generator, 2) else nodes[after].machine_next)
     if not exchange:
@@ -121,7 +123,7 @@ def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, 
     if back < 0 or old_prev == partner or not edit(tables, graph, trial, operation, option, partner, 0):
         return False
     if old_prev == none or below(generator, 2):
-        return _put(tables, graph, trial, partner, back, max(old_start, ready_at(graph, partner)), 0)
+        return _put(tables, graph, trial, partner, back, max(old_start, ready_at(tables, graph, partner)), 0)
     return edit(tables, graph, trial, partner, back, old_prev, 0)
 
 
@@ -137,8 +139,7 @@ def _first_gap(tables: Tables, graph: Graph, operation: int, option: int, ready:
         following = signed(nodes[operation].machine_next) if following == operation else following
         limit = graph.timings[following].start + push if following < none else NEVER
         if max(ready, before.end) + row.duration <= limit:
-            resumable = tables.operations[operation].resumable
-            end = place(tables, option, resumable, ready, before.end, before.option, False, 0)[1]
+            end = place(tables, graph, operation, option, after, ready, False, graph.timings[after]).end
             if end + setup_time(tables, option, nodes[following].option) <= limit:
                 return after, end
         after = following
@@ -151,7 +152,7 @@ def _refit_job(tables: Tables, graph: Graph, trial: Trial, generator: Generator,
     nodes, job = graph.nodes, tables.jobs[tables.operations[operation].job]
     first = operation - below(generator, operation - job.first + 1) * below(generator, 2)
     ready, push = (
-        ready_at(graph, first),
+        ready_at(tables, graph, first),
         below(generator, 2) * signed(nodes[operation].duration * uniform(generator) ** 2),
     )
     for step in range(first, min(signed(job.last) + 1, first + MOST_EDITS)):
@@ -174,7 +175,7 @@ def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator
     """Moves an operation, at times with those of its family behind it, to a near place that adds little setup."""
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
     option = _any_option(tables, generator, operation) if below(generator, 2) else signed(node.option)
-    spot = _place_at(tables, graph, operation, option, _some_time(graph, generator, operation))
+    spot = _place_at(tables, graph, operation, option, _some_time(tables, graph, generator, operation))
     after, least, backward = none, math.inf, below(generator, 2)
     for _ in range(1 + below(generator, BATCH_REACH)):
         following = nodes[nodes[spot].machine_next]
@@ -235,7 +236,7 @@ def _mind_pins(tables: Tables, graph: Graph, trial: Trial, generator: Generator,
     if option == node.option:
         moved = edit(tables, graph, trial, operation, option, node.machine_prev, 0)
     else:
-        moved = _put(tables, graph, trial, operation, option, _some_time(graph, generator, operation), 0)
+        moved = _put(tables, graph, trial, operation, option, _some_time(tables, graph, generator, operation), 0)
     timing.squeezed ^= way == 1
     return moved
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.arrays import Floats, Index, Indices, Table, signed, table
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Floats, Index, Indices, Table, inline, routine, signed, table
+from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.tables import VALUES, Tables
 from paretoshop.schedule.graph import Graph, Timing, relocate
 
@@ -26,7 +27,8 @@ class Probe:
     stale_in: int  # the last trial in which this node had to be timed again
     shift: int  # how far its end moved in this trial
     criticality: float  # what it costs if this node ends one step later
-    cause: Index  # the predecessor that it waits for, or "none"
+    inherited: float  # scratch: the criticality that its successors have handed on so far
+    cause: Index  # what held it back before this trial
 
 
 class Counts:
@@ -46,7 +48,7 @@ class Trial(NamedTuple):
     old_timings: Table[Timing]  # beside `visited`
     old_values: Floats
     probes: Table[Probe]
-    critical: Indices  # the movable operations that are under pressure, or off their baseline
+    critical: Indices  # the movable operations that are critical, or off their baseline
 
 
 def new_trial(graph: Graph) -> Trial:
@@ -81,6 +83,23 @@ def _seed(graph: Graph, trial: Trial, operation: int) -> None:
         trial.probes[operation].stale_in = counts.number
         trial.seeds[counts.seeds] = operation
         counts.seeds += 1
+
+
+@inline
+def _mark(graph: Graph, trial: Trial, operation: int) -> int:
+    probe, number = trial.probes[operation], trial.counts[0].number
+    is_new, probe.stale_in = (operation < len(graph.order)) & (probe.stale_in != number), number
+    return signed(is_new)
+
+
+@inline
+def mark_successors(tables: Tables, graph: Graph, trial: Trial, operation: int) -> int:
+    """Notes that they must be timed again. Returns for how many of them that is news."""
+    node, row = graph.nodes[operation], tables.operations[operation]
+    count = _mark(graph, trial, node.job_next) + _mark(graph, trial, node.machine_next)
+    for arc in range(signed(row.first_arc_out), signed(row.end_arc_out)):
+        count += _mark(graph, trial, tables.arcs_out[arc].target)
+    return count
 
 
 @routine

@@ -1,4 +1,4 @@
-"""Builds a schedule forward in time: the machine that is free first takes its most pressing operation.
+"""Builds a schedule forward in time: the machine that is free first takes its most urgent operation.
 
 The priority is that of the apparent-tardiness-cost rule with setups, in logarithms and with its terms left open.
 """
@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.arrays import Flags, Index, Indices, Table, ranges_of, signed, table
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Flags, Index, Indices, Table, inline, kernel, signed, table
+from paretoshop.jit.decorators import inline, kernel
+from paretoshop.model.calendars import next_open
 from paretoshop.model.tables import NEVER, Tables
-from paretoshop.schedule.decoder import append, best_option, clear, measure, try_append
-from paretoshop.schedule.graph import Graph, ready_at, ring
-from paretoshop.schedule.timing import next_open
+from paretoshop.schedule.decoder import append, best_option, clear, measure, option_price, try_append
+from paretoshop.schedule.graph import Graph, last_in_queue
+from paretoshop.schedule.timing import ready_at
 
 
 class Rule(NamedTuple):
@@ -23,7 +25,7 @@ class Rule(NamedTuple):
     setup: float
     idle: float
     slowness: float
-    workload_penalty: float  # see `best_option`
+    workload_penalty: float  # see `option_price`
     patience: float  # a machine keeps an operation unless another is better by this many steps
 
 
@@ -31,6 +33,7 @@ class Urgency:
     priority: float
     latest_start: float  # before this the operation has slack
     shortest: int
+    blockers: int  # its predecessors that are not placed, and one more until its job is admitted
     done: bool
 
 
@@ -49,6 +52,7 @@ class Entry:
 class Dispatcher(NamedTuple):
     urgencies: Table[Urgency]
     admission: Indices  # jobs in the order in which they enter the shop
+    arrivals: Indices  # a stack of the operations that nothing blocks, and that are in no queue yet
     queues: Table[Queue]
     waiting: Table[Entry]
     declined: Flags  # by option
@@ -56,11 +60,11 @@ class Dispatcher(NamedTuple):
 
 def new_dispatcher(tables: Tables) -> Dispatcher:
     queues = table(Queue, len(tables.machines))
-    counts = np.bincount(tables.options["machine"], minlength=len(queues))
-    queues["first"] = np.cumsum(counts) - counts
+    queues["first"] = ranges_of(np.bincount(tables.options["machine"], minlength=len(queues)))[0]
     return Dispatcher(
         table(Urgency, len(tables.operations) - 1),
         np.zeros(len(tables.jobs), np.uint32),
+        np.zeros(len(tables.operations), np.uint32),
         queues,
         table(Entry, len(tables.options)),
         np.zeros(len(tables.options), np.bool_),
@@ -80,7 +84,7 @@ def _enqueue(tables: Tables, graph: Graph, dispatcher: Dispatcher, operation: in
         entry = dispatcher.waiting[queue.first + queue.length]
         entry.operation, entry.option = operation, option
         queue.length += 1
-        queue.wake = min(queue.wake, ready_at(graph, operation))
+        queue.wake = min(queue.wake, ready_at(tables, graph, operation))
         dispatcher.declined[option] = False
     return -1
 
@@ -100,9 +104,9 @@ def _next_machine(tables: Tables, graph: Graph, dispatcher: Dispatcher) -> int:
                 queue.length -= 1
                 waiting[slot] = waiting[queue.first + queue.length]
             else:
-                wake = min(wake, ready_at(graph, waiting[slot].operation))
+                wake = min(wake, ready_at(tables, graph, waiting[slot].operation))
         if queue.length:
-            free = graph.nodes[graph.nodes[ring(graph, machine)].machine_prev].end
+            free = graph.nodes[last_in_queue(graph, machine)].end
             wake = next_open(tables, machine, max(wake, free))
         if wake <= queue.wake:
             return machine
@@ -118,18 +122,12 @@ def _most_urgent(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rul
         urgency = dispatcher.urgencies[entry.operation]
         score = urgency.priority - rule.slack * max(0.0, urgency.latest_start - now)
         score -= rule.slowness * (tables.options[entry.option].duration - urgency.shortest)
-        if score - min(rule.idle, rule.setup) * max(0, ready_at(graph, entry.operation) - now) > highest:
-            start, _, setup = try_append(tables, graph, entry.operation, entry.option)
+        if score - min(rule.idle, rule.setup) * max(0, ready_at(tables, graph, entry.operation) - now) > highest:
+            start, _, setup, _ = try_append(tables, graph, entry.operation, entry.option, 0)
             score -= rule.setup * setup + rule.idle * max(0, start - now - setup)
             if score > highest:
                 best, highest = slot, score
     return dispatcher.waiting[best]
-
-
-@inline
-def _price(tables: Tables, graph: Graph, rule: Rule, operation: int, option: int) -> float:
-    _, end, setup = try_append(tables, graph, operation, option)
-    return end + rule.workload_penalty * (tables.options[option].duration + setup)
 
 
 @inline
@@ -139,35 +137,60 @@ def _decide(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule) ->
         entry = _most_urgent(tables, graph, dispatcher, rule, _next_machine(tables, graph, dispatcher))
         operation, option = signed(entry.operation), signed(entry.option)
         rival = best_option(tables, graph, operation, rule.workload_penalty)
-        lead = _price(tables, graph, rule, operation, option) - _price(tables, graph, rule, operation, rival)
-        if lead <= rule.patience:
+        own_price = option_price(tables, graph, operation, option, rule.workload_penalty)
+        if own_price - option_price(tables, graph, operation, rival, rule.workload_penalty) <= rule.patience:
             return operation, option
         if dispatcher.declined[rival]:
             return operation, rival
         dispatcher.declined[option] = True
 
 
-@kernel
-def dispatch(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, most_open_jobs: int) -> None:
-    """Fills the graph. Jobs enter only while fewer than `most_open_jobs` are open, which keeps queues short."""
+@inline
+def _release(dispatcher: Dispatcher, operation: int, arrived: int) -> int:
+    """Lifts one of the operation's blockers. Takes and returns the number of `arrivals`."""
+    dispatcher.urgencies[operation].blockers -= 1
+    if dispatcher.urgencies[operation].blockers:
+        return arrived
+    dispatcher.arrivals[arrived] = operation
+    return arrived + 1
+
+
+@inline
+def _start_afresh(tables: Tables, graph: Graph, dispatcher: Dispatcher) -> None:
     clear(tables, graph)
     for machine in range(len(dispatcher.queues)):
         dispatcher.queues[machine].length, dispatcher.queues[machine].wake = 0, NEVER
-    none = len(graph.order)
-    position, admitted, open_jobs, arriving = 0, 0, 0, none
-    while position < none:
-        if arriving == none and open_jobs < most_open_jobs and admitted < len(tables.jobs):
-            arriving = signed(tables.jobs[dispatcher.admission[admitted]].first)
+    for operation in range(len(graph.order)):
+        row, timing = tables.operations[operation], graph.timings[operation]
+        forks = signed(row.end_arc_in) - row.first_arc_in
+        dispatcher.urgencies[operation].blockers = 1 + signed(row.job_prev < len(graph.order)) + forks
+        timing.not_before, timing.squeezed = 0, False
+
+
+@kernel
+def dispatch(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, most_open_jobs: int) -> None:
+    """Fills the graph. Jobs enter only while fewer than `most_open_jobs` are open, which keeps queues short."""
+    _start_afresh(tables, graph, dispatcher)
+    position, admitted, open_jobs, arrived, queued = 0, 0, 0, 0, 0
+    while position < len(graph.order):
+        if arrived:
+            arrived, queued = arrived - 1, queued + 1
+            operation = signed(dispatcher.arrivals[arrived])
+            option = _enqueue(tables, graph, dispatcher, operation)
+        elif admitted < len(tables.jobs) and (open_jobs < most_open_jobs or not queued):
+            job = tables.jobs[dispatcher.admission[admitted]]
+            for operation in range(signed(job.first), signed(job.last) + 1):
+                arrived = _release(dispatcher, operation, arrived)
             admitted, open_jobs = admitted + 1, open_jobs + 1
-        if arriving == none:
-            operation, option = _decide(tables, graph, dispatcher, rule)
+            continue
         else:
-            operation, option = arriving, _enqueue(tables, graph, dispatcher, arriving)
-        arriving = none
+            operation, option = _decide(tables, graph, dispatcher, rule)
         if option >= 0:
-            dispatcher.urgencies[operation].done = True
-            graph.timings[operation].not_before, graph.timings[operation].squeezed = 0, False
+            row, dispatcher.urgencies[operation].done = tables.operations[operation], True
             append(tables, graph, operation, option, position)
-            position, arriving = position + 1, signed(graph.nodes[operation].job_next)
-            open_jobs -= arriving == none
+            position, queued, open_jobs = position + 1, queued - 1, open_jobs - row.ends_job
+            if row.job_next < len(graph.order):
+                arrived = _release(dispatcher, row.job_next, arrived)
+            for arc in range(signed(row.first_arc_out), signed(row.end_arc_out)):
+                arrived = _release(dispatcher, tables.arcs_out[arc].target, arrived)
     measure(tables, graph)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretoshop.jit.decorators import Floats
+from paretoshop.jit.arrays import Floats
 from paretoshop.model.tables import TOTAL_TARDINESS
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes
@@ -36,14 +36,14 @@ class RuleFitter:
         self.space, self.dispatcher = space, new_dispatcher(space.tables)
         self.traits = FIRST_GUESS
         self.job_of = space.tables.operations["job"][:-1]
-        self.work_left = np.maximum(1, model.shortest + model.work_after()) / model.typical_duration
+        self.work_left = np.maximum(1, model.shortest + model.time_after()) / model.typical_duration
         self.tables = space.tables
         if model.has_deadline.any():  # a rule knows no deadlines, so they stay where a valid schedule has them
             decode(space.tables, space.graph, space.member(0), 0.0)
             self.tables = with_deadline_work_pinned(model, space.graph)
         self.dispatcher.urgencies["shortest"] = model.shortest
-        self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(model.machine_ids) / model.option_counts.mean()))
-        self.releases = space.tables.operations["job_gap"][jobs["first"]]
+        self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(space.tables.machines) / model.option_counts.mean()))
+        self.releases = jobs["release"]
         self.log_weights = (
             np.log(np.maximum(jobs["weight"], 1e-12))[self.job_of] - 30 * np.isinf(jobs["due"])[self.job_of]
         )

@@ -1,4 +1,4 @@
-"""`hybrid`: a lead search for the preferred schedule takes turns with short searches that fill in the front."""
+"""`hybrid`: a memetic search for the preferred schedule takes turns with short searches that fill in the front."""
 
 from paretoshop.model.tables import TOTAL_SETUP, TOTAL_WORKLOAD
 from paretoshop.search.annealing.engine import Annealer
@@ -10,7 +10,7 @@ from paretoshop.search.hybrid.population import Population
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.workspace import Steps, Workspace
 
-LEAD_SHARE, LEAD_SHARE_NEAR_BASELINE = 0.6, 0.85
+MEMETIC_SHARE, MEMETIC_SHARE_NEAR_BASELINE = 0.6, 0.85
 POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
 ENDGAME = 0.95  # from this share of the budget on, all work goes into the chosen schedule's lesser objectives
 TABU_SHARE = 0.9  # of the short searches that either engine could do
@@ -22,23 +22,23 @@ def hybrid(space: Workspace, population: Population, thread: int) -> Steps:
         if space.tables.wanted[objective]:
             offer_start(space)
             yield
-    yield from rule_fitter.run(goal_picker, goal_picker.lead())
-    lead = MemeticSearch(space, goal_picker, rule_fitter, population, ENDGAME if has_front else 1.0).run()
+    yield from rule_fitter.run(goal_picker, goal_picker.preferred())
+    memetic = MemeticSearch(space, goal_picker, rule_fitter, population, ENDGAME if has_front else 1.0).run()
     if not has_front:
-        yield from lead
-    # One long cooling cannot be split between threads, so the first takes as much of the lead as it can.
-    lead_share = LEAD_SHARE_NEAR_BASELINE if space.selector.favours_baseline else LEAD_SHARE
-    share = min(1.0, max(0.0, lead_share * population.threads - thread))
-    explorer, lead_ahead = _explore(space, goal_picker), 0.0
+        yield from memetic
+    # One long cooling cannot be split between threads, so the first takes as much of the memetic search as it can.
+    memetic_share = MEMETIC_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MEMETIC_SHARE
+    share = min(1.0, max(0.0, memetic_share * population.threads - thread))
+    explorer, memetic_ahead = _explore(space, goal_picker), 0.0
     while True:
-        work, leads = space.work, share > 0 and lead_ahead <= 0 and space.budget.share_spent < ENDGAME
-        next(lead if leads else explorer)
-        lead_ahead += (space.work - work) * (leads - share)
+        work, is_memetic = space.work, share > 0 and memetic_ahead <= 0 and space.budget.share_spent < ENDGAME
+        next(memetic if is_memetic else explorer)
+        memetic_ahead += (space.work - work) * (is_memetic - share)
         yield
 
 
 def _explore(space: Workspace, goal_picker: GoalPicker) -> Steps:
-    """Lengths, thrift and heat are drawn from wide ranges, since what suits differs from shop to shop."""
+    """Lengths, penalties and temperatures are drawn from wide ranges, since what suits differs from shop to shop."""
     annealer, tabu_search, rng, size = Annealer(space), TabuSearch(space), space.rng, space.model.size
     while True:
         polishes = space.budget.share_spent > ENDGAME or rng.random() < POLISH_SHARE

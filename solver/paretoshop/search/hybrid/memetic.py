@@ -1,4 +1,4 @@
-"""The search for the preferred schedule: lessons in the classroom, each followed by a local search."""
+"""The search for the preferred schedule: individuals are recombined, and a local search improves each offspring."""
 
 import functools
 import math
@@ -10,6 +10,7 @@ from paretoshop.schedule.graph import Genes
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import Goal, GoalPicker
+from paretoshop.search.hybrid.bandit import Bandit
 from paretoshop.search.hybrid.population import Individual, Population
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.workspace import Steps, Workspace
@@ -18,26 +19,10 @@ WORKLOAD_PENALTIES = (0.3, 1.0, 3.0, 10.0)  # low where the order decides, high 
 SMALLEST_POPULATION, LARGEST_POPULATION = 3, 30
 COOLING_WORK = 2000  # per square of the operations
 FIRST_TEMPERATURE, OFFSPRING_TEMPERATURE, LAST_TEMPERATURE = 0.7, 0.5, 0.1
-MEMORY = 0.95
-
-
-class Bandit:
-    """Learns which of several local searches pays on this shop, by Thompson sampling with fading memory."""
-
-    def __init__(self, choices: int, rng: np.random.Generator) -> None:
-        self.rng, self.record = rng, np.zeros((2, choices))
-
-    def pick(self) -> int:
-        losses, wins = self.record
-        return int(self.rng.beta(0.5 + wins, 1.5 + losses).argmax())
-
-    def note(self, choice: int, won: bool) -> None:
-        self.record[:, choice] *= MEMORY
-        self.record[int(won), choice] += 1
 
 
 class MemeticSearch:
-    """The class grows with the root of the lessons that the budget allows. With too few, one schedule gets it all."""
+    """The population grows with the root of the generations that the budget allows. With few, it has one member."""
 
     def __init__(
         self, space: Workspace, goal_picker: GoalPicker, rule_fitter: RuleFitter, population: Population, until: float
@@ -56,15 +41,13 @@ class MemeticSearch:
 
     def run(self) -> Steps:
         while True:
-            goal, admitted = self.goal_picker.lead(), self.space.admitted
-            offspring = (
-                self._tabu_generation(goal) if self.tabu_search.suits(goal) else self._annealing_generation(goal)
-            )
-            for turn, _ in enumerate(offspring, 1):
+            goal, admitted = self.goal_picker.preferred(), self.space.admitted
+            steps = self._tabu_generation(goal) if self.tabu_search.suits(goal) else self._annealing_generation(goal)
+            for turn, _ in enumerate(steps, 1):
                 yield
                 if turn % 16 == 0 and admitted != self.space.admitted:
                     admitted = self.space.admitted
-                    if self.goal_picker.lead().focus != goal.focus:  # an objective has met its bound
+                    if self.goal_picker.preferred().focus != goal.focus:  # an objective has met its bound
                         break
 
     def _tabu_generation(self, goal: Goal) -> Steps:
@@ -85,13 +68,17 @@ class MemeticSearch:
         space, size_limit = self.space, self._size_limit(2 * COOLING_WORK)
         work = COOLING_WORK * space.model.size**2 if size_limit > 1 else math.inf
         if 1 < size_limit <= len(self.population.individuals):
-            heat = OFFSPRING_TEMPERATURE
+            temperature = OFFSPRING_TEMPERATURE
         else:  # a longer cooling can afford to melt more, and deadlines make higher barriers
             length = min(COOLING_WORK, self._whole_work() / self.population.threads / space.model.size**2)
-            heat = FIRST_TEMPERATURE * max(0.5, length / 200) ** 0.3 * (2 if space.model.has_deadline.any() else 1)
-        heat *= 2 ** space.rng.uniform(-0.3, 0.3)
+            temperature = (
+                FIRST_TEMPERATURE * max(0.5, length / 200) ** 0.3 * (2 if space.model.has_deadline.any() else 1)
+            )
+        temperature *= 2 ** space.rng.uniform(-0.3, 0.3)
         share = max(0.02, self.until - space.budget.share_spent)
-        yield from self.annealer.run(goal, self._start(goal, size_limit), heat, work, share, LAST_TEMPERATURE / heat)
+        yield from self.annealer.run(
+            goal, self._start(goal, size_limit), temperature, work, share, LAST_TEMPERATURE / temperature
+        )
         costs = functools.partial(self.goal_picker.costs, goal)
         self.population.admit(Individual(self.annealer.graph), costs, size_limit, space.budget.share_spent)
 

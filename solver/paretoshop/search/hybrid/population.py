@@ -1,16 +1,16 @@
-"""The pupils of the lead search: good schedules that are kept apart, and that learn from each other."""
+"""The population of the memetic search: good schedules that are kept apart, and their recombination."""
 
 import threading
 from collections.abc import Callable
 
 import numpy as np
 
-from paretoshop.jit.decorators import Floats
+from paretoshop.jit.arrays import Floats
+from paretoshop.schedule.decoder import genes_by
 from paretoshop.schedule.graph import Genes, Graph
-from paretoshop.search.construct.initial import in_job_order
 from paretoshop.search.workspace import Workspace
 
-NEAR = 0.3  # of the distance between the first pupils
+NEAR = 0.3  # of the distance between the first individuals
 
 Costs = Callable[[Floats], Floats]
 
@@ -32,7 +32,7 @@ class Individual:
 
 
 class Population:
-    """All threads of a solve share one. The list of pupils is replaced, never changed, so reading needs no lock."""
+    """All threads of a solve share one. Its list is replaced, never changed, so reading needs no lock."""
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
@@ -45,7 +45,7 @@ class Population:
         return costs(np.array([individual.values for individual in individuals])) if individuals else np.full(1, np.inf)
 
     def admit(self, newcomer: Individual, costs: Costs, size_limit: int, spent: float) -> None:
-        """A newcomer competes with the pupils near it, or else with the worst. "Near" shrinks to 0 over the budget."""
+        """A newcomer competes with those near it, or else with the worst. "Near" shrinks to 0 over the budget."""
         with self._lock:
             individuals = [*self.individuals, newcomer]
             distances = np.array([newcomer.distance(individual) for individual in self.individuals])
@@ -60,13 +60,13 @@ class Population:
             self.individuals = individuals
 
     def offspring(self, space: Workspace) -> Genes:
-        """A schedule part of the way from one pupil to another. It keeps each order that the two agree on."""
+        """A schedule part of the way from one individual to another. It keeps each order that the two agree on."""
         rng, individuals = space.rng, self.individuals
         individual, guide = (individuals[index] for index in rng.choice(len(individuals), 2, replace=False))
         share = rng.uniform(0.3, 0.7)
-        keys = in_job_order(space.model, individual.middles + share * (guide.middles - individual.middles))
+        keys = space.model.in_precedence_order(individual.middles + share * (guide.middles - individual.middles))
         follows = rng.random(space.model.size) < share
-        genes = space.genes_by(keys, np.where(follows, guide.options, individual.options))
+        genes = genes_by(keys, np.where(follows, guide.options, individual.options))
         genes["not_before"] = np.where(follows, guide.not_before, individual.not_before)[genes["operation"]]
         genes["squeezed"] = np.where(follows, guide.squeezed, individual.squeezed)[genes["operation"]]
         return genes

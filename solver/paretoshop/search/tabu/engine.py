@@ -1,5 +1,6 @@
 """Runs the tabu search, a slice at a time."""
 
+from paretoshop.model.features import Feature
 from paretoshop.model.tables import DISRUPTION, MAKESPAN, MAX_WORKLOAD, TOTAL_SETUP, TOTAL_TARDINESS, TOTAL_WORKLOAD
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
@@ -15,16 +16,18 @@ LONGEST_IDLE_SHARE = 0.025  # of the budget; on a large shop this runs out befor
 
 
 class TabuSearch:
+    HANDLES = Feature.SETUPS | Feature.FORKS  # what heads and tails can price
+
     def __init__(self, space: Workspace) -> None:
         self.space, self.graph, self.tabu = space, new_graph(space.tables), new_tabu(space.tables)
         self.tabu.machine_prices[:] = 1 + PRICE_TRUST * (space.bounds.machine_prices - 1)
         self.tabu.state["look_back"] = REACH * space.model.typical_duration
 
     def suits(self, goal: Goal) -> bool:
-        """Heads and tails price the makespan, workloads and setups, and only without downtime and pins."""
+        """Its moves are priced by the makespan, the workloads and the setups."""
         return (
             goal.focus == MAKESPAN
-            and not self.space.model.has_calendar
+            and self.space.model.features in self.HANDLES
             and not self.space.tables.wanted[DISRUPTION]
             and not goal.cost_function["penalty"][[TOTAL_TARDINESS, TOTAL_SETUP]].any()
             and not goal.cost_function["weight"][TOTAL_TARDINESS]
@@ -41,7 +44,7 @@ class TabuSearch:
             cost_function["penalty"][[MAX_WORKLOAD, TOTAL_WORKLOAD]].any()
             or cost_function["weight"][TOTAL_WORKLOAD] > 0
         )
-        begin(self.graph, self.tabu, cost_function)
+        begin(space.tables, self.graph, self.tabu, cost_function)
         idle, improved_at = 0, budget.share_spent
         while idle < patience and budget.share_spent - improved_at < LONGEST_IDLE_SHARE:
             steps = min(patience - idle, budget.evaluations_left)

@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
-from paretoshop.jit.decorators import Indices, inline, kernel, signed
+from paretoshop.jit.arrays import Indices, signed
+from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.tables import MAKESPAN, MAX_WORKLOAD, TOTAL_SETUP, TOTAL_WORKLOAD, Tables
 from paretoshop.pareto.archive import Archive, is_full, offer
 from paretoshop.schedule.decoder import measure
 from paretoshop.schedule.graph import Graph, relocate, ring, store
+from paretoshop.schedule.timing import head, machine_ready_at, ready_after
 from paretoshop.search.cost import CostFunction, change, excess
 from paretoshop.search.generator import Generator, below, uniform
 from paretoshop.search.tabu.memory import ALLOWED, BANNED, Move, Tabu, arc
-from paretoshop.search.tabu.pricing import REACH, price_earlier, price_later, price_other_machines
+from paretoshop.search.tabu.pricing import REACH, job_tail, price_earlier, price_later, price_other_machines
 
 MOST_PRICED = 48  # of a longer critical path, a random stretch is priced
 BYSTANDERS = 4  # operations off the path that are tried in each step, if they can ease the workloads
@@ -20,21 +22,19 @@ LONGEST_BAN = 100
 
 
 @inline
-def _update_heads(graph: Graph, first: int) -> None:
-    nodes = graph.nodes
+def _update_heads(tables: Tables, graph: Graph, first: int) -> None:
     for operation in graph.order[first:]:
-        node = nodes[operation]
-        start = max(nodes[node.job_prev].end + node.job_gap, nodes[node.machine_prev].end + node.machine_gap)
-        node.end = start + node.duration
+        node = graph.nodes[operation]
+        node.end = head(tables, graph, operation) + node.duration
 
 
 @inline
-def _update_tails(graph: Graph, last: int) -> None:
+def _update_tails(tables: Tables, graph: Graph, last: int) -> None:
     nodes = graph.nodes
     for position in range(last, -1, -1):
-        node = nodes[graph.order[np.uint32(position)]]
-        in_job, on_machine = nodes[node.job_next], nodes[node.machine_next]
-        node.tail = node.duration + max(in_job.tail + in_job.job_gap, on_machine.tail + on_machine.machine_gap)
+        operation = graph.order[np.uint32(position)]
+        node, following = nodes[operation], nodes[nodes[operation].machine_next]
+        node.tail = node.duration + max(job_tail(tables, graph, operation), following.tail + following.machine_gap)
 
 
 @inline
@@ -46,16 +46,16 @@ def _trace_critical_path(tables: Tables, graph: Graph, path: Indices, generator:
         if nodes[tables.jobs[job].last].end == makespan:
             ties += 1
             if ties == 1 or below(generator, ties) == 0:
-                operation = tables.jobs[job].last
+                operation = signed(tables.jobs[job].last)
     first = none
     while operation < none:
         first -= 1
         path[first] = operation
         node = nodes[operation]
         start = node.end - node.duration
-        by_job = nodes[node.job_prev].end + node.job_gap == start
-        by_machine = nodes[node.machine_prev].end + node.machine_gap == start
-        operation = node.job_prev if by_job and (not by_machine or below(generator, 2) == 0) else node.machine_prev
+        ready, predecessor = ready_after(tables, graph, operation)
+        by_job = ready == start and (machine_ready_at(graph, operation) < start or below(generator, 2) == 0)
+        operation = predecessor if by_job else signed(node.machine_prev)
     return first
 
 
@@ -135,8 +135,8 @@ def _make(tables: Tables, graph: Graph, tabu: Tabu, move: Move) -> None:
     graph.values[TOTAL_SETUP] -= node.machine_gap + nodes[old_next].machine_gap + nodes[new_next].machine_gap
     relocate(tables, graph, move.operation, move.option, move.after)
     graph.values[TOTAL_SETUP] += node.machine_gap + nodes[old_next].machine_gap + nodes[new_next].machine_gap
-    _update_heads(graph, min(node.position, nodes[old_next].position) if old_next < none else node.position)
-    _update_tails(graph, max(node.position, nodes[old_prev].position) if old_prev < none else node.position)
+    _update_heads(tables, graph, min(node.position, nodes[old_next].position) if old_next < none else node.position)
+    _update_tails(tables, graph, max(node.position, nodes[old_prev].position) if old_prev < none else node.position)
     measure(tables, graph)
 
 
@@ -151,10 +151,10 @@ def _cost(graph: Graph, cost_function: CostFunction) -> float:
 
 
 @kernel
-def begin(graph: Graph, tabu: Tabu, cost_function: CostFunction) -> None:
+def begin(tables: Tables, graph: Graph, tabu: Tabu, cost_function: CostFunction) -> None:
     """Starts afresh from a graph that was just decoded."""
     state = tabu.state[0]
-    _update_tails(graph, len(graph.order) - 1)
+    _update_tails(tables, graph, len(graph.order) - 1)
     for machine in range(len(tabu.cursors)):
         tabu.cursors[machine] = ring(graph, machine)
     state.step = state.improved_at = state.step + LONGEST_BAN
@@ -173,7 +173,7 @@ def search(
     steps: int,
     work: int,
 ) -> int:
-    """Takes up to `steps` steps or `work` work, and returns how many steps. The aim's makespan must weigh 1."""
+    """Takes up to `steps` steps or `work` work, and returns how many steps. The makespan must weigh 1."""
     state = tabu.state[0]
     state.work = 0
     for taken in range(steps):

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.jit.arrays import Floats, Indices, Ints, Table, table
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Floats, Indices, Ints, Table, inline, table
+from paretoshop.jit.decorators import inline
 from paretoshop.model.tables import Tables
 from paretoshop.schedule.graph import Gene, Genes
 from paretoshop.search.generator import Generator, below
@@ -22,7 +23,7 @@ class State:
     best_cost: float
     workload_penalty: float  # what a step of added machine time adds to a move's price
     look_back: int  # how long before its start an operation may be put on another machine
-    minds_loads: bool  # whether the aim counts workloads
+    minds_loads: bool  # whether the cost function counts workloads
 
 
 class Move:

@@ -6,11 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from paretoshop.jit.decorators import table
+from paretoshop.jit.arrays import table
+from paretoshop.model.features import Feature, require
 from paretoshop.model.tables import VALUES
-from paretoshop.schedule.graph import Genes, new_graph
+from paretoshop.schedule.decoder import genes_by
+from paretoshop.schedule.graph import Gene, Genes, new_graph
 from paretoshop.search.tplpso.particles import JOBS, MACHINES, Swarm, Turn, teach
 from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
+
+HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS
 
 HIGH_INERTIA, LOW_INERTIA = 0.9, 0.4
 HIGH_SPREAD, LOW_SPREAD = 1.0, 0.1
@@ -44,6 +48,7 @@ class SwarmSettings:
 
 
 def tplpso(space: Workspace, settings: SwarmSettings) -> Steps:
+    require(space.model.features, HANDLES, "tplpso")
     tables, size, count = space.tables, space.model.size, settings.particles
     graph, swarm = new_graph(tables), new_swarm(space, count)
     for particle in range(count):
@@ -76,6 +81,7 @@ def new_swarm(space: Workspace, count: int) -> Swarm:
         turn=table(Turn, 1),
         moved=np.zeros((2, size)),
         ranks=np.zeros((2, size), np.int64),
+        genes=table(Gene, size),
         next_step=np.zeros(len(space.tables.jobs), np.int64),
         shares=np.zeros(count),
     )
@@ -85,10 +91,10 @@ def dealt_start(space: Workspace) -> Genes:
     """Section 3.2: in one random order of the jobs, every first operation, then every second, and so on."""
     jobs, job_of = space.tables.jobs, space.tables.operations["job"][:-1]
     rounds = np.arange(space.model.size) - jobs["first"][job_of]
-    return space.genes_by(rounds * len(jobs) + space.rng.permutation(len(jobs))[job_of])
+    return genes_by(rounds * len(jobs) + space.rng.permutation(len(jobs))[job_of])
 
 
 def random_start(space: Workspace) -> Genes:
     model = space.model
     places = np.argsort(space.rng.permutation(space.tables.operations["job"][:-1]), kind="stable")
-    return space.genes_by(places, model.first_options + space.rng.integers(model.option_counts))
+    return genes_by(places, model.first_options + space.rng.integers(model.option_counts))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretoshop.jit.arrays import Floats, Ints, Table, signed
 from paretoshop.jit.bundles import bundle
-from paretoshop.jit.decorators import Floats, Ints, Table, inline, kernel, routine, signed
+from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.tables import OVERRUN, VALUES, Tables
 from paretoshop.pareto.archive import SIZE, Archive, is_full, offer
-from paretoshop.schedule.decoder import append, clear, measure
-from paretoshop.schedule.graph import Graph
+from paretoshop.schedule.decoder import load
+from paretoshop.schedule.graph import Genes, Graph
 from paretoshop.search.generator import Generator, below, uniform
 
 LEARNING_FACTOR = 2.0
@@ -39,6 +40,7 @@ class Swarm(NamedTuple):
     turn: Table[Turn]
     moved: Floats  # scratch: a position before it is made a schedule again
     ranks: Ints  # scratch, two rows
+    genes: Genes  # scratch
     next_step: Ints  # scratch, by job
     shares: Floats  # scratch, by particle
 
@@ -86,7 +88,6 @@ def _sort_places(keys: Floats, ranks: Ints) -> int:
 def _evaluate(tables: Tables, graph: Graph, swarm: Swarm, archive: Archive, row: int) -> None:
     """Section 2.3.2. Each place takes the eligible machine nearest to its machine number."""
     position = swarm.positions[row]
-    clear(tables, graph)
     for job in range(len(tables.jobs)):
         swarm.next_step[job] = tables.jobs[job].first
     for place in range(position.shape[1]):
@@ -101,8 +102,8 @@ def _evaluate(tables: Tables, graph: Graph, swarm: Swarm, archive: Archive, row:
             if distance < nearest:
                 chosen, nearest = option, distance
         position[MACHINES, place] = tables.options[chosen].machine
-        append(tables, graph, operation, chosen, place)
-    measure(tables, graph)
+        swarm.genes[place].operation, swarm.genes[place].option = operation, chosen
+    load(tables, graph, swarm.genes, 0.0)
     offer(tables, archive, graph)
     for value in range(VALUES):
         swarm.values[row, value] = graph.values[value]

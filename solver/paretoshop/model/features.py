@@ -1,0 +1,22 @@
+"""What a shop has beyond the textbook's. Each engine and bound names the features that it handles.
+
+None names a feature by default, so a new constraint is refused until someone has taught an engine about it.
+"""
+
+import enum
+
+
+class Feature(enum.Flag):
+    DOWNTIME = enum.auto()
+    SETUPS = enum.auto()
+    PINS = enum.auto()
+    FORKS = enum.auto()  # arcs beyond one chain for each job
+
+
+class UnhandledFeatureError(RuntimeError):
+    """A bug of ours, never the sender's fault."""
+
+
+def require(features: Feature, handled: Feature, engine: str) -> None:
+    if missing := features & ~handled:
+        raise UnhandledFeatureError(f"{engine} does not handle {missing.name}")

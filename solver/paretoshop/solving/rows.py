@@ -1,0 +1,56 @@
+"""A timed graph as the rows of a result, in the sender's ids and unit."""
+
+from typing import Any
+
+import numpy as np
+
+from paretoshop.analysis.waits import Wait
+from paretoshop.jit.arrays import Ints, Table
+from paretoshop.model.model import Model
+from paretoshop.schedule.graph import Graph
+from paretoshop_schemas import InputError, ScheduledOperation
+from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.messages.result import Downtime
+from paretoshop_schemas.timeline import MOST_TICKS, Timeline
+
+
+def rows_of(model: Model, graph: Graph, waits: Table[Wait]) -> list[ScheduledOperation]:
+    numbering, timeline, nodes = model.numbering, model.timeline, graph.nodes[: model.size]
+    if int(nodes["end"].max()) * model.grid > 2 * MOST_TICKS:
+        problem = f"the schedule would end after {2 * timeline.largest}: use a larger unit of time"
+        raise InputError("invalid_value", problem, "instance")
+    times = [graph.timings["start"][: model.size] * model.grid, nodes["end"] * model.grid]
+    columns: list[list[Any]] = [
+        [numbering.jobs[job].id for job in numbering.job_of.tolist()],
+        [operation.id for operation in numbering.operations],
+        [numbering.machines[at].id for at in model.tables.options["machine"][nodes["option"]].tolist()],
+        *(_numbers(timeline, ticks) for ticks in times),
+        *(_timestamps(timeline, times) if timeline.origin else [[None] * model.size] * 2),
+        _numbers(timeline, waits["setup"] * model.grid),
+        model.tables.operations["pinned"][:-1].tolist(),
+    ]
+    return list(map(ScheduledOperation, *columns))
+
+
+def downtime_until(model: Model, horizon: Number) -> list[Downtime]:
+    """What begins before the last schedule ends."""
+    last, found = model.timeline.point(horizon), list[Downtime]()
+    for machine, calendar in zip(model.numbering.machines, model.calendars, strict=True):
+        windows = calendar.windows[calendar.windows["start"] < last]
+        starts, ends = (_numbers(model.timeline, windows[name]) for name in ("start", "end"))
+        found += [Downtime(machine.id, start, end) for start, end in zip(starts, ends, strict=True)]
+    return found
+
+
+def _numbers(timeline: Timeline, ticks: Ints) -> list[Number]:
+    whole, rest = np.divmod(ticks, timeline.per_unit)
+    return list(map(timeline.number, ticks.tolist()) if rest.any() else whole.tolist())
+
+
+def _timestamps(timeline: Timeline, columns: list[Ints]) -> list[list[str]]:
+    try:
+        known = {ticks: timeline.timestamp(ticks) for ticks in np.unique(columns).tolist()}
+    except OverflowError:
+        problem = "the schedule would end after the year 9999: check the clock's origin and unit"
+        raise InputError("invalid_value", problem, "instance.clock") from None
+    return [[known[ticks] for ticks in column.tolist()] for column in columns]

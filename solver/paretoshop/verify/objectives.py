@@ -1,0 +1,34 @@
+"""The objectives of a whole schedule, measured from its rows and the durations as stated."""
+
+from collections.abc import Mapping, Sequence
+
+from paretoshop.verify.reading import Reading, Run
+from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.timeline import tidy
+
+
+def measure(
+    reading: Reading, jobs: Sequence[Sequence[Run]], loads: Mapping[str, float], setups: Mapping[str, float]
+) -> dict[str, Number]:
+    ends = [reading.timeline.number(max(run.end for run in runs)) for runs in jobs]
+    dues = map(reading.due, reading.jobs)
+    late = [
+        (job.weight, end - due)
+        for job, end, due in zip(reading.jobs, ends, dues, strict=True)
+        if due is not None and end > due
+    ]
+    return {
+        "makespan": max(ends, default=0),
+        "max_workload": tidy(max(loads.values(), default=0)),
+        "total_workload": tidy(sum(loads.values())),
+        "total_tardiness": tidy(sum(weight * late_by for weight, late_by in late)),
+        "total_setup": tidy(sum(setups.values())),
+        "disruption": sum(_has_moved(reading, run) for runs in jobs for run in runs) if reading.baseline else 0,
+    }
+
+
+def _has_moved(reading: Reading, run: Run) -> bool:
+    machine, start = reading.baseline.get((run.job.id, run.operation.id), (run.machine, run.start))
+    return (
+        machine != run.machine or not -reading.slack / 2 <= run.start - start <= reading.tolerance + reading.slack / 2
+    )
