@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from paretoshop_schemas import Machine, Setup
+from paretoshop_schemas import Machine, Operation, Option, Setup
 from paretoshop_schemas.messages import event as events
 
 DAY = 24 * 60
@@ -25,13 +25,13 @@ class Work:
     """An order on the floor. `overruns` are the factors by which its operations really take longer or shorter."""
 
     order: events.Order
-    steps: list[events.RoutingStep]
+    steps: list[Operation]
     overruns: list[float]
     done: int = 0
     is_running: bool = False
 
     @property
-    def step(self) -> events.RoutingStep:
+    def step(self) -> Operation:
         return self.steps[self.done]
 
     def duration_on(self, machine: str) -> int | None:
@@ -105,8 +105,8 @@ class Factory:
         for place, centre in enumerate(rng.sample(CENTRES, len(CENTRES)) + rng.sample(CENTRES, rng.randint(0, 2))):
             fixed, each = rng.randint(10, 40), rng.randint(1, 6)
             eligible = rng.sample(centre, rng.randint(2, 4))
-            options = [events.RoutingOption(name, round(fixed * rng.uniform(0.8, 1.3)), each) for name in eligible]
-            steps.append(events.RoutingStep(f"O{place}", options, family))
+            options = [Option(name, round(fixed * rng.uniform(0.8, 1.3)), each) for name in eligible]
+            steps.append(Operation(f"O{place}", options, family))
         return events.Product(f"P{number}", steps)
 
     def _orders(self) -> Iterator[tuple[int, Work]]:

@@ -12,6 +12,8 @@ from msgspec.structs import replace
 import paretoshop
 from benchmarks.factory import DAY, Factory, Work
 from benchmarks.report import table
+from paretoshop.situation import Situation
+from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import Request, Result
 from paretoshop_schemas.messages.event import Event, MachineDown, MachineUp
 from paretoshop_service.live.apply import apply
@@ -60,10 +62,10 @@ class FollowPlans:
         self.changes.update(change.kind for change in plan.changes)
         self.changes["reassigned"] += sum(c.kind == "moved" and c.machine != c.previous_machine for c in plan.changes)
 
-    def solve(self, request: Request, _: Any) -> Result:
+    def solve(self, request: Request, situation: Situation, _: Any) -> Result:
         if self.from_scratch:
             request = replace(request, baseline=None, objectives=["total_tardiness"], preference=None)
-        return paretoshop.solve(request, seed=self.plans)
+        return run(replace(request, seed=self.plans), Controls(), situation)
 
     def pick(self, machine: str, ready: list[Work]) -> Work | None:
         """The first of the list's next few entries that has arrived."""
@@ -102,8 +104,8 @@ def main() -> None:
         runs = [pool.submit(simulate, name, waits, seed, arguments.days, settings) for waits, seed, name in cases]
     columns = ["open", "tardiness", "moved", "reassigned", "slipped"]
     rows = [
-        ["material" if waits else "released", seed, name, *(run.result().get(column, "") for column in columns)]
-        for (waits, seed, name), run in zip(cases, runs, strict=True)
+        ["material" if waits else "released", seed, name, *(outcome.result().get(column, "") for column in columns)]
+        for (waits, seed, name), outcome in zip(cases, runs, strict=True)
     ]
     print(table(["Shop", "Seed", "Policy", "Open operations", "Tardiness", "Moved", "Reassigned", "Slipped"], rows))
 

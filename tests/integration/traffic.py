@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from paretoshop_schemas import InputError
-from paretoshop_service.live.state import decode_state
+from paretoshop_service.live.storage import decode_state
 from tests.integration.judge import faults_of
 from tests.service.live.day import Day
 from tests.service.live.histories import Truth, history

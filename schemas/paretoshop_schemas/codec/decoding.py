@@ -124,7 +124,11 @@ def convert_request(document: Any) -> tuple[Request, list[str]]:
         name = document.get("request_id") if isinstance(document, dict) else None
         error.request_id = str(name) if type(name) in (str, int) and name != "" else None
         raise
-    validate(request)
+    try:
+        validate(request)
+    except InputError as error:
+        error.message += conformer.typo_for(error.path) if error.code == "missing_field" else ""
+        raise
     return request, conformer.warnings()
 
 

@@ -38,6 +38,11 @@ class Conformer:
             notes.append(f"ignored {len(self._ignored) - MOST_NAMED_FIELDS} more unknown fields")
         return notes
 
+    def typo_for(self, path: str) -> str:
+        """A hint at the ignored field that may have been meant as this missing one, or nothing."""
+        where, _, name = _without_indices(path).rpartition(".")
+        return _typo(name, [other for place, other in self._ignored if place == where])
+
     def _conform(self, value: Any, kind: inspect.Type, path: Path) -> Any:
         if isinstance(kind, inspect.Metadata):
             return self._conform(value, kind.type, path)
@@ -75,13 +80,11 @@ class Conformer:
             if value.get(name) is not None:
                 fields[name] = self._conform(value[name], field.type, (*path, name))
             elif field.required:
-                typo = next(
-                    (f" (is {quote(other)} meant to be it?)" for other in unknown[:50] if did_you_mean(other, [name])),
-                    "",
+                raise fault(
+                    "missing_field", self._document, (*path, name), f"{{field}} is missing{_typo(name, unknown)}"
                 )
-                raise fault("missing_field", self._document, (*path, name), f"{{field}} is missing{typo}")
         if unknown:
-            where = re.sub(r"\[\d+]", "[]", path_text(path))
+            where = _without_indices(path_text(path))
             self._known_at[where] = known
             self._ignored.update((where, name[:LONGEST_QUOTE]) for name in unknown)
         return fields
@@ -130,6 +133,14 @@ class Conformer:
     def _wrong(self, value: Any, expected: str, path: Path) -> InputError:
         found = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else quote(value)
         return fault("wrong_type", self._document, path, f"{{field}} must be {expected}, not {found}")
+
+
+def _without_indices(path: str) -> str:
+    return re.sub(r"\[\d+]", "[]", path)
+
+
+def _typo(missing: str, unknown: list[str]) -> str:
+    return next((f" (is {quote(name)} meant to be it?)" for name in unknown[:50] if did_you_mean(name, [missing])), "")
 
 
 def _number(value: Any) -> int | float | None:

@@ -18,12 +18,14 @@ from paretoshop_schemas.messages.request import (
     Number,
     Objective,
     Operation,
+    Option,
     Preference,
     Request,
 )
+from paretoshop_schemas.routes import duration_of
 from paretoshop_schemas.timeline import Timeline, parse_timestamp
 
-LARGEST_WEIGHT = 10**12
+LARGEST_WEIGHT = LARGEST_QUANTITY = 10**12
 LARGEST_NUMBER = 2**63 - 1
 
 
@@ -145,17 +147,26 @@ class Rules:
                 raise fault("repeated_id", self.message, (*path, "setups", index), problem)
 
     def check_job(self, job: Job, path: Path) -> None:
-        if not job.operations:
-            raise self.invalid((*path, "operations"), "it has no operations")
         self.check_moment(job.release, (*path, "release"))
         if job.due is not None:
             self.check_moment(job.due, (*path, "due"))
         self.check_range(job.weight, 0, LARGEST_WEIGHT, (*path, "weight"))
-        self.check_ids(job.operations, (*path, "operations"))
-        for index, operation in enumerate(job.operations):
-            self.check_operation(operation, (*path, "operations", index))
+        self.check_quantity(job.quantity, (*path, "quantity"))
+        self.check_route(job.operations, job.quantity, (*path, "operations"))
 
-    def check_operation(self, operation: Operation, path: Path) -> None:
+    def check_quantity(self, quantity: Number, path: Path) -> None:
+        self.check_range(quantity, 0, LARGEST_QUANTITY, path)
+        if not quantity:
+            raise self.invalid(path, "{field} must be above 0")
+
+    def check_route(self, operations: list[Operation], quantity: Number, path: Path) -> None:
+        if not operations:
+            raise self.invalid(path, "it has no operations")
+        self.check_ids(operations, path)
+        for index, operation in enumerate(operations):
+            self.check_operation(operation, quantity, (*path, index))
+
+    def check_operation(self, operation: Operation, quantity: Number, path: Path) -> None:
         if not operation.options:
             raise self.invalid((*path, "options"), "it has no options: list at least one machine and duration")
         eligible: set[str] = set()
@@ -166,8 +177,9 @@ class Rules:
                 problem = f"machine {quote(option.machine)} is in its options twice"
                 raise fault("repeated_id", self.message, (*path, "options", index, "machine"), problem)
             eligible.add(option.machine)
-            if not 0 <= option.duration <= self.timeline.largest:
-                self.check_duration(option.duration, (*path, "options", index, "duration"))
+            is_plain = option.duration is not None and option.duration_per_unit is None
+            if not (is_plain and 0 <= (option.duration or 0) <= self.timeline.largest):
+                self.check_option(option, quantity, (*path, "options", index))
         if operation.lag_after:
             self.check_duration(operation.lag_after, (*path, "lag_after"))
         if pin := operation.pinned:
@@ -177,6 +189,18 @@ class Rules:
                 problem = f"it is pinned to machine {quote(pin.machine)}, which is not in its options"
                 raise fault("impossible_pin", self.message, (*path, "pinned", "machine"), problem)
             self.check_moment(pin.start, (*path, "pinned", "start"))
+
+    def check_option(self, option: Option, quantity: Number, path: Path) -> None:
+        if option.duration is None and option.duration_per_unit is None:
+            problem = "{field} is missing, and so is duration_per_unit"
+            raise fault("missing_field", self.message, (*path, "duration"), problem)
+        self.check_duration(option.duration or 0, (*path, "duration"))
+        self.check_duration(option.duration_per_unit or 0, (*path, "duration_per_unit"))
+        if (duration := duration_of(option, quantity)) > self.timeline.largest:
+            problem = (
+                f"{{field}} takes {duration:,.0f} for the whole quantity, and the limit is {self.timeline.largest:,}"
+            )
+            raise self.invalid(path, problem)
 
     def check_baseline(self, baseline: Baseline) -> None:
         self.check_duration(baseline.tolerance, ("baseline", "tolerance"))

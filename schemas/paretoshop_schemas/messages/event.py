@@ -13,36 +13,17 @@ from paretoshop_schemas.messages.request import (
     Moment,
     Number,
     Objective,
-    Pin,
+    Operation,
     Preference,
     always_written_version,
 )
-
-
-class RoutingOption(Input):
-    """A machine that can run an operation. It takes `duration`, plus `duration_per_unit` times the quantity."""
-
-    machine: str
-    duration: Amount | None = None
-    duration_per_unit: Amount | None = None
-
-
-class RoutingStep(Input):
-    """An operation of a product or an order, with the fields of a request's operation."""
-
-    id: str
-    options: list[RoutingOption]
-    family: str | None = None
-    lag_after: Amount = 0
-    resumable: bool = False
-    pinned: Pin | None = None
 
 
 class Product(Input):
     """A routing that orders can name."""
 
     id: str
-    operations: list[RoutingStep]
+    operations: list[Operation]
 
 
 class Order(Input):
@@ -50,7 +31,7 @@ class Order(Input):
 
     id: str
     product: str | None = None
-    operations: list[RoutingStep] | None = None
+    operations: list[Operation] | None = None
     quantity: Amount = 1
     release: Moment | None = None
     due: Moment | None = None
@@ -126,6 +107,15 @@ class OperationCompleted(EventBase, tag="operation_completed"):
     machine: str | None = None
 
 
+class OperationProgress(EventBase, tag="operation_progress"):
+    """Replaces the estimate of what is left, by the `remaining` working time or by the `quantity_done`."""
+
+    order_id: str
+    operation: str
+    remaining: Amount | None = None
+    quantity_done: Amount | None = None
+
+
 class MachineDown(EventBase, tag="machine_down"):
     """With no `until`, nothing is planned on the machine until it is up again."""
 
@@ -153,6 +143,7 @@ Event = (
     | OrderCancelled
     | OperationStarted
     | OperationCompleted
+    | OperationProgress
     | MachineDown
     | MachineUp
     | AlternativeSelected

@@ -47,6 +47,14 @@ class RunningOperation(Output):
     operation: str
 
 
+class Staleness(Output):
+    """Why a plan lacks the latest events: the replan that was to cover them, up to `latest_event_id`, failed."""
+
+    code: str
+    message: str
+    latest_event_id: str
+
+
 class Plan(Output, kw_only=True):
     """A result for a shop. Its schedules list running and waiting operations, with the order's id as `job`."""
 
@@ -69,3 +77,4 @@ class Plan(Output, kw_only=True):
     solve: SolveInfo | None = None
     clock: ShownClock | None = None
     downtime: list[Downtime] = field(default_factory=list)
+    stale: Staleness | None = None

@@ -60,10 +60,11 @@ class Machine(Input):
 
 
 class Option(Input):
-    """A machine that can run an operation, and how long it takes there."""
+    """A machine that can run an operation. It takes `duration`, plus `duration_per_unit` times the job's quantity."""
 
     machine: str
-    duration: Amount
+    duration: Amount | None = None
+    duration_per_unit: Amount | None = None
 
 
 class Pin(Input):
@@ -92,6 +93,7 @@ class Job(Input):
     release: Moment = 0
     due: Moment | None = None
     weight: Amount = 1
+    quantity: Amount = 1
 
 
 class Instance(Input):

@@ -3,29 +3,23 @@
 import contextlib
 from collections.abc import Sequence
 
-from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
-from aiokafka.partitioner import DefaultPartitioner
-
 from paretoshop_service.client.requests import publish
 from paretoshop_service.kafka.clients import (
     Output,
     faults_as_errors,
     open_producer,
-    open_reader,
 )
 from paretoshop_service.kafka.diagnosis import PERMISSION_FAULTS
 from paretoshop_service.kafka.headers import SOURCE_PARTITION
-from paretoshop_service.kafka.reading import bounds, read_to_end
+from paretoshop_service.kafka.plans import latest_plans
 from paretoshop_service.kafka.topics import partitions_of
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.settings import Connection
 
-FIRST_LOOK_BACK = 16
-
 
 async def current_plan(connection: Connection, shop_id: str) -> bytes | None:
     with faults_as_errors(connection, "Read"):
-        (record,) = await _latest_plans(connection, [shop_id])
+        (record,) = await latest_plans(connection, [shop_id])
     return bytes(record.value) if record and record.value else None
 
 
@@ -36,7 +30,7 @@ async def publish_events(connection: Connection, events: Sequence[tuple[str, byt
     with faults_as_errors(connection, "Write"):
         await partitions_of(connection, connection.events_topic)
         with contextlib.suppress(ServiceError, *PERMISSION_FAULTS):  # A sender need not be allowed to read plans.
-            for shop_id, plan in zip(shops, await _latest_plans(connection, shops), strict=True):
+            for shop_id, plan in zip(shops, await latest_plans(connection, shops), strict=True):
                 if plan and (number := dict(plan.headers).get(SOURCE_PARTITION)):
                     partitions[shop_id] = int(number)
         async with open_producer(connection) as producer:
@@ -44,22 +38,3 @@ async def publish_events(connection: Connection, events: Sequence[tuple[str, byt
             await publish(
                 producer, *(Output(topic, shop.encode(), value, [], partitions.get(shop)) for shop, value in events)
             )
-
-
-async def _latest_plans(connection: Connection, shops: Sequence[str]) -> list[ConsumerRecord | None]:
-    (partitions,) = (await partitions_of(connection, connection.plans_topic)).values()
-    async with open_reader(connection) as reader:
-        keys = [shop_id.encode() for shop_id in shops]
-        return [await _latest(reader, DefaultPartitioner()(key, partitions, partitions), key) for key in keys]
-
-
-async def _latest(reader: AIOKafkaConsumer, partition: TopicPartition, key: bytes) -> ConsumerRecord | None:
-    """Looks ever further back from the end, since most of a compacted topic is out of date."""
-    oldest, end = (await bounds(reader, [partition]))[partition]
-    reach, latest = FIRST_LOOK_BACK, None
-    while True:
-        async for record in read_to_end(reader, {partition: end - reach}):
-            latest = record if record.key == key else latest
-        if latest or end - reach <= oldest:
-            return latest
-        reach *= 4

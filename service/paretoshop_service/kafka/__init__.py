@@ -1,1 +1,1 @@
-"""Kafka as a transport: clients, security and topics. It knows nothing of requests or shops."""
+"""Kafka as a transport: clients, security, topics, and reading from them."""

@@ -12,14 +12,14 @@ from paretoshop_schemas.messages.event import (
     Event,
     MachineDown,
     MachineUp,
-    OperationCompleted,
-    OperationStarted,
     OrderPlaced,
     ShopDefined,
 )
-from paretoshop_service.live import machines, orders
+from paretoshop_service.live import orders
+from paretoshop_service.live.facts import Down, Facts, Up
 from paretoshop_service.live.objectives import cost_that_holds
-from paretoshop_service.live.state import VERSION, Facts, ShopState, Signal
+from paretoshop_service.live.reports import record
+from paretoshop_service.live.state import VERSION, ShopState
 from paretoshop_service.live.times import Times
 from paretoshop_service.live.validation import check_definition, check_event, check_not_far_ahead, unit_of
 
@@ -72,37 +72,38 @@ def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: li
     elif at < facts.defined_at:
         notes.append("ignored, since a later definition has come")
     else:
-        known = {machine.id for machine in event.machines}
-        facts = replace(
-            orders.keep_routings(facts, event),
-            definition=event,
-            defined_at=at,
-            now=max(facts.now, at),
-            machines={name: machine for name, machine in facts.machines.items() if name in known},
-        )
-        facts = orders.close_finished(facts, list(facts.orders))
+        facts = _redefine(facts, event, at, notes)
     if state is None:
         return ShopState(version=VERSION, facts=facts, turn=0, last_event_id="", recent_events=[])
     return replace(state, facts=facts, held_cost=0)
 
 
+def _redefine(facts: Facts, event: ShopDefined, at: int, notes: list[str]) -> Facts:
+    """A machine that is listed again after it was dropped is taken to work."""
+    known = {machine.id for machine in facts.definition.machines}
+    failed = {report.machine for report in facts.reports if isinstance(report, Down)}
+    facts = replace(orders.redefine(facts, event), defined_at=at, now=max(facts.now, at))
+    for name in sorted({machine.id for machine in event.machines} & failed - known):
+        facts = record(facts, Up(at, name), notes)
+    return facts
+
+
 def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
     assert not isinstance(event, ShopDefined)
-    times, turn = Times(state.facts.definition.clock), state.turn + 1
+    times = Times(state.facts.definition.clock)
     at = times.tick(event.at)
     facts = replace(state.facts, now=max(state.facts.now, at))
     if isinstance(event, AlternativeSelected):
         return _select(replace(state, facts=facts), event)
-    if isinstance(event, MachineDown | MachineUp):
-        until = times.tick(event.until) if isinstance(event, MachineDown) and event.until is not None else None
-        facts = machines.signal(facts, event.machine, Signal(at, turn, isinstance(event, MachineDown), until))
+    if isinstance(event, MachineDown):
+        facts = record(facts, Down(at, event.machine, times.end_of_outage(at, event.until)), notes)
+    elif isinstance(event, MachineUp):
+        facts = record(facts, Up(at, event.machine), notes)
     elif isinstance(event, OrderPlaced):
         facts = orders.place(facts, event.order, at, notes)
     else:
-        facts = orders.update(facts, event, at, turn, notes)
-    facts = orders.close_finished(facts, [name for name, order in facts.orders.items() if order.is_cancelled])
-    is_progress = isinstance(event, OperationStarted | OperationCompleted)
-    return replace(state, facts=facts, held_cost=state.held_cost if is_progress else 0)
+        facts = orders.update(facts, event, at, notes)
+    return replace(state, facts=facts, held_cost=state.held_cost if isinstance(event, orders.OperationEvent) else 0)
 
 
 def _select(state: ShopState, event: AlternativeSelected) -> ShopState:
@@ -110,7 +111,7 @@ def _select(state: ShopState, event: AlternativeSelected) -> ShopState:
     if plan is None or event.revision != plan.revision:
         current = f"the current plan is revision {plan.revision}" if plan else "the shop has no plan yet"
         raise InputError("stale_revision", f"revision {event.revision} cannot be chosen from: {current}", "revision")
-    count = len(plan.schedules) - 1
+    count = 0 if plan.stale else len(plan.schedules) - 1
     if not 0 <= event.index < count:
         offer = f"{count} alternatives, counted from 0" if count else "no alternatives"
         raise InputError("invalid_value", f"index is {event.index}, but revision {plan.revision} has {offer}", "index")

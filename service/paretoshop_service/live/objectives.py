@@ -6,6 +6,7 @@ from typing import NamedTuple
 from paretoshop_schemas import Job, Preference
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Number, Objective
+from paretoshop_schemas.routes import duration_of
 from paretoshop_service.live.state import Published
 
 DEFAULT_OBJECTIVES: list[Objective] = ["total_tardiness", "disruption", "makespan", "total_workload", "total_setup"]
@@ -19,7 +20,7 @@ MACHINE_TIME_COST, LONG_QUEUE = 0.9, 40
 HOLDING_MARGIN = 1.5
 
 
-class Aims(NamedTuple):
+class Goals(NamedTuple):
     """`costs` are those of a unit of each objective but disruption. They are empty if the shop chooses its own way."""
 
     objectives: list[Objective]
@@ -33,8 +34,8 @@ def allowed_objectives(definition: ShopDefined) -> list[Objective]:
     return DEFAULT_OBJECTIVES if definition.objectives is None else definition.objectives
 
 
-def aims_for(definition: ShopDefined, jobs: list[Job], held_cost: float) -> Aims:
-    shortest = [min(option.duration for option in step.options) for job in jobs for step in job.operations]
+def goals_for(definition: ShopDefined, jobs: list[Job], held_cost: float) -> Goals:
+    shortest = [min(duration_of(o, job.quantity) for o in step.options) for job in jobs for step in job.operations]
     tolerance, machines = definition.tolerance, len(definition.machines)
     if tolerance is None:
         tolerance = round(TOLERANCE_SHARE * sum(shortest) / machines, 3)
@@ -42,7 +43,7 @@ def aims_for(definition: ShopDefined, jobs: list[Job], held_cost: float) -> Aims
     objectives, preference = _objectives(definition, bool(weights)), definition.preference or Preference()
     ranks_itself = definition.objectives is not None and definition.move_cost is None
     if ranks_itself or preference.weights or preference.costs or "disruption" not in objectives:
-        return Aims(objectives, definition.preference, tolerance, {})
+        return Goals(objectives, definition.preference, tolerance, {})
 
     weight = statistics.fmean(weights or [1])
     gainful = [name for name in objectives if name != "disruption" and (weights or name != "total_tardiness")]
@@ -54,7 +55,7 @@ def aims_for(definition: ShopDefined, jobs: list[Job], held_cost: float) -> Aims
     if move_cost is None:
         move_cost = MOVE_COST_SHARE * weight * statistics.fmean([duration for duration in shortest if duration] or [0])
     with_moves = Preference(preference.limits, costs={**costs, "disruption": max(move_cost, held_cost)})
-    return Aims(objectives, with_moves, tolerance, costs)
+    return Goals(objectives, with_moves, tolerance, costs)
 
 
 def _objectives(definition: ShopDefined, has_due_dates: bool) -> list[Objective]:
@@ -66,10 +67,10 @@ def _objectives(definition: ShopDefined, has_due_dates: bool) -> list[Objective]
     return [name for name in DEFAULT_OBJECTIVES if has_setups or name != "total_setup"]
 
 
-def keeping_the_baseline(aims: Aims) -> Aims:
+def keeping_the_baseline(goals: Goals) -> Goals:
     """For the plan that publishes a dispatcher's choice."""
-    objectives: list[Objective] = list(dict.fromkeys([*aims.objectives, "disruption"]))
-    return aims._replace(objectives=objectives, preference=Preference(costs={"disruption": 1}))
+    objectives: list[Objective] = list(dict.fromkeys([*goals.objectives, "disruption"]))
+    return goals._replace(objectives=objectives, preference=Preference(costs={"disruption": 1}))
 
 
 def cost_that_holds(plan: Published, schedule: int) -> float:

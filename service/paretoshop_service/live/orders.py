@@ -1,29 +1,29 @@
-"""What events do to a shop's orders."""
+"""What events do to a shop's orders. None of it depends on the order in which they arrive."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from msgspec.structs import replace
 
-from paretoshop_schemas import InputError, Pin
+from paretoshop_schemas import InputError, Operation, Pin
 from paretoshop_schemas.errors import did_you_mean, quote
 from paretoshop_schemas.messages.event import (
     OperationCompleted,
+    OperationProgress,
     OperationStarted,
     Order,
     OrderCancelled,
     OrderChanged,
-    RoutingStep,
     ShopDefined,
 )
-from paretoshop_service.live import machines
+from paretoshop_service.live.facts import Completed, Facts, OrderFacts, Progress, Started
+from paretoshop_service.live.reports import RECENT_IN_SHOP, record
 from paretoshop_service.live.routing import duration_on, routings_of, steps_of
-from paretoshop_service.live.state import ClosedOrder, Facts, OpenOrder, Signal, Start
 from paretoshop_service.live.times import Times
 
 REMEMBERED_ORDERS = 250
 
-Progress = OperationStarted | OperationCompleted
+OperationEvent = OperationStarted | OperationCompleted | OperationProgress
+OrderEvent = OrderChanged | OrderCancelled | OperationEvent
 
 
 def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
@@ -41,66 +41,85 @@ def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
         raise InputError("invalid_time", message, "at")
     release, due = (None if moment is None else times.tick(moment) for moment in (order.release, order.due))
     steps = order.operations and [_with_lasting_pin(step, times) for step in order.operations]
-    return _with(facts, order.id, OpenOrder(at, order.product, steps, order.quantity, release, due, order.weight))
+    placed = OrderFacts(at, order.product, steps, order.quantity, release, due, order.weight)
+    return replace(facts, orders=facts.orders | {order.id: placed})
 
 
-def update(
-    facts: Facts, event: OrderChanged | OrderCancelled | Progress, at: int, turn: int, notes: list[str]
-) -> Facts:
-    name, order, closed = event.order_id, facts.orders.get(event.order_id), facts.closed.get(event.order_id)
-    if order is None and closed is None:
+def update(facts: Facts, event: OrderEvent, at: int, notes: list[str]) -> Facts:
+    """News of a closed order is kept too, since it may tell what a machine has done."""
+    name, current, closed = event.order_id, facts.orders.get(event.order_id), facts.closed.get(event.order_id)
+    order = closed if closed and (current is None or at < current.placed_at) else current  # An id may be used again.
+    if order is None:
         message = f"order {quote(name)} is not open in this shop{did_you_mean(name, facts.orders)}"
         raise InputError("unknown_order", message, "order_id")
-    if order is None or (closed and at < order.placed_at):  # The id may be in use again.
-        notes.append(f"ignored, since order {quote(name)} is finished or cancelled")
-        return machines.signal(facts, event.machine, Signal(at, turn)) if isinstance(event, OperationStarted) else facts
+    if order is closed:
+        notes.append(f"order {quote(name)} is finished or cancelled, so this does not put it back into the plan")
     if isinstance(event, OrderCancelled):
-        return _with(facts, name, replace(order, is_cancelled=True))
-    if isinstance(event, OrderChanged):
-        return _with(facts, name, _changed(order, event, at, Times(facts.definition.clock)))
-    return close_finished(_progress(facts, order, event, at, turn), [name])
+        changed = replace(order, cancelled_at=at if order.cancelled_at is None else min(at, order.cancelled_at))
+    elif isinstance(event, OrderChanged):
+        changed = _changed(order, event, at, Times(facts.definition.clock))
+    else:
+        step = _step_named(facts, order, event, is_open=order is current)
+        changed = _progressed(order, event, at) if step else order
+    if order is closed:
+        facts = replace(facts, closed=facts.closed | {name: changed})
+    else:
+        facts = replace(facts, orders=facts.orders | {name: changed})
+    if isinstance(event, OperationStarted | OperationCompleted):
+        facts = record(facts, _report(facts, order, step, event, at), notes)
+    return close_finished(facts, [name] * (order is current))
 
 
-def keep_routings(facts: Facts, definition: ShopDefined) -> Facts:
+def redefine(facts: Facts, definition: ShopDefined) -> Facts:
     """An order keeps its old routing if the new definition lacks its product, or a step that it has begun."""
     old, new = routings_of(facts.definition), routings_of(definition)
+    begun = {report.work for report in facts.reports if isinstance(report, Started)}
 
-    def carried_over(order: OpenOrder) -> OpenOrder:
+    def carried_over(name: str, order: OrderFacts) -> OrderFacts:
+        steps = steps_of(order, old)
+        needed = {step.id for step in steps if (name, order.placed_at, step.id) in begun} | order.completed.keys()
         names = {step.id for step in new.get(order.product or "", ())}
-        if order.steps or (names and names >= {*order.started, *order.completed}):
-            return order
-        return replace(order, steps=steps_of(order, old))
+        return order if order.steps is not None or (names and names >= needed) else replace(order, steps=steps)
 
-    return replace(facts, orders={name: carried_over(order) for name, order in facts.orders.items()})
+    closed = {
+        name: order if order.cancelled_at is None else carried_over(name, order) for name, order in facts.closed.items()
+    }
+    orders = {name: carried_over(name, order) for name, order in facts.orders.items()}
+    return close_finished(replace(facts, definition=definition, orders=orders, closed=closed), list(orders))
 
 
-def close_finished(facts: Facts, names: Iterable[str]) -> Facts:
-    """Closes those of these orders that are done, or cancelled with nothing left on a machine."""
+def close_finished(facts: Facts, names: list[str]) -> Facts:
+    """Closes those of these open orders that are done or cancelled."""
     routings = routings_of(facts.definition)
-
-    def is_over(order: OpenOrder) -> bool:
-        if order.is_cancelled:
-            return not any(machines.is_still_at(facts, start) for start in order.started.values())
-        return all(step.id in order.completed for step in steps_of(order, routings))
-
     over = {
-        name: ClosedOrder(order.placed_at, order.is_cancelled, list(order.completed) * order.is_cancelled)
+        name: order
         for name in names
-        if is_over(order := facts.orders[name])
+        if (order := facts.orders[name]).cancelled_at is not None
+        or all(step.id in order.completed for step in steps_of(order, routings))
     }
     if not over:
         return facts
-    closed = [*((name, order) for name, order in facts.closed.items() if name not in over), *over.items()]
-    forgotten = [facts.forgotten_at, *(order.placed_at for _, order in closed[:-REMEMBERED_ORDERS])]
-    return replace(
-        facts,
-        orders={name: order for name, order in facts.orders.items() if name not in over},
-        closed=dict(closed[-REMEMBERED_ORDERS:]),
-        forgotten_at=max((at for at in forgotten if at is not None), default=None),
-    )
+    closed = {name: order for name, order in facts.closed.items() if name not in over} | over
+    orders = {name: order for name, order in facts.orders.items() if name not in over}
+    return _forget_old_orders(replace(facts, orders=orders, closed=closed))
 
 
-def _changed(order: OpenOrder, event: OrderChanged, at: int, times: Times) -> OpenOrder:
+def _forget_old_orders(facts: Facts) -> Facts:
+    """A finished order keeps its details only while late news of it is placed exactly."""
+    last_starts = {report.machine: report for report in facts.reports if isinstance(report, Started)}
+    may_run = {start.work[0] for start in last_starts.values() if facts.is_unfinished(start.work)}
+    recent = {report.work[0] for report in facts.reports[-RECENT_IN_SHOP:] if isinstance(report, Started | Completed)}
+    forgotten = {name for name in list(facts.closed)[:-REMEMBERED_ORDERS] if name not in may_run}
+    placings = [facts.forgotten_at, *(facts.closed[name].placed_at for name in forgotten)]
+    closed = {
+        name: order if name in recent or order.cancelled_at is not None else OrderFacts(order.placed_at, steps=[])
+        for name, order in facts.closed.items()
+        if name not in forgotten
+    }
+    return replace(facts, closed=closed, forgotten_at=max((at for at in placings if at is not None), default=None))
+
+
+def _changed(order: OrderFacts, event: OrderChanged, at: int, times: Times) -> OrderFacts:
     fields: dict[str, Any] = {
         name: times.tick(value) if name in ("release", "due") else value
         for name in ("quantity", "release", "due", "weight")
@@ -109,38 +128,41 @@ def _changed(order: OpenOrder, event: OrderChanged, at: int, times: Times) -> Op
     return replace(order, **fields, changed_at=order.changed_at | dict.fromkeys(fields, at))
 
 
-def _progress(facts: Facts, order: OpenOrder, event: Progress, at: int, turn: int) -> Facts:
+def _step_named(facts: Facts, order: OrderFacts, event: OperationEvent, is_open: bool) -> Operation | None:
+    """None for a closed order whose routing is no longer known."""
     steps = {step.id: step for step in steps_of(order, routings_of(facts.definition))}
-    step, start = steps.get(event.operation), order.started.get(event.operation)
-    if step is None:
+    if event.operation not in steps and (is_open or (steps and order.steps)):
         problem = f"it has no operation {quote(event.operation)}{did_you_mean(event.operation, steps)}"
         raise InputError("unknown_operation", f"order {quote(event.order_id)}: {problem}", "operation")
-    known = [machine.id for machine in facts.definition.machines]
-    machine = event.machine or (start.machine if start else None)
-    if machine and machine not in known and not (start and start.machine == machine):
-        message = f"machine {quote(machine)} is not in machines{did_you_mean(machine, known)}"
-        raise InputError("unknown_machine", message, "machine")
+    return steps.get(event.operation)
 
+
+def _progressed(order: OrderFacts, event: OperationEvent, at: int) -> OrderFacts:
+    name = event.operation
     if isinstance(event, OperationCompleted):
-        started = {name: start for name, start in order.started.items() if name != step.id}
-        completed = order.completed | {step.id: max(at, order.completed.get(step.id, at))}
-        order = replace(order, started=started, completed=completed)
-    elif step.id not in order.completed and (start is None or at >= start.at):
-        order = replace(order, started=order.started | {step.id: Start(event.machine, at, turn)})
-    facts = _with(facts, event.order_id, order)
-    if machine is None or machine not in known:
-        return facts
-    if duration_on(step, machine, order.quantity):
-        facts = machines.note_work(facts, machine, step.family, at, isinstance(event, OperationStarted))
-    return machines.signal(facts, machine, Signal(at, turn)) if isinstance(event, OperationStarted) else facts
+        return replace(order, completed=order.completed | {name: max(at, order.completed.get(name, at))})
+    if isinstance(event, OperationProgress) and at >= order.progress.get(name, Progress(at)).at:
+        return replace(order, progress=order.progress | {name: Progress(at, event.remaining, event.quantity_done)})
+    return order
 
 
-def _with_lasting_pin(step: RoutingStep, times: Times) -> RoutingStep:
+def _report(
+    facts: Facts, order: OrderFacts, step: Operation | None, event: OperationStarted | OperationCompleted, at: int
+) -> Started | Completed:
+    work, family = (event.order_id, order.placed_at, event.operation), step.family if step else None
+    machine = event.machine or (step.options[0].machine if step and len(step.options) == 1 else None)
+    takes_time = step is not None and duration_on(step, machine, order.quantity) > 0
+    if isinstance(event, OperationStarted):
+        return Started(at, event.machine, work, family, takes_time)
+    known = [machine.id for machine in facts.definition.machines]
+    if event.machine and event.machine not in known and all(event.machine != one.machine for one in facts.reports):
+        message = f"machine {quote(event.machine)} is not in machines{did_you_mean(event.machine, known)}"
+        raise InputError("unknown_machine", message, "machine")
+    return Completed(at, machine, work, family, takes_time, is_inferred=not event.machine)
+
+
+def _with_lasting_pin(step: Operation, times: Times) -> Operation:
     """As a timestamp, a pin stays true when the clock's origin moves."""
     if step.pinned is None:
         return step
     return replace(step, pinned=Pin(step.pinned.machine, times.moment(times.tick(step.pinned.start))))
-
-
-def _with(facts: Facts, name: str, order: OpenOrder) -> Facts:
-    return replace(facts, orders=facts.orders | {name: order})

@@ -8,12 +8,10 @@ from msgspec.structs import replace
 from paretoshop.model.calendars import Calendar
 from paretoshop_schemas import Plan, Result, Schedule, ScheduledOperation
 from paretoshop_schemas.messages.plan import Change, LateOrder, RunningOperation
-from paretoshop_schemas.messages.result import Downtime, LateJob
+from paretoshop_schemas.messages.result import Downtime
 from paretoshop_service.live.floor import Floor
-from paretoshop_service.live.machines import outages
 from paretoshop_service.live.request import Replanning
-from paretoshop_service.live.routing import STAND_IN
-from paretoshop_service.live.state import ClosedOrder, Published, ShopState, Sketch
+from paretoshop_service.live.state import Published, ShopState, Sketch
 
 
 def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tuple[Plan, Published]:
@@ -26,9 +24,13 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         )
         for work in floor.running
     ]  # fmt: skip
-    chosen, *alternatives = schedules = [_shown(floor, running, one) for one in (result.chosen, *result.alternatives)]
+    chosen, *alternatives = schedules = [
+        _shown(replanning, running, one) for one in (result.chosen, *result.alternatives)
+    ]
     late = chosen.explanation.late_jobs if chosen.explanation else []
-    numbers = {name: number for number, name in enumerate({*floor.shifts, *(row.machine for row in running)})}
+    numbers = {
+        name: number for number, name in enumerate(dict.fromkeys([*floor.shifts, *(row.machine for row in running)]))
+    }
     published = Published(
         revision=state.plan.revision + 1 if state.plan else 1,
         turn=state.turn,
@@ -37,9 +39,10 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         operations=[(row.job, row.operation) for row in chosen.operations],
         machines=list(numbers),
         schedules=[_sketch(floor, numbers, schedule) for schedule in schedules],
-        costs=replanning.aims.costs,
+        costs=replanning.goals.costs,
         late=len(late),
         unscheduled=len(floor.unscheduled),
+        presumed={name: setup for name, setup in replanning.presumed.items() if setup.changed_for},
     )
     plan = Plan(
         shop_id=state.facts.definition.shop_id,
@@ -65,52 +68,45 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
 
 
 def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
-    """While the schedules run. The solver's also has the past, and lacks the machines that are out."""
+    """While the schedules run. The solver's lacks the past, and the machines that are out."""
     times, found = floor.times, []
     first = min([floor.now, *(work.start for work in floor.running)])
     last = times.tick(max((row.end for row in rows), default=times.number(floor.now)))
     for name in floor.shifts:
-        spans = floor.downtime(name) + [(start, last) for start, end in outages(floor.facts, name) if end is None]
-        calendar = Calendar([(max(0, start - first), end - first) for start, end in spans if start < last])
-        found += [
-            Downtime(name, times.number(first + start), times.number(first + end)) for start, end in calendar.spans
-        ]
+        spans = floor.downtime(name) + [(outage.start, last) for outage in floor.outages[name] if outage.end is None]
+        calendar = Calendar([(max(first, start), end) for start, end in spans if start < last])
+        found += [Downtime(name, times.number(start), times.number(end)) for start, end in calendar.spans]
     return found
 
 
-def _shown(floor: Floor, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:
-    """With the running operations in place of their stand-ins."""
+def _shown(replanning: Replanning, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:
+    """With the running operations. To the solver frozen work is pinned, but it waits for its planned start."""
     assert schedule.explanation
-    rows = running + [row for row in schedule.operations if row.operation != STAND_IN]
-    late = [_in_the_shops_terms(floor, job) for job in schedule.explanation.late_jobs]
-    return Schedule(schedule.objectives, rows, replace(schedule.explanation, late_jobs=late))
-
-
-def _in_the_shops_terms(floor: Floor, job: LateJob) -> LateJob:
-    """To the solver every order is released now at the earliest, and frozen work is pinned."""
-    order = floor.facts.orders[job.job]
-    if job.cause == "release" and (order.release is None or order.release <= floor.now):
-        return LateJob(job.job, job.late_by, "own_work", 0)
-    if job.cause == "pin" and not any(step.pinned for step in order.steps or ()):
-        return replace(job, cause="baseline")
-    return job
+    jobs = replanning.request.instance.jobs
+    pinned = {job.id for job in jobs if any(step.pinned for step in job.operations)}
+    late = [
+        replace(job, cause="baseline") if job.cause == "pin" and job.job not in pinned else job
+        for job in schedule.explanation.late_jobs
+    ]
+    return Schedule(schedule.objectives, running + schedule.operations, replace(schedule.explanation, late_jobs=late))
 
 
 def _sketch(floor: Floor, numbers: dict[str, int], schedule: Schedule) -> Sketch:
-    rows, tick = schedule.operations, floor.times.tick
+    rows, tick, span = schedule.operations, floor.times.tick, floor.times.timeline.span
     starts = [tick(row.start_at or row.start) - floor.now for row in rows]
-    return Sketch(schedule.objectives, [numbers[row.machine] for row in rows], starts)
+    setups = [span(row.setup) for row in rows] if any(row.setup for row in rows) else []
+    return Sketch(schedule.objectives, [numbers[row.machine] for row in rows], starts, setups)
 
 
 def _changes(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:
     """What the floor itself did, by starting or completing work, is no news to it and is left out."""
     floor, number, orders = replanning.floor, replanning.floor.times.number, state.facts.orders
-    tolerance = floor.times.timeline.span(replanning.aims.tolerance)
+    tolerance = floor.times.timeline.span(replanning.goals.tolerance)
     before, after = state.plan.placements(0) if state.plan else {}, published.placements(0)
     running = {(work.order_id, work.step.id) for work in floor.running}
     changes = []
-    for name, (machine, start) in after.items():
-        old_machine, old_start = before.get(name, (None, start))
+    for name, (machine, start, _) in after.items():
+        old_machine, old_start, _ = before.get(name, (None, start, 0))
         if name in running or (machine, start) == (old_machine, old_start):
             continue
         if old_machine is None:
@@ -119,9 +115,9 @@ def _changes(state: ShopState, replanning: Replanning, published: Published) -> 
             has_slipped = machine == old_machine and 0 < start - old_start <= tolerance
             kind: Literal["slipped", "moved"] = "slipped" if has_slipped else "moved"
             changes.append(Change(*name, kind, machine, number(start), old_machine, number(old_start)))
-    for (order_id, step), (machine, start) in before.items():
+    for (order_id, step), (machine, start, _) in before.items():
         order = orders.get(order_id) or state.facts.closed.get(order_id)
-        is_done = not order or step in order.completed or (isinstance(order, ClosedOrder) and not order.is_cancelled)
+        is_done = not order or step in order.completed or (order_id not in orders and order.cancelled_at is None)
         if (order_id, step) not in after and not is_done:
             changes.append(Change(order_id, step, "removed", None, None, machine, number(start)))
     return changes

@@ -9,6 +9,8 @@ from paretoshop_schemas.timeline import MILLISECOND, Timeline
 EPOCH = datetime.fromtimestamp(0, UTC)
 # Senders write the year 9999 for "never". Schedules must end before it, so times are held within these.
 EARLIEST, LATEST = ((datetime(year, 1, 1, tzinfo=UTC) - EPOCH) // MILLISECOND for year in (1000, 9000))
+# An end of an outage that is this many ticks away is a sender's way of writing that there is none.
+NO_END_WITH_CLOCK, NO_END = 100 * 365 * 86_400_000, 10**14
 
 
 class Times:
@@ -22,6 +24,11 @@ class Times:
     def tick(self, moment: Moment) -> int:
         tick = self.zero + self.timeline.point(moment)
         return min(max(tick, EARLIEST), LATEST) if self.has_clock else tick
+
+    def end_of_outage(self, at: int, until: Moment | None) -> int | None:
+        if until is None or self.tick(until) > at + (NO_END_WITH_CLOCK if self.has_clock else NO_END):
+            return None
+        return self.tick(until)
 
     def number(self, tick: int) -> Number:
         return self.timeline.number(tick - self.zero)

@@ -1,27 +1,27 @@
 """Refuses an event that cannot apply to its shop. What passes here can be planned."""
 
-from paretoshop_schemas import InputError
+from paretoshop_schemas import InputError, Operation
 from paretoshop_schemas.codec import limits
-from paretoshop_schemas.codec.validation import LARGEST_WEIGHT, Rules
+from paretoshop_schemas.codec.validation import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
 from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
 from paretoshop_schemas.messages.event import (
     Event,
     MachineDown,
     MachineUp,
+    OperationProgress,
     OperationStarted,
     Order,
     OrderChanged,
     OrderPlaced,
-    RoutingStep,
     ShopDefined,
 )
 from paretoshop_schemas.messages.request import Number
+from paretoshop_service.live.facts import Facts
 from paretoshop_service.live.objectives import allowed_objectives
-from paretoshop_service.live.routing import STAND_IN, as_operation, longest_work, routings_of, steps_of
-from paretoshop_service.live.state import Facts
+from paretoshop_service.live.orders import redefine
+from paretoshop_service.live.routing import longest_work, routings_of, steps_of
 from paretoshop_service.live.times import Times
 
-LARGEST_QUANTITY = 10**12
 DAY_MS = 86_400_000
 MOST_DAYS_AHEAD = 30
 # With no clock the unit is unknown, so a leap is measured by the shop's longest operation. The floor suits seconds.
@@ -44,15 +44,16 @@ def check_definition(event: ShopDefined, facts: Facts | None) -> None:
         raise rules.invalid(("clock", "origin"), "{field} must lie between the years 1000 and 8000")
     rules.check_ids(event.products, ("products",))
     for index, product in enumerate(event.products):
-        _check_steps(rules, product.operations, ("products", index, "operations"))
+        rules.check_route(product.operations, 0, ("products", index, "operations"))
         if any(step.pinned for step in product.operations):
             raise rules.invalid(("products", index), "a product's operations cannot be pinned")
     if facts and facts.orders and unit_of(event) != unit_of(facts.definition):
         raise rules.invalid(("clock",), "the unit of time cannot change while the shop has open orders")
-    routings = routings_of(event)
-    for order in facts.orders.values() if facts else ():
-        if not order.steps and order.product and order.product in routings:
-            _check_work(rules, routings[order.product], order.quantity, ("products",))
+    if facts:
+        redefined, routings = redefine(facts, event), routings_of(event)
+        for order in redefined.orders.values():
+            _check_work(rules, steps_of(order, routings), order.quantity, ("products",))
+        _check_open_operations(redefined, 0, "these products", "products")
 
 
 def unit_of(definition: ShopDefined) -> str | None:
@@ -74,6 +75,8 @@ def check_event(event: Event, facts: Facts) -> None:
         _check_order(rules, event.order, facts)
     elif isinstance(event, OrderChanged):
         _check_change(rules, event, facts)
+    elif isinstance(event, OperationProgress):
+        _check_progress(rules, event)
 
 
 def check_not_far_ahead(event: Event, facts: Facts | None, definition: ShopDefined, sent_at: int) -> None:
@@ -114,7 +117,7 @@ def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
     _check_amounts(rules, order, ("order",))
     routings = routings_of(facts.definition)
     if order.operations is not None:
-        _check_steps(rules, order.operations, ("order", "operations"))
+        rules.check_route(order.operations, 0, ("order", "operations"))
     elif order.product is None:
         raise fault("missing_field", rules.message, ("order", "product"), "it needs a product, or its own operations")
     elif order.product not in routings:
@@ -122,49 +125,47 @@ def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
         raise fault("unknown_product", rules.message, ("order", "product"), problem)
     steps = order.operations or routings[order.product or ""]
     _check_work(rules, steps, order.quantity, ("order", "quantity"))
-    count = len(steps) + sum(len(steps_of(other, routings)) - len(other.completed) for other in facts.orders.values())
-    if count > limits.MOST_OPEN_OPERATIONS:
-        finding = f"with order {quote(order.id)} the shop would have {count:,} open operations"
-        raise limits.too_large(finding, limits.MOST_OPEN_OPERATIONS, "order")
+    _check_open_operations(facts, len(steps), f"order {quote(order.id)}", "order")
 
 
 def _check_change(rules: Rules, event: OrderChanged, facts: Facts) -> None:
     if (event.quantity, event.release, event.due, event.weight) == (None,) * 4:
         raise InputError("missing_field", "order_changed needs at least one of quantity, release, due and weight")
     _check_amounts(rules, event, ())
-    if event.quantity is not None and (order := facts.orders.get(event.order_id)):
+    if event.quantity is not None and (order := facts.orders.get(event.order_id) or facts.closed.get(event.order_id)):
         _check_work(rules, steps_of(order, routings_of(facts.definition)), event.quantity, ("quantity",))
+
+
+def _check_progress(rules: Rules, event: OperationProgress) -> None:
+    if event.remaining is None and event.quantity_done is None:
+        raise InputError("missing_field", "operation_progress needs remaining or quantity_done", "remaining")
+    if event.remaining is not None and event.quantity_done is not None:
+        raise InputError("invalid_value", "operation_progress has both remaining and quantity_done: give one of them")
+    rules.check_range(event.remaining or 0, 0, _most_work(rules), ("remaining",))
+    rules.check_range(event.quantity_done or 0, 0, LARGEST_QUANTITY, ("quantity_done",))
 
 
 def _check_amounts(rules: Rules, holder: Order | OrderChanged, path: Path) -> None:
     if holder.weight is not None:
         rules.check_range(holder.weight, 0, LARGEST_WEIGHT, (*path, "weight"))
+    if holder.quantity == 0:
+        raise rules.invalid((*path, "quantity"), "{field} must be above 0; order_cancelled drops an order")
     if holder.quantity is not None:
-        rules.check_range(holder.quantity, 0, LARGEST_QUANTITY, (*path, "quantity"))
-        if not holder.quantity:
-            raise rules.invalid((*path, "quantity"), "{field} must be above 0; order_cancelled drops an order")
+        rules.check_quantity(holder.quantity, (*path, "quantity"))
 
 
-def _check_steps(rules: Rules, steps: list[RoutingStep], path: Path) -> None:
-    if not steps:
-        raise rules.invalid(path, "it has no operations")
-    for index, step in enumerate(steps):
-        if step.id == STAND_IN:
-            raise rules.invalid((*path, index, "id"), "{field} cannot be a NUL character")
-        for number, option in enumerate(step.options):
-            here = (*path, index, "options", number)
-            if option.duration is None and option.duration_per_unit is None:
-                problem = "{field} is missing, and so is duration_per_unit"
-                raise fault("missing_field", rules.message, (*here, "duration"), problem)
-            rules.check_duration(option.duration or 0, (*here, "duration"))
-            rules.check_duration(option.duration_per_unit or 0, (*here, "duration_per_unit"))
-    operations = [as_operation(step, 0) for step in steps]
-    rules.check_ids(operations, path)
-    for index, operation in enumerate(operations):
-        rules.check_operation(operation, (*path, index))
+def _check_open_operations(facts: Facts, more: int, change: str, path: str) -> None:
+    routings = routings_of(facts.definition)
+    count = more + sum(len(steps_of(order, routings)) - len(order.completed) for order in facts.orders.values())
+    if count > limits.MOST_OPEN_OPERATIONS:
+        finding = f"with {change} the shop would have {count:,} open operations"
+        raise limits.too_large(finding, limits.MOST_OPEN_OPERATIONS, path)
 
 
-def _check_work(rules: Rules, steps: list[RoutingStep], quantity: Number, path: Path) -> None:
-    most = (MOST_WORK_WITH_CLOCK if rules.timeline.origin else MOST_WORK) // rules.timeline.per_unit
-    if (work := longest_work(steps, quantity)) > most:
+def _most_work(rules: Rules) -> int:
+    return (MOST_WORK_WITH_CLOCK if rules.timeline.origin else MOST_WORK) // rules.timeline.per_unit
+
+
+def _check_work(rules: Rules, steps: list[Operation], quantity: Number, path: Path) -> None:
+    if (work := longest_work(steps, quantity)) > (most := _most_work(rules)):
         raise rules.invalid(path, f"an order's work would take up to {work:,.0f}, and the limit is {most:,}")

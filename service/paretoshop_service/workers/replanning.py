@@ -3,9 +3,11 @@
 import time
 from collections.abc import Callable
 
+from paretoshop.situation import Situation
 from paretoshop_schemas import Plan, Request, Result, encode
 from paretoshop_service.live.replan import Finisher, replan
-from paretoshop_service.live.state import Published, decode_state
+from paretoshop_service.live.state import Published
+from paretoshop_service.live.storage import decode_state
 from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.child import Reporter
 from paretoshop_service.workers.protocol import Answer, BestSoFar, Replan, Started
@@ -27,10 +29,12 @@ def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool
         effort = Effort.of(plan, time.monotonic() - began, whole)
         return Answer(encode(plan), plan.shop_id, "ok", None, effort, published)
 
-    def solve(request: Request, finish: Finisher) -> Result:
+    def solve(request: Request, situation: Situation, finish: Finisher) -> Result:
         # Pins that cannot hold may have used the budget up, and the solve without them needs some too.
         deadline = max(began + budget, time.monotonic() + min(budget, LEAST_BUDGET_SECONDS) / 2)
         report(Started(definition.shop_id, round(deadline - began, 3)))
-        return solve_by(request, deadline, should_stop, lambda best: report(BestSoFar(as_answer(*finish(best)))))
+        return solve_by(
+            request, deadline, should_stop, lambda best: report(BestSoFar(as_answer(*finish(best)))), situation
+        )
 
     return as_answer(*replan(state, solve))

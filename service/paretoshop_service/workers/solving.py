@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
+from paretoshop.situation import Situation
 from paretoshop.solving.run import Controls, Progress, run
 from paretoshop_schemas import Request, Result
 from paretoshop_schemas.messages.request import Number
@@ -25,7 +26,11 @@ def allowed_budget(asked: float, most: float, warnings: list[str]) -> float:
 
 
 def solve_by(
-    request: Request, deadline: float, should_stop: Callable[[], bool], save: Callable[[Result], None]
+    request: Request,
+    deadline: float,
+    should_stop: Callable[[], bool],
+    save: Callable[[Result], None],
+    situation: Situation | None = None,
 ) -> Result:
     """The request is valid, and `deadline` monotonic. `save` gets the first schedule, and better ones when cheap."""
     saved: dict[str, Number] | None = None
@@ -44,4 +49,6 @@ def solve_by(
             saved, next_save = progress.best, began + pause
 
     left = max(deadline - time.monotonic(), LEAST_BUDGET_SECONDS)
-    return run(replace(request, budget_seconds=left), Controls(on_progress=on_progress, should_stop=should_stop))
+    return run(
+        replace(request, budget_seconds=left), Controls(on_progress=on_progress, should_stop=should_stop), situation
+    )

@@ -46,7 +46,7 @@ class _Relaxation:
 
     def makespan(self) -> float:
         model, tails = self.model, self.model.time_after()
-        makespan = max(int(self.ends.max()), int(self.max_workload()) + int(self.ready.min()))
+        makespan = max(int(self.ends.max()), self._heaviest_share() + int(self.ready.min()), model.tables.busy_until)
         for machines, members in self.groups:
             # Each machine that is used waits for a different first operation, and is followed by a different last.
             waits = np.sort(self.ready[members])[:machines] + np.sort(tails[members])[:machines]
@@ -55,15 +55,18 @@ class _Relaxation:
         return makespan
 
     def max_workload(self) -> float:
+        return max(self._heaviest_share(), int(self.model.tables.machines["load"].max()))
+
+    def _heaviest_share(self) -> int:
         model = self.model
         shares = [-(-int(model.shortest[members].sum()) // machines) for machines, members in self.groups]
         # At any prices, the heaviest load is at least the cheapest bill for all work over the sum of the prices.
         bills = model.durations * self.prices[model.tables.options["machine"][: len(model.durations)]]
         priced = np.minimum.reduceat(bills, model.first_options).sum() / self.prices.sum()
-        return float(max(int(model.shortest.max()), math.ceil(priced * (1 - 1e-9)), *shares))
+        return int(max(model.shortest.max(), math.ceil(priced * (1 - 1e-9)), *shares))
 
     def total_workload(self) -> float:
-        return float(self.model.shortest.sum())
+        return float(self.model.shortest.sum() + self.model.tables.machines["load"].sum())
 
     def total_tardiness(self) -> float:
         jobs = self.model.tables.jobs
@@ -89,7 +92,7 @@ class _Relaxation:
 
 
 # A feature that only takes schedules away leaves every bound sound. Any other must be listed bound by bound.
-ONLY_RESTRICT = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS
+ONLY_RESTRICT = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS | Feature.WORK_IN_PROGRESS
 BOUNDS: dict[int, tuple[Callable[[_Relaxation], float], Feature]] = {
     MAKESPAN: (_Relaxation.makespan, ONLY_RESTRICT),
     MAX_WORKLOAD: (_Relaxation.max_workload, ONLY_RESTRICT),

@@ -31,8 +31,9 @@ def _machine_use(
     model: Model, graph: Graph, waits: Table[Wait], loads: Mapping[str, float], setups: Mapping[str, float]
 ) -> Iterator[MachineUse]:
     busy = np.flatnonzero(graph.nodes["duration"][: model.size] > 0)
-    last = int(graph.nodes["end"][busy].max(initial=0))
+    last = int(graph.nodes["end"][busy].max(initial=model.tables.busy_until))
     first = int((graph.timings["start"][busy] - waits["setup"][busy]).min(initial=last))
+    first = model.situation.now // model.grid if model.tables.machines["load"].any() else first
     for machine, calendar in zip(model.numbering.machines, model.calendars, strict=True):
         load, setup = loads[machine.id], setups[machine.id]
         available = calendar.working_time(first * model.grid, last * model.grid) / model.timeline.per_unit
@@ -50,11 +51,12 @@ def _late_jobs(model: Model, graph: Graph, waits: Table[Wait]) -> Iterator[LateJ
         job, end = model.numbering.jobs[number], model.timeline.number(int(ends[number]) * model.grid)
         if not losses or (late_by := tidy(end - due_of(job, model.timeline))) <= 0:
             continue
-        lost = losses.along_path_to(int(jobs["last"][number]))
-        # The release is to blame only for the lateness that would be left if the job never waited.
-        lost["release", None] = min(int(jobs["release"][number]), late_by / unit - sum(lost.values()))
+        lost, ready = losses.along_path_to(int(jobs["last"][number]))
+        # A late beginning is to blame only for the lateness that would be left if the job never waited.
+        is_held_back = int(jobs["release"][number]) * model.grid > model.situation.now
+        lost["release" if is_held_back else "own_work", None] = min(ready, late_by / unit - sum(lost.values()))
         (cause, machine), waited = max(lost.items(), key=lambda item: item[1])
-        if tidy(waited * unit) > 0:
+        if cause != "own_work" and tidy(waited * unit) > 0:
             yield LateJob(job.id, late_by, cause, tidy(waited * unit), machine)
         else:
             yield LateJob(job.id, late_by, "own_work", 0)
@@ -67,15 +69,15 @@ class _Losses:
         operations, nodes = model.tables.operations[:-1], graph.nodes[: model.size]
         names = [machine.id for machine in model.numbering.machines]
         self._machines = [names[number] for number in model.tables.options["machine"][nodes["option"]].tolist()]
-        self._predecessors = waits["predecessor"].tolist()
+        self._predecessors, self._ready = waits["predecessor"].tolist(), waits["ready"].tolist()
         self._waits = np.stack(
             [waits[name] for name in ("for_machine", "for_changeovers", "for_downtime", "idle")], 1
         ).tolist()
         self._is_pinned = operations["pinned"].tolist()
         self._has_baseline = (operations["baseline_option"] != NO_BASELINE).tolist()
 
-    def along_path_to(self, last: int) -> dict[Blame, float]:
-        """Of the operations that made each next one ready."""
+    def along_path_to(self, last: int) -> tuple[dict[Blame, float], int]:
+        """Of the operations that made each next one ready, and when the first of those was."""
         path, lost = [last], defaultdict[Blame, float](float)
         while (before := self._predecessors[path[-1]]) < len(self._predecessors):
             path.append(before)
@@ -89,7 +91,7 @@ class _Losses:
             lost["downtime", machine] += for_downtime
             if idle:
                 lost[self._blame_for_idling(operation)] += idle
-        return lost
+        return lost, self._ready[path[-1]]
 
     def _blame_for_idling(self, operation: int) -> Blame:
         if self._is_pinned[operation]:

@@ -35,6 +35,8 @@ def _check_against_downtime(model: Model) -> None:
 def _check_against_each_other(model: Model) -> None:
     pins = model.tables.pins
     machines = model.tables.options["machine"][pins["option"]]
+    for number in pins["operation"][pins["start"] < model.tables.machines["free_at"][machines]].tolist():
+        raise _refusal(model, number, ", before that machine is free")
     for first in np.flatnonzero((machines[1:] == machines[:-1]) & (pins["start"][1:] < pins["end"][:-1])):
         other, until = model.numbering.operation_name(pins["operation"][first]), int(pins["end"][first]) * model.grid
         problem = f", which overlaps {other}, pinned there until {_when(model, until)}"
@@ -72,7 +74,10 @@ def unmet_pins(model: Model, graph: Graph, exhausted: bool) -> InputError:
         if not graph.nodes["duration"][number]:
             continue
         previous, last_on[machine_of[number]] = last_on.get(machine_of[number]), int(number)
-        free = 0 if previous is None else int(graph.nodes["end"][previous]) * model.grid
+        left_at = (
+            model.tables.machines["free_at"][machine_of[number]] if previous is None else graph.nodes["end"][previous]
+        )
+        free = int(left_at) * model.grid
         start, setup = (int(column[number]) * model.grid for column in (graph.timings["start"], waits["setup"]))
         if pinned[number] and model.calendars[machine_of[number]].working_time(free, start) < setup:
             source = "the machine's initial family" if previous is None else model.numbering.operation_name(previous)

@@ -60,7 +60,7 @@ def _split_waits(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait
         node, wait, start = graph.nodes[operation], waits[operation], graph.timings[operation].start
         if tables.options[node.option].machine != machine:
             machine = signed(tables.options[node.option].machine)
-            first, before, left_at, setups = place, initial_option(tables, machine), 0, 0
+            first, before, left_at, setups = place, initial_option(tables, machine), tables.machines[machine].free_at, 0
         wait.setup = setup_time(tables, before, node.option)
         wait.setups_so_far = setups = setups + wait.setup
         free = max(wait.ready, left_at)

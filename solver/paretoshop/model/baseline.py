@@ -19,8 +19,7 @@ def attach_baseline(
     operations["baseline_option"] = NO_BASELINE
     if baseline is None:
         return []
-    jobs = (numbering.jobs[job].id for job in numbering.job_of.tolist())
-    numbers = {(job, step.id): at for at, (job, step) in enumerate(zip(jobs, numbering.operations, strict=True))}
+    numbers = dict(numbering.numbers)
     firsts, ends, machines = (
         c.tolist() for c in (operations["first_option"], operations["end_option"], options["machine"])
     )

@@ -11,6 +11,7 @@ class Feature(enum.Flag):
     SETUPS = enum.auto()
     PINS = enum.auto()
     FORKS = enum.auto()  # arcs beyond one chain for each job
+    WORK_IN_PROGRESS = enum.auto()  # machines that are busy, or loaded, before the first operation
 
 
 class UnhandledFeatureError(RuntimeError):

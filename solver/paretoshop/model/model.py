@@ -6,17 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Floats, Ints, table
+from paretoshop.jit.arrays import Flags, Floats, Ints
 from paretoshop.model.baseline import attach_baseline
 from paretoshop.model.calendars import calendar_rows, machine_calendar
 from paretoshop.model.features import Feature
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.operations import due_dates, job_rows, operation_and_option_rows
+from paretoshop.model.operations import due_dates, earliest_starts, job_rows, machine_rows, operation_and_option_rows
 from paretoshop.model.pins import pin_rows, time_pins
 from paretoshop.model.precedence import arc_rows, link_arcs, longest_paths_backward, longest_paths_forward
 from paretoshop.model.setups import setup_table
-from paretoshop.model.tables import DISRUPTION, NEVER, TOTAL_SETUP, TOTAL_TARDINESS, VALUES, MachineRow, Tables
+from paretoshop.model.tables import DISRUPTION, NEVER, TOTAL_SETUP, TOTAL_TARDINESS, VALUES, Tables
 from paretoshop.model.ticks import Ticks
+from paretoshop.situation import Situation
 from paretoshop_schemas import OBJECTIVES, InputError, Request
 from paretoshop_schemas.messages.request import Objective
 from paretoshop_schemas.timeline import Timeline
@@ -28,9 +29,10 @@ class Model:
     `calendars` are in ticks. `arcs` holds every arc, also those that `tables` keeps in the operations' rows.
     """
 
-    def __init__(self, request: Request, objectives: Sequence[Objective]) -> None:
+    def __init__(self, request: Request, objectives: Sequence[Objective], situation: Situation | None = None) -> None:
+        self.situation = situation or Situation()
         self.objectives = [OBJECTIVES.index(name) for name in objectives]
-        self.timeline, self.numbering = Timeline(request.instance.clock), Numbering(request.instance)
+        self.timeline, self.numbering = Timeline(request.instance.clock), Numbering(request.instance, self.situation)
         self.size = len(self.numbering.operations)
         self.tables = self._build(request)
         self.features = _features_of(self.tables)
@@ -44,23 +46,25 @@ class Model:
         self._check_horizon()
 
     def _build(self, request: Request) -> Tables:
-        numbering, ticks = self.numbering, Ticks(self.timeline)
+        numbering, situation, ticks = self.numbering, self.situation, Ticks(self.timeline)
         self.calendars = [machine_calendar(machine, ticks) for machine in numbering.machines]
         calendars, windows = calendar_rows(self.calendars)
-        jobs, (operations, options) = job_rows(numbering, ticks), operation_and_option_rows(numbering, ticks)
+        jobs, (operations, options) = job_rows(numbering, ticks, situation), operation_and_option_rows(numbering, ticks)
+        machines, starts = machine_rows(numbering, situation), earliest_starts(numbering, jobs, situation)
+        busy_until = np.array([situation.busy_until], np.int64)
         self.arcs = arc_rows(numbering, ticks)
-        setup_times, setup_keys = setup_table(numbering, ticks, operations, options)
+        setup_times, setup_keys = setup_table(numbering, ticks, situation, operations, options)
         time_pins(numbering, ticks, self.calendars, operations, options)
         self.warnings = attach_baseline(request.baseline, numbering, self.timeline, operations, options)
         self.warnings += ticks.warnings()
         self.grid = _divide_by_grid(
             *(operations[name] for name in ("pin_start", "pin_end", "baseline_start")),
             *(windows[name] for name in ("start", "end", "down_before")),
-            *(jobs["release"], self.arcs["lag"], options["duration"], setup_times),
+            *(jobs["release"], self.arcs["lag"], options["duration"], options["first_setup"], setup_times),
+            *(starts, machines["free_at"], machines["load"], busy_until),
         )
         jobs["due"] = due_dates(numbering, self.timeline, self.grid)
-        arcs_in, arcs_out = link_arcs(operations, self.arcs, jobs["release"][numbering.job_of])
-        machines = table(MachineRow, len(numbering.machines))
+        arcs_in, arcs_out = link_arcs(operations, self.arcs, starts)
         return Tables(
             operations=operations,
             arcs_in=arcs_in,
@@ -75,6 +79,7 @@ class Model:
             setup_keys=setup_keys,
             movable=np.flatnonzero(~operations["pinned"][:-1]).astype(np.uint32),
             wanted=np.isin(np.arange(VALUES), self.objectives),
+            busy_until=int(busy_until[0]),
             tolerance=self.timeline.span(request.baseline.tolerance) // self.grid if request.baseline else 0,
             has_setups=bool(setup_times.any()),
         )
@@ -136,6 +141,7 @@ def _features_of(tables: Tables) -> Feature:
         Feature.SETUPS: tables.has_setups,
         Feature.PINS: tables.operations["pinned"].any(),
         Feature.FORKS: len(tables.arcs_in) > 0,
+        Feature.WORK_IN_PROGRESS: tables.busy_until > 0 or tables.machines["free_at"].any(),
     }
     return Feature(sum(feature.value for feature in Feature if present[feature]))
 

@@ -4,23 +4,46 @@ import math
 
 import numpy as np
 
-from paretoshop.jit.arrays import Floats, Table, ranges_of, table
+from paretoshop.jit.arrays import Floats, Ints, Table, ranges_of, table
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.tables import JobRow, OperationRow, OptionRow
+from paretoshop.model.tables import JobRow, MachineRow, OperationRow, OptionRow
 from paretoshop.model.ticks import Ticks
+from paretoshop.situation import Situation
 from paretoshop_schemas import Job
 from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.routes import duration_of
 from paretoshop_schemas.timeline import Timeline
 
 
-def job_rows(numbering: Numbering, ticks: Ticks) -> Table[JobRow]:
+def job_rows(numbering: Numbering, ticks: Ticks, situation: Situation) -> Table[JobRow]:
     """Due dates are left for `due_dates`, which needs the grid."""
     jobs = table(JobRow, len(numbering.jobs))
     jobs["first"], jobs["last"] = numbering.firsts, numbering.ends - 1
     releases = [job.release for job in numbering.jobs]
-    jobs["release"] = np.maximum(0, ticks.points(releases, lambda job: numbering.job_name(numbering.firsts[job])))
+    jobs["release"] = np.maximum(
+        situation.now, ticks.points(releases, lambda job: numbering.job_name(numbering.firsts[job]))
+    )
     jobs["weight"] = [job.weight for job in numbering.jobs]
     return jobs
+
+
+def earliest_starts(numbering: Numbering, jobs: Table[JobRow], situation: Situation) -> Ints:
+    """What releases and work that has begun allow, whatever the schedule."""
+    starts: Ints = jobs["release"][numbering.job_of]
+    for name, ready in situation.ready.items():
+        starts[numbering.numbers[name]] = max(ready, starts[numbering.numbers[name]])
+    for milestone in np.flatnonzero(numbering.places < 0).tolist():
+        running_until = situation.job_ends.get(numbering.jobs[numbering.job_of[milestone]].id, 0)
+        starts[milestone] = max(running_until, starts[milestone])
+    return starts
+
+
+def machine_rows(numbering: Numbering, situation: Situation) -> Table[MachineRow]:
+    machines = table(MachineRow, len(numbering.machines))
+    for name, state in situation.machines.items():
+        number = numbering.machine_numbers[name]
+        machines["free_at"][number], machines["load"][number] = state.free_at, state.load
+    return machines
 
 
 def due_of(job: Job, timeline: Timeline) -> Number:
@@ -42,7 +65,9 @@ def operation_and_option_rows(numbering: Numbering, ticks: Ticks) -> tuple[Table
     owners = np.repeat(np.arange(len(steps)), [len(step.options) for step in steps])
     stated = [option for step in steps for option in step.options]
     machines = np.array([numbers[option.machine] for option in stated], np.int64)
-    durations = ticks.spans([option.duration for option in stated], lambda at: numbering.job_name(owners[at]))
+    quantities = [job.quantity for job in numbering.jobs]
+    lots = map(quantities.__getitem__, numbering.job_of[owners].tolist())
+    durations = ticks.spans(list(map(duration_of, stated, lots)), lambda at: numbering.job_name(owners[at]))
     pinned_to = np.array([numbers[step.pinned.machine] if step.pinned else -1 for step in steps], np.int64)
     kept = (pinned_to[owners] < 0) | (pinned_to[owners] == machines)
 

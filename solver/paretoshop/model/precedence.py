@@ -14,7 +14,11 @@ def arc_rows(numbering: Numbering, ticks: Ticks) -> Table[ArcRow]:
     lags = ticks.spans([step.lag_after for step in numbering.operations], numbering.job_name)
     sources = np.flatnonzero(np.diff(numbering.job_of) == 0)
     arcs = table(ArcRow, len(sources))
-    arcs["source"], arcs["target"], arcs["lag"] = sources, sources + 1, lags[sources]
+    arcs["source"], arcs["target"], arcs["lag"] = (
+        sources,
+        sources + 1,
+        lags[sources] * (numbering.places[sources + 1] >= 0),
+    )
     return arcs
 
 

@@ -47,13 +47,14 @@ class ArcRow:
 
 
 class OptionRow:
-    """After the operations' options come one for "none" and one for each machine's initial family."""
+    """After the operations' options come one for "none" and one for the start of each machine's queue."""
 
     machine: Index
     queues: bool  # false for pinned and zero-length work, which stands in no machine's queue
     duration: int
     setup_row: int  # a row plus a column is a key of `setup_time`; column 0 never needs a setup
     setup_column: int
+    first_setup: int  # if it is the first on its machine
 
 
 class JobRow:
@@ -78,6 +79,8 @@ class WindowRow:
 
 
 class MachineRow:
+    free_at: int
+    load: int  # before any operation
     first_pin: Index
     end_pin: Index
 
@@ -104,5 +107,6 @@ class Tables(NamedTuple):
     setup_keys: Ints  # empty if `setup_times` is indexed by key, else the sorted key of each of its entries
     movable: Indices  # the operations that are not pinned
     wanted: Flags  # which objectives were asked for
+    busy_until: int  # no makespan is shorter
     tolerance: int
     has_setups: bool

@@ -7,7 +7,15 @@ import numpy as np
 from paretoshop.jit.arrays import Floats, Ints, signed, table
 from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.setups import initial_option, setup_time
-from paretoshop.model.tables import MAKESPAN, MAX_WORKLOAD, OVERRUN, TOTAL_SETUP, TOTAL_TARDINESS, Tables
+from paretoshop.model.tables import (
+    MAKESPAN,
+    MAX_WORKLOAD,
+    OVERRUN,
+    TOTAL_SETUP,
+    TOTAL_TARDINESS,
+    TOTAL_WORKLOAD,
+    Tables,
+)
 from paretoshop.schedule.graph import Gene, Genes, Graph, last_in_queue, link, ring, store
 from paretoshop.schedule.timing import Slot, pin_shortfall, place, ready_at, retime
 
@@ -25,7 +33,7 @@ def genes_by(keys: Floats | Ints, options: Ints | None = None) -> Genes:
 @inline
 def measure(tables: Tables, graph: Graph) -> None:
     """Sets the values that are not kept as running sums."""
-    makespan, tardiness, heaviest = 0, 0.0, 0
+    makespan, tardiness, heaviest = tables.busy_until, 0.0, 0
     for job in range(len(tables.jobs)):
         makespan = max(makespan, graph.nodes[tables.jobs[job].last].end)
     if tables.wanted[TOTAL_TARDINESS]:
@@ -45,8 +53,9 @@ def clear(tables: Tables, graph: Graph) -> None:
     for machine in range(len(tables.machines)):
         closing = ring(graph, machine)
         graph.nodes[closing].machine_prev = graph.nodes[closing].machine_next = closing
-        graph.loads[machine] = 0
-        free, before = 0, initial_option(tables, machine)
+        graph.loads[machine] = tables.machines[machine].load
+        graph.values[TOTAL_WORKLOAD] += graph.loads[machine]
+        free, before = tables.machines[machine].free_at, initial_option(tables, machine)
         for pin in range(tables.machines[machine].first_pin, tables.machines[machine].end_pin):
             graph.values[TOTAL_SETUP] += setup_time(tables, before, tables.pins[pin].option)
             graph.values[OVERRUN] += pin_shortfall(tables, free, before, pin)

@@ -13,7 +13,7 @@ from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables
 
 
 class Node:
-    """With n operations, node n is "none" and node n + 1 + m closes the ring of machine m. Both keep times of 0."""
+    """With n operations, node n is "none" and node n + 1 + m is the ring of machine m, which ends when m is free."""
 
     job_prev: Index
     job_next: Index
@@ -70,6 +70,7 @@ def new_graph(tables: Tables) -> Graph:
     for name in ("job_prev", "job_next", "job_gap"):
         nodes[name][: size + 1] = tables.operations[name]
     nodes["option"][size:] = np.arange(len(tables.options) - machines - 1, len(tables.options))
+    nodes["end"][size + 1 :] = tables.machines["free_at"]
     return Graph(
         nodes,
         table(Timing, len(nodes)),

@@ -72,7 +72,7 @@ def solve(
     except InputError as error:
         error.request_id = request.request_id
         raise
-    result = run(request, Controls(threads, swarm or SwarmSettings(), on_progress, should_stop), started)
+    result = run(request, Controls(threads, swarm or SwarmSettings(), on_progress, should_stop), started=started)
     result.warnings[:0] = warnings
     return result
 

@@ -29,7 +29,8 @@ def rows_of(model: Model, graph: Graph, waits: Table[Wait]) -> list[ScheduledOpe
         _numbers(timeline, waits["setup"] * model.grid),
         model.tables.operations["pinned"][:-1].tolist(),
     ]
-    return list(map(ScheduledOperation, *columns))
+    rows = list(map(ScheduledOperation, *columns))
+    return [rows[number] for number in numbering.listed.tolist()]
 
 
 def downtime_until(model: Model, horizon: Number) -> list[Downtime]:

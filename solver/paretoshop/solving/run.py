@@ -21,6 +21,7 @@ from paretoshop.search.hybrid.population import Population
 from paretoshop.search.threads import Search, in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
+from paretoshop.situation import Situation
 from paretoshop.solving.collector import uncollected
 from paretoshop.solving.warmup import warm_up
 from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, empty_result
@@ -57,7 +58,9 @@ class Controls:
     should_stop: Callable[[], bool] | None = None
 
 
-def run(request: Request, controls: Controls, started: float | None = None) -> Result:
+def run(
+    request: Request, controls: Controls, situation: Situation | None = None, started: float | None = None
+) -> Result:
     """Solves a request that is known to be valid. The budget runs from `started`, on `time.perf_counter`, or now."""
     warm_up()
     started = time.perf_counter() if started is None else started
@@ -66,10 +69,10 @@ def run(request: Request, controls: Controls, started: float | None = None) -> R
     warnings = ["disruption is 0 for every schedule, since the request has no baseline"] * lacks_baseline
     if not request.instance.jobs:
         info = SolveInfo(request.algorithm, seed, round(time.perf_counter() - started, 4), 0, "converged")
-        return replace(empty_result(request, objectives), warnings=warnings, solve=info)
+        return replace(empty_result(request, objectives, situation), warnings=warnings, solve=info)
     try:
         with uncollected():
-            model = Model(request, objectives)
+            model = Model(request, objectives, situation)
         model.warnings += warnings
         check_pins(model)
         return _Run(request, model, seed, controls, started).finish()

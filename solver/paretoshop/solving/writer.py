@@ -13,6 +13,7 @@ from paretoshop.pareto.archive import Archive, genes_of, points_of
 from paretoshop.pareto.selection import Selector
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
+from paretoshop.situation import Situation
 from paretoshop.solving.collector import uncollected
 from paretoshop.solving.rows import downtime_until, rows_of
 from paretoshop.verify.reading import Reading
@@ -35,10 +36,11 @@ def shown_clock(request: Request) -> ShownClock | None:
     return ShownClock(parse_timestamp(clock.origin).isoformat(), clock.unit, clock.timezone) if clock else None
 
 
-def empty_result(request: Request, objectives: Sequence[str]) -> Result:
+def empty_result(request: Request, objectives: Sequence[str], situation: Situation | None) -> Result:
     """For an instance with no jobs."""
-    idle = [MachineUse(machine.id, 0, 0, 0) for machine in request.instance.machines]
-    nothing = Schedule(dict.fromkeys(objectives, 0), [], Explanation(idle, None, []))
+    measured = Verification(Reading(request, situation), [])
+    uses = [MachineUse(name, tidy(load), 0, int(load > 0)) for name, load in measured.loads.items()]
+    nothing = Schedule({name: measured.objectives[name] for name in objectives}, [], Explanation(uses, None, []))
     return Result(
         request_id=request.request_id,
         status="ok",
@@ -57,7 +59,7 @@ class Writer:
         self._last: tuple[Genes, Schedule] | None = None
         self._graph = new_graph(model.tables)
         with uncollected():
-            self._reading = Reading(request)
+            self._reading = Reading(request, model.situation)
 
     def in_units(self, values: Floats) -> dict[str, Number]:
         scaled = values * self.model.units
@@ -116,7 +118,7 @@ class Writer:
             lower_bounds=bounds,
             warnings=warnings,
             clock=shown_clock(self.request),
-            downtime=downtime_until(self.model, max(row.end for schedule in front for row in schedule.operations)),
+            downtime=downtime_until(self.model, max((row.end for one in front for row in one.operations), default=0)),
         )
 
 

@@ -10,7 +10,11 @@ from paretoshop_schemas.timeline import tidy
 def measure(
     reading: Reading, jobs: Sequence[Sequence[Run]], loads: Mapping[str, float], setups: Mapping[str, float]
 ) -> dict[str, Number]:
-    ends = [reading.timeline.number(max(run.end for run in runs)) for runs in jobs]
+    number, running = reading.timeline.number, reading.situation.job_ends
+    ends = [
+        number(max([running.get(job.id, 0), *(run.end for run in runs)]))
+        for job, runs in zip(reading.jobs, jobs, strict=True)
+    ]
     dues = map(reading.due, reading.jobs)
     late = [
         (job.weight, end - due)
@@ -18,7 +22,7 @@ def measure(
         if due is not None and end > due
     ]
     return {
-        "makespan": max(ends, default=0),
+        "makespan": max([number(reading.situation.busy_until), *ends]),
         "max_workload": tidy(max(loads.values(), default=0)),
         "total_workload": tidy(sum(loads.values())),
         "total_tardiness": tidy(sum(weight * late_by for weight, late_by in late)),

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from paretoshop.situation import MachineState, Situation
 from paretoshop.verify.hours import Hours
 from paretoshop_schemas import BaselineOperation, Job, Machine, Operation, Request
 from paretoshop_schemas.errors import quote
@@ -32,9 +33,9 @@ def name_of(job: str, operation: str) -> str:
 class Station:
     """A machine's rules."""
 
-    def __init__(self, machine: Machine, timeline: Timeline) -> None:
+    def __init__(self, machine: Machine, timeline: Timeline, state: MachineState | None) -> None:
         self.hours = Hours((timeline.point(window.start), timeline.point(window.end)) for window in machine.unavailable)
-        self.initial_family = machine.initial_family
+        self.state, self._timeline = state or MachineState(0, [machine.initial_family]), timeline
         self.setups: dict[tuple[str | None, str | None], Number] = {
             (setup.from_, setup.to): setup.duration for setup in machine.setups
         }
@@ -42,11 +43,22 @@ class Station:
     def setup(self, before: str | None, after: str | None) -> Number:
         return self.setups.get((before, after), 0)
 
+    def first_setup(self, family: str | None) -> Number:
+        state = self.state
+        if not state.changed_for or family != state.changing_to:
+            return max(self.setup(before, family) for before in [*state.families, state.changing_to])
+        whole = max(self.setup(before, family) for before in state.families)
+        return max(0, self._timeline.span(whole) - state.changed_for) / self._timeline.per_unit
+
 
 class Reading:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, situation: Situation | None = None) -> None:
+        self.situation = situation or Situation()
         self.timeline, self.jobs = Timeline(request.instance.clock), request.instance.jobs
-        self.stations = {machine.id: Station(machine, self.timeline) for machine in request.instance.machines}
+        self.stations = {
+            machine.id: Station(machine, self.timeline, self.situation.machines.get(machine.id))
+            for machine in request.instance.machines
+        }
         # A time between two thousandths, which only a timestamp can make, is rounded in the rows.
         self.slack = self.timeline.per_thousandth if self.timeline.per_thousandth > 1 else 0
         self.tolerance = self.timeline.span(request.baseline.tolerance) if request.baseline else 0

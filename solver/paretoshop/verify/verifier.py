@@ -20,6 +20,7 @@ class Verification:
 
     def __init__(self, reading: Reading, rows: Sequence[ScheduledOperation]) -> None:
         self._reading, self._timeline, self._slack = reading, reading.timeline, reading.slack
+        self._margin = reading.slack + 1e-3  # in ticks, for binary noise too
         self.faults: list[str] = []
         self.objectives: dict[str, Number] = {}
         self._queues: dict[str, list[Run]] = {name: [] for name in reading.stations}
@@ -28,7 +29,10 @@ class Verification:
         expected, found = sum(len(job.operations) for job in reading.jobs), sum(map(len, jobs))
         if not found == expected == len(rows):
             self._check_names(rows)
-        self.loads = {name: sum(run.stated for run in queue) for name, queue in self._queues.items()}
+        self.loads = {
+            name: sum(run.stated for run in self._queues[name]) + station.state.load / self._timeline.per_unit
+            for name, station in reading.stations.items()
+        }
         self.setups = {name: self._check_machine(name, queue) for name, queue in self._queues.items()}
         if found == expected:
             self.objectives = measure(reading, jobs, self.loads, self.setups)
@@ -42,11 +46,13 @@ class Verification:
                 )
 
     def _check_job(self, job: Job, placed: dict[tuple[str, str], ScheduledOperation]) -> list[Run]:
-        ready, runs = max(0, self._timeline.point(job.release)), list[Run]()
+        situation = self._reading.situation
+        ready, runs = max(situation.now, self._timeline.point(job.release)), list[Run]()
         for operation in job.operations:
             run = self._run_of(job, operation, placed.get((job.id, operation.id)))
             if run is None:
                 continue
+            ready = max(ready, situation.ready.get((job.id, operation.id), 0))
             if run.start < ready - self._slack:
                 cause = f"after operation {quote(runs[-1].operation.id)}" if runs else "by its release"
                 self._fault(
@@ -60,9 +66,10 @@ class Verification:
     def _run_of(self, job: Job, operation: Operation, row: ScheduledOperation | None) -> Run | None:
         for option in operation.options if row else ():
             if row and option.machine == row.machine:
-                scale, duration = self._timeline.per_thousandth, self._timeline.span(option.duration)
+                stated = (option.duration or 0) + (option.duration_per_unit or 0) * job.quantity
+                scale, duration = self._timeline.per_thousandth, self._timeline.span(stated)
                 start, end = round(row.start * 1000) * scale, round(row.end * 1000) * scale
-                return Run(job, operation, row.machine, start, end, duration, option.duration)
+                return Run(job, operation, row.machine, start, end, duration, stated)
         problem = f"cannot run on machine {quote(row.machine)}" if row else "is missing"
         self.faults.append(f"{name_of(job.id, operation.id)} {problem}")
         return None
@@ -84,16 +91,18 @@ class Verification:
     def _check_machine(self, name: str, queue: list[Run]) -> float:
         """Returns the machine's changeover time."""
         station, total = self._reading.stations[name], 0.0
-        free, family, holder = 0, station.initial_family, None
+        free, holder = station.state.free_at, None
         for run in sorted(queue, key=attrgetter("start")):
-            if holder and run.start < free - self._slack:
-                self._fault(run, f"overlaps {holder.name} on machine {quote(name)}")
-            elif station.setups and (setup := station.setup(family, run.operation.family)):
+            family = run.operation.family
+            if run.start < free - self._slack and (holder or free):
+                self._fault(run, f"overlaps {holder.name if holder else 'running work'} on machine {quote(name)}")
+            elif station.setups:
+                setup = station.setup(holder.operation.family, family) if holder else station.first_setup(family)
                 total += setup
-                if station.hours.between(free, run.start) < self._timeline.span(setup) - self._slack:
+                if setup and station.hours.between(free, run.start) < setup * self._timeline.per_unit - self._margin:
                     self._fault(run, f"has no room for its setup of {setup} on machine {quote(name)}")
             if run.end > free:
-                free, family, holder = run.end, run.operation.family, run
+                free, holder = run.end, run
         return total
 
     def _time(self, ticks: int) -> Number:

@@ -2,12 +2,14 @@
 
 import json
 
-import paretoshop
+from msgspec.structs import replace
+
+from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import encode
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.live.apply import apply
 from paretoshop_service.live.replan import replan
-from paretoshop_service.live.state import decode_state, encode_state
+from paretoshop_service.live.storage import decode_state, encode_state
 
 
 def step(name, durations, **fields):
@@ -48,8 +50,9 @@ class Day:
         self.event("operation_completed", at, order_id=order_id, operation=operation, machine=machine)
 
     def plan(self):
-        def solve(request, _):
-            return paretoshop.solve(request, budget_seconds=60, max_evaluations=self.evaluations, seed=1)
+        def solve(request, situation, _):
+            capped = replace(request, budget_seconds=60, max_evaluations=self.evaluations, seed=1)
+            return run(capped, Controls(), situation)
 
         plan, published = replan(self.state, solve)
         self.state = decode_state(encode_state(self.state.with_plan(published)))

@@ -6,7 +6,7 @@ from paretoshop_schemas import InputError
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.delivery.events.state_log import StateLog, states_from
 from paretoshop_service.live.apply import apply
-from paretoshop_service.live.state import decode_state, encode_state
+from paretoshop_service.live.storage import decode_state, encode_state
 from paretoshop_service.runtime.errors import ServiceError
 from tests.service.live.day import Day, places, step
 

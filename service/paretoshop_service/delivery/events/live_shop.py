@@ -5,10 +5,16 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from paretoshop_schemas import Error, Plan, decode_plan
 from paretoshop_service.delivery.partition import Surroundings
-from paretoshop_service.live.state import ShopState, encode_state
+from paretoshop_service.kafka.diagnosis import BrokerError
+from paretoshop_service.kafka.plans import latest_plans
+from paretoshop_service.live.state import ShopState
+from paretoshop_service.live.storage import encode_state
+from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.runtime.metrics import ShopReading
+from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.workers.protocol import Answer, Replan
 
 # A burst has ended once it is quiet this long. A stream that never ends is planned after a share of the budget.
@@ -45,6 +51,7 @@ class LiveShop:
         self._oldest: _Arrival | None = None  # Of the events that no draft covers.
         self._timer: asyncio.TimerHandle | None = None
         self._retry_seconds = self._not_before = 0.0
+        self.untold_failure: Error | None = None  # Why the last replan failed, until readers of the plan know.
 
     def take(self, state: ShopState, is_breakdown: bool = False) -> None:
         """The state after an event."""
@@ -79,20 +86,23 @@ class LiveShop:
         self._around.metrics.plans.labels("ok").inc()
         if draft.oldest.sent_at > 0:
             self._around.metrics.event_to_plan_seconds.observe(max(0, time.time() - draft.oldest.sent_at))
-        self._retry_seconds = 0
+        self._retry_seconds, self.untold_failure = 0, None
         if self.draft is draft:
             self.draft = None
         self._plan_if_due()
 
-    def fail(self, cause: str) -> None:
-        """The last plan stays the current one."""
+    def fail(self, error: Error) -> None:
+        """The last schedule stays the current one, and is marked as stale."""
         self._retry_seconds = min(max(2 * self._retry_seconds, FIRST_RETRY_SECONDS), LAST_RETRY_SECONDS)
         self._not_before = time.monotonic() + self._retry_seconds
-        log.error("no plan could be made", shop_id=self.id, cause=cause, retry_seconds=self._retry_seconds)
+        log.error("no plan could be made", shop_id=self.id, cause=error.message, retry_seconds=self._retry_seconds)
         self._around.metrics.plans.labels("failed").inc()
         if self.draft:
             self._discard(self.draft)
         self._plan_at(self._not_before)
+        if self.state.plan is None or self.state.plan.stale != error.message:
+            self.untold_failure = error
+            self._on_plan()
 
     def abandon(self) -> None:
         if self._timer:
@@ -146,7 +156,7 @@ class LiveShop:
         if draft.answer.cancelled():  # The service is stopping, and the next owner makes this plan.
             self._discard(draft)
         elif error := draft.answer.result().error:
-            self.fail(error.message)
+            self.fail(error)
         else:
             draft.sent = draft.answer.result()
             self._on_plan()
@@ -154,3 +164,15 @@ class LiveShop:
     def _discard(self, draft: Draft) -> None:
         self.draft, self._oldest = None, draft.oldest
         draft.answer.cancel()
+
+
+async def last_plans_of(settings: Settings, shops: list[LiveShop]) -> dict[LiveShop, Plan | None]:
+    """From the topic, since a state holds too little of its plan to write that again."""
+    try:
+        records = await latest_plans(settings, [shop.id for shop in shops]) if shops else []
+    except ServiceError as error:  # The topic is gone, which the service waits out.
+        raise BrokerError(str(error)) from None
+    return {
+        shop: await asyncio.to_thread(decode_plan, record.value) if record and record.value else None
+        for shop, record in zip(shops, records, strict=True)
+    }

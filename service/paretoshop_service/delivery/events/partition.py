@@ -6,13 +6,13 @@ import time
 from aiokafka import ConsumerRecord, TopicPartition
 from msgspec.structs import replace
 
-from paretoshop_schemas import Error, InputError
+from paretoshop_schemas import Error, InputError, Plan, encode
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import Event, MachineDown, OrderPlaced, ShopDefined
 from paretoshop_service.delivery.commit import Claim, RefusedError
 from paretoshop_service.delivery.dead_letter import DeadLetter
-from paretoshop_service.delivery.events.live_shop import Draft, LiveShop
+from paretoshop_service.delivery.events.live_shop import Draft, LiveShop, last_plans_of
 from paretoshop_service.delivery.events.state_log import StateLog
 from paretoshop_service.delivery.partition import Partition, Surroundings
 from paretoshop_service.kafka.batches import CutValue
@@ -20,7 +20,9 @@ from paretoshop_service.kafka.clients import Link, Output
 from paretoshop_service.kafka.headers import SOURCE_PARTITION, travelling_headers
 from paretoshop_service.kafka.topics import message_limit
 from paretoshop_service.live.apply import apply
-from paretoshop_service.live.state import ShopState, Source, encode_state
+from paretoshop_service.live.stale import stale_plan
+from paretoshop_service.live.state import ShopState, Source
+from paretoshop_service.live.storage import encode_state
 from paretoshop_service.workers.shedding import shed_for_topic, too_large_alone
 
 LONGEST_HEADER = 1024
@@ -122,8 +124,10 @@ class EventPartition(Partition):
         self._changed, self._outcomes = set(), []
 
     async def _commit_news(self, claim: Claim, link: Link) -> bool:
+        last_plans = await last_plans_of(self._around.settings, [s for s in self.shops.values() if s.untold_failure])
         drafts = {shop: shop.draft for shop in self.shops.values() if shop.draft and shop.draft.sent}
-        if self._position == self._committed and not drafts:
+        notices = [notice for shop, last in last_plans.items() if (notice := self._tell_of_failure(shop, last))]
+        if self._position == self._committed and not drafts and not notices:
             return False
         # All is gathered before the first wait, since events go on being applied meanwhile.
         settings, position, letters, outcomes = (
@@ -140,7 +144,7 @@ class EventPartition(Partition):
         ]
         self._changed, self._outcomes = set(), []
         try:
-            outputs = [*states, *plans, *(letter.output() for letter in letters)]
+            outputs = [*states, *notices, *plans, *(letter.output() for letter in letters)]
             await self._commit(
                 claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False)))
             )
@@ -165,9 +169,22 @@ class EventPartition(Partition):
     def _publish(self, shop: LiveShop, draft: Draft) -> Output:
         assert draft.sent and draft.sent.published and draft.snapshot
         shop.state = shop.state.with_plan(draft.sent.published)
+        return self._plan_record(shop, draft.sent.result, draft.snapshot.source)
+
+    def _tell_of_failure(self, shop: LiveShop, last: Plan | None) -> Output | None:
+        """A replan that has begun since has its revision already, and speaks for itself. So does the next failure."""
+        error, shop.untold_failure, published = shop.untold_failure, None, shop.state.plan
+        is_current = (last and last.revision) == (published and published.revision)
+        if not (error and is_current and self.shops.get(shop.id) is shop) or (shop.draft and shop.draft.snapshot):
+            return None
+        plan, published = stale_plan(shop.state, last, error)
+        shop.state = replace(shop.state, plan=published)
+        return self._plan_record(shop, encode(plan), shop.state.source)
+
+    def _plan_record(self, shop: LiveShop, plan: bytes, source: Source) -> Output:
         self._changed.add(shop.id)
-        headers = [*draft.snapshot.source.headers, (SOURCE_PARTITION, str(self.name.partition).encode())]
-        return Output(self._around.settings.plans_topic, shop.id.encode(), draft.sent.result, headers)
+        headers = [*source.headers, (SOURCE_PARTITION, str(self.name.partition).encode())]
+        return Output(self._around.settings.plans_topic, shop.id.encode(), plan, headers)
 
     async def _give_way(
         self, refusal: RefusedError, letters: list[DeadLetter], drafts: dict[LiveShop, Draft], link: Link
@@ -182,6 +199,8 @@ class EventPartition(Partition):
         shop = self.shops[name]
         draft = drafts.get(shop)
         if not (draft and draft.sent):
+            if topic == settings.plans_topic:  # Not even the stale plan fits. The log and the metrics tell.
+                return
             self._ceilings[name] = round(CEILING_SHARE * len(value or b"")), time.monotonic() + CEILING_SECONDS
             self.fault = f"the state of shop {quote(name)} is too large for {topic}; raise its max.message.bytes"
             return
@@ -190,4 +209,4 @@ class EventPartition(Partition):
         if smaller := await asyncio.to_thread(shed_for_topic, whole.result, draft.sent.result, topic, known_limit):
             draft.sent = whole.shed_to(smaller)
         else:
-            shop.fail(too_large_alone(value or b"", topic, limit))
+            shop.fail(Error("result_too_large", too_large_alone(value or b"", topic, limit)))

@@ -10,7 +10,8 @@ from aiokafka import TopicPartition
 from paretoshop_service.kafka.clients import open_reader
 from paretoshop_service.kafka.diagnosis import BrokerError
 from paretoshop_service.kafka.reading import bounds, read_to_end
-from paretoshop_service.live.state import ShopState, decode_state
+from paretoshop_service.live.state import ShopState
+from paretoshop_service.live.storage import decode_state
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.settings import Settings
 

@@ -31,14 +31,14 @@ TEMPERATURE_BY_FOCUS = {
 FEWEST_SLICES = 8
 MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1)  # by kind, in the order of `moves`
 # With other features early rejection is a guess, which only pays on a shop that is larger than these.
-EXACT_EARLY_REJECTION = Feature.SETUPS | Feature.FORKS
+EXACT_EARLY_REJECTION = Feature.SETUPS | Feature.FORKS | Feature.WORK_IN_PROGRESS
 LARGEST_EXACT_SHOP = 60
 LARGEST_EXACT_SHOP_WITH_DEADLINES = 400
 TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
 
 
 class Annealer:
-    HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS
+    HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS | Feature.WORK_IN_PROGRESS
 
     def __init__(self, space: Workspace) -> None:
         require(space.model.features, self.HANDLES, "annealing")

@@ -35,10 +35,14 @@ def repair_baseline(space: Workspace) -> Genes | None:
 def steady_starts(model: Model, until: int) -> list[tuple[int, int, int]]:
     """The operations that the baseline starts before `until` and that can stay, each with its machine and start.
 
-    One stays if it slips by no more than the tolerance, and all its predecessors stay. Times are ticks.
+    One stays if it slips by no more than the tolerance, keeps no pin waiting, and all its predecessors stay.
+    Times are ticks.
     """
     operations, graph = model.tables.operations[:-1], new_graph(model.tables)
-    displaced = np.append(~operations["pinned"] & (operations["baseline_start"] * model.grid >= until), False)
+    is_later = (operations["baseline_start"] * model.grid >= until) | (
+        operations["baseline_start"] > model.latest_starts
+    )
+    displaced = np.append(~operations["pinned"] & is_later, False)
     _mark_displaced(model.tables, graph, _baseline_genes(model), ~operations["pinned"], displaced)
     steady = np.flatnonzero(~displaced[:-1] & ~operations["pinned"])
     machines, starts = model.tables.options["machine"][graph.nodes["option"][steady]], graph.timings["start"][steady]

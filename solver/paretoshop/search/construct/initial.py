@@ -32,7 +32,7 @@ def least_work_schedule(space: Workspace) -> None:
 def campaign_schedule(space: Workspace) -> None:
     """Offers a schedule with few setups: a member's order, but one family's jobs after the other's."""
     genes, jobs = space.member(0), space.model.numbering.jobs
-    families = [max((step.family or "" for step in job.operations), key=bool) for job in jobs]
+    families = [max((step.family or "" for step in job.operations), key=bool, default="") for job in jobs]
     numbers = {family: number for number, family in enumerate(dict.fromkeys(families))}
     campaigns = np.array([numbers[family] for family in families])[space.tables.operations["job"][genes["operation"]]]
     genes["option"], genes["not_before"] = UNASSIGNED, 0

@@ -16,7 +16,7 @@ LONGEST_IDLE_SHARE = 0.025  # of the budget; on a large shop this runs out befor
 
 
 class TabuSearch:
-    HANDLES = Feature.SETUPS | Feature.FORKS  # what heads and tails can price
+    HANDLES = Feature.SETUPS | Feature.FORKS | Feature.WORK_IN_PROGRESS  # what heads and tails can price
 
     def __init__(self, space: Workspace) -> None:
         self.space, self.graph, self.tabu = space, new_graph(space.tables), new_tabu(space.tables)

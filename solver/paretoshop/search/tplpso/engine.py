@@ -14,7 +14,7 @@ from paretoshop.schedule.graph import Gene, Genes, new_graph
 from paretoshop.search.tplpso.particles import JOBS, MACHINES, Swarm, Turn, teach
 from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
-HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS
+HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS | Feature.WORK_IN_PROGRESS
 
 HIGH_INERTIA, LOW_INERTIA = 0.9, 0.4
 HIGH_SPREAD, LOW_SPREAD = 1.0, 0.1

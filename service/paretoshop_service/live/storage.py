@@ -1,0 +1,32 @@
+"""A shop's state to bytes and back, from every version that a release has written."""
+
+import msgspec
+
+from paretoshop_service.live.state import VERSION, ShopState
+from paretoshop_service.live.version_1 import decode_version_1
+from paretoshop_service.runtime.errors import ServiceError
+
+
+class _Versioned(msgspec.Struct):
+    version: int
+
+
+def encode_state(state: ShopState) -> bytes:
+    return msgspec.json.encode(state)
+
+
+def decode_state(data: bytes) -> ShopState:
+    """Raises ValueError for bytes that are no shop's state, and ServiceError for a state that is newer than we are."""
+    version = msgspec.json.decode(data, type=_Versioned).version
+    if version > VERSION:
+        raise _newer(f"format {version}")
+    try:
+        return decode_version_1(data) if version == 1 else msgspec.json.decode(data, type=ShopState)
+    except msgspec.ValidationError as error:
+        if "unknown field" in str(error):
+            raise _newer(str(error)) from None
+        raise
+
+
+def _newer(sign: str) -> ServiceError:
+    return ServiceError(f"a shop's state was written by a newer Paretoshop ({sign}); upgrade this one")

@@ -1,0 +1,28 @@
+"""Where a live shop stands when it is planned. A request says what is left to do, and this says what has happened.
+
+Times are ticks of the request's timeline. Work that has begun is not in the request: what the floor does may break any
+rule, so the solver gets only what follows from it.
+"""
+
+from msgspec import Struct, field
+
+
+class MachineState(Struct):
+    """No event reports a changeover, so the machine may be set up for any of its `families`.
+
+    It is taken to have worked `changed_for` on the changeover to `changing_to`, which the last plan had under way.
+    """
+
+    free_at: int
+    families: list[str | None]
+    changing_to: str | None = None
+    changed_for: int = 0
+    load: int = 0  # what is left of its running work
+
+
+class Situation(Struct):
+    now: int = 0
+    busy_until: int = 0  # when all running work is expected to have ended
+    machines: dict[str, MachineState] = field(default_factory=dict)
+    ready: dict[tuple[str, str], int] = field(default_factory=dict)  # the earliest start, by job and operation
+    job_ends: dict[str, int] = field(default_factory=dict)  # of each job's running work; such a job may have no other
