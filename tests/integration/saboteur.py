@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import itertools
 import os
 import signal
 import sys
@@ -50,6 +51,19 @@ def time_out():
     raise TimeoutError
 
 
+def fail_commits_by_turns():
+    """Of three transactions with a plan, one is aborted, one goes through unacknowledged, and one succeeds."""
+    real_commit, turns = partition.commit, itertools.cycle(["aborted", "unacknowledged", "fine"])
+
+    async def sabotaged(claim, outputs, offset, metadata):
+        turn = next(turns) if any(output.topic.endswith(".plans") for output in outputs) else "fine"
+        await real_commit(claim, outputs, offset, (lambda _: time_out()) if turn == "aborted" else metadata)
+        if turn == "unacknowledged":
+            time_out()
+
+    partition.commit = sabotaged
+
+
 def freeze_on_demand():
     """After SIGUSR1 the process stops itself with answers in hand, just before their transaction would begin."""
     is_armed, late_commit = threading.Event(), asyncio.Lock()
@@ -82,6 +96,12 @@ def sabotage(fault):
             plant(*STEPS[int(step)], lambda: os.kill(os.getpid(), signal.SIGKILL))
         case ["lose", "acknowledgements"]:
             plant(*STEPS[6], time_out)
+        case ["fail", "commits", "by", "turns"]:
+            fail_commits_by_turns()
+        case ["retry", "replans", "soon"]:
+            live_shop.FIRST_RETRY_SECONDS, live_shop.LAST_RETRY_SECONDS = 0.2, 1
+        case ["retry", "no", "replan"]:
+            live_shop.FIRST_RETRY_SECONDS = live_shop.LAST_RETRY_SECONDS = 3600
         case ["stick", "the", "poll", "loop"]:
             AIOKafkaConsumer.getmany = stuck_after_a_record(AIOKafkaConsumer.getmany)
         case ["freeze", "on", "demand"]:

@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 
 from paretoshop.readers import read_bytes
-from paretoshop_schemas import InputError, decode_plan, decode_result
+from paretoshop_schemas import InputError, Plan, decode_plan, decode_result
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_service.cli.common import options
+from paretoshop_service.cli.common.display import say
 from paretoshop_service.cli.common.exports import Exports
+from paretoshop_service.cli.common.plans import lack_of
 
 
 def report(
@@ -26,6 +28,8 @@ def report(
     if result.chosen is None:
         cause = f": {error.message}" if (error := getattr(result, "error", None)) else ""
         raise InputError("invalid_value", f"the result is {result.status}, and has no schedule{cause}")
+    if isinstance(result, Plan) and result.stale:  # A dispatch list has no place to say so.
+        say(f"warning: this plan is stale: {lack_of(result.stale)}")
     if not (page or csv):
         page = Path("report" if file == "-" else file).with_suffix(".html")
     Exports(page, csv, file).write(result)

@@ -3,8 +3,9 @@
 from collections import Counter
 
 from paretoshop_schemas import Plan
-from paretoshop_schemas.messages.plan import Change, LateOrder
-from paretoshop_service.cli.common.display import print_front, print_section, say
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.messages.plan import Change, LateOrder, Staleness
+from paretoshop_service.cli.common.display import print_front, print_section, printable, say
 
 CAUSES = {
     "release": "it is released too late",
@@ -20,12 +21,15 @@ CAUSES = {
 def present_plan(plan: Plan) -> None:
     for warning in plan.warnings:
         say(f"warning: {warning}")
-    print_front(f"{plan.shop_id}, revision {plan.revision}, at {plan.now_at or plan.now}", plan, first_number=0)
+    revision = f"revision {plan.revision}{' (STALE)' if plan.stale else ''}"
+    print_front(f"{plan.shop_id}, {revision}, at {plan.now_at or plan.now}", plan, first_number=0)
     print_news(plan)
 
 
 def print_news(plan: Plan) -> None:
-    """What changed, what is late, and what is left out."""
+    """Why it is stale, what changed, what is late, and what is left out."""
+    if plan.stale:
+        print_section(f"Stale: {lack_of(plan.stale)}", [f"{plan.stale.code}: {plan.stale.message}"])
     kinds = Counter(change.kind for change in plan.changes)
     summary = ", ".join(f"{count} {kind}" for kind, count in kinds.items()) or "none"
     print_section(
@@ -34,6 +38,10 @@ def print_news(plan: Plan) -> None:
     print_section(f"Late orders: {len(plan.late_orders) or 'none'}", [_lateness(order) for order in plan.late_orders])
     if plan.unscheduled:
         print_section(f"Unscheduled: {len(plan.unscheduled)}", [order.message for order in plan.unscheduled])
+
+
+def lack_of(stale: Staleness) -> str:
+    return printable(f"no plan could be made for the events up to {quote(stale.latest_event_id)}")
 
 
 def _change(change: Change) -> str:

@@ -5,16 +5,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from paretoshop_schemas import Error, Plan, decode_plan
+from msgspec.structs import replace
+
+from paretoshop_schemas import Error, Plan
 from paretoshop_service.delivery.partition import Surroundings
-from paretoshop_service.kafka.diagnosis import BrokerError
-from paretoshop_service.kafka.plans import latest_plans
+from paretoshop_service.live.stale import stale_plan
 from paretoshop_service.live.state import ShopState
 from paretoshop_service.live.storage import encode_state
-from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.runtime.metrics import ShopReading
-from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.workers.protocol import Answer, Replan
 
 # A burst has ended once it is quiet this long. A stream that never ends is planned after a share of the budget.
@@ -29,6 +28,14 @@ class _Arrival:
 
     read_at: float
     sent_at: float
+
+
+@dataclass(frozen=True)
+class _Failure:
+    """A replan that was to cover the events up to `turn`, and gave no plan."""
+
+    error: Error
+    turn: int
 
 
 @dataclass
@@ -51,7 +58,29 @@ class LiveShop:
         self._oldest: _Arrival | None = None  # Of the events that no draft covers.
         self._timer: asyncio.TimerHandle | None = None
         self._retry_seconds = self._not_before = 0.0
-        self.untold_failure: Error | None = None  # Why the last replan failed, until readers of the plan know.
+        self._failure: _Failure | None = None
+
+    @property
+    def owes_notice(self) -> bool:
+        """Whether readers have yet to learn why the plan is stale. The state tells, so this holds across claims.
+
+        A replan that has begun since has taken the next revision already, so the notice waits for its outcome.
+        """
+        failure, plan = self._failure, self.state.plan
+        if failure is None or failure.turn > self.state.turn or (self.draft and self.draft.snapshot):
+            return False
+        return plan is None or (plan.turn < failure.turn and plan.stale != failure.error.message)
+
+    def give_notice(self, last: Plan | None) -> Plan:
+        """The stale plan, which is in the state from now on. `last` is the plan that readers have."""
+        assert self._failure
+        plan, published = stale_plan(self.state, last, self._failure.error)
+        self.state = replace(self.state, plan=published)
+        return plan
+
+    def put_off_notice(self) -> None:
+        """Until the next failure, so that a notice that cannot be given holds up no event."""
+        self._failure = None
 
     def take(self, state: ShopState, is_breakdown: bool = False) -> None:
         """The state after an event."""
@@ -86,13 +115,14 @@ class LiveShop:
         self._around.metrics.plans.labels("ok").inc()
         if draft.oldest.sent_at > 0:
             self._around.metrics.event_to_plan_seconds.observe(max(0, time.time() - draft.oldest.sent_at))
-        self._retry_seconds, self.untold_failure = 0, None
+        self._retry_seconds, self._failure = 0, None
         if self.draft is draft:
             self.draft = None
         self._plan_if_due()
 
-    def fail(self, error: Error) -> None:
+    def fail(self, draft: Draft, error: Error) -> None:
         """The last schedule stays the current one, and is marked as stale."""
+        self._failure = _Failure(error, (draft.snapshot or self.state).turn)
         self._retry_seconds = min(max(2 * self._retry_seconds, FIRST_RETRY_SECONDS), LAST_RETRY_SECONDS)
         self._not_before = time.monotonic() + self._retry_seconds
         log.error("no plan could be made", shop_id=self.id, cause=error.message, retry_seconds=self._retry_seconds)
@@ -100,9 +130,7 @@ class LiveShop:
         if self.draft:
             self._discard(self.draft)
         self._plan_at(self._not_before)
-        if self.state.plan is None or self.state.plan.stale != error.message:
-            self.untold_failure = error
-            self._on_plan()
+        self._on_plan()
 
     def abandon(self) -> None:
         if self._timer:
@@ -156,7 +184,7 @@ class LiveShop:
         if draft.answer.cancelled():  # The service is stopping, and the next owner makes this plan.
             self._discard(draft)
         elif error := draft.answer.result().error:
-            self.fail(error)
+            self.fail(draft, error)
         else:
             draft.sent = draft.answer.result()
             self._on_plan()
@@ -164,15 +192,3 @@ class LiveShop:
     def _discard(self, draft: Draft) -> None:
         self.draft, self._oldest = None, draft.oldest
         draft.answer.cancel()
-
-
-async def last_plans_of(settings: Settings, shops: list[LiveShop]) -> dict[LiveShop, Plan | None]:
-    """From the topic, since a state holds too little of its plan to write that again."""
-    try:
-        records = await latest_plans(settings, [shop.id for shop in shops]) if shops else []
-    except ServiceError as error:  # The topic is gone, which the service waits out.
-        raise BrokerError(str(error)) from None
-    return {
-        shop: await asyncio.to_thread(decode_plan, record.value) if record and record.value else None
-        for shop, record in zip(shops, records, strict=True)
-    }

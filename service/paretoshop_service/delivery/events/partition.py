@@ -2,17 +2,19 @@
 
 import asyncio
 import time
+from collections.abc import Container
 
 from aiokafka import ConsumerRecord, TopicPartition
 from msgspec.structs import replace
 
-from paretoshop_schemas import Error, InputError, Plan, encode
+from paretoshop_schemas import Error, InputError, encode
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import Event, MachineDown, OrderPlaced, ShopDefined
 from paretoshop_service.delivery.commit import Claim, RefusedError
 from paretoshop_service.delivery.dead_letter import DeadLetter
-from paretoshop_service.delivery.events.live_shop import Draft, LiveShop, last_plans_of
+from paretoshop_service.delivery.events.live_shop import Draft, LiveShop
+from paretoshop_service.delivery.events.notices import plans_to_mark
 from paretoshop_service.delivery.events.state_log import StateLog
 from paretoshop_service.delivery.partition import Partition, Surroundings
 from paretoshop_service.kafka.batches import CutValue
@@ -20,10 +22,9 @@ from paretoshop_service.kafka.clients import Link, Output
 from paretoshop_service.kafka.headers import SOURCE_PARTITION, travelling_headers
 from paretoshop_service.kafka.topics import message_limit
 from paretoshop_service.live.apply import apply
-from paretoshop_service.live.stale import stale_plan
 from paretoshop_service.live.state import ShopState, Source
 from paretoshop_service.live.storage import encode_state
-from paretoshop_service.workers.shedding import shed_for_topic, too_large_alone
+from paretoshop_service.workers.shedding import shed_for_topic
 
 LONGEST_HEADER = 1024
 # Each commit writes a shop's whole state, so events are gathered for a moment after one.
@@ -124,10 +125,9 @@ class EventPartition(Partition):
         self._changed, self._outcomes = set(), []
 
     async def _commit_news(self, claim: Claim, link: Link) -> bool:
-        last_plans = await last_plans_of(self._around.settings, [s for s in self.shops.values() if s.untold_failure])
+        stale = await plans_to_mark(self._around.settings, self.shops.values())
         drafts = {shop: shop.draft for shop in self.shops.values() if shop.draft and shop.draft.sent}
-        notices = [notice for shop, last in last_plans.items() if (notice := self._tell_of_failure(shop, last))]
-        if self._position == self._committed and not drafts and not notices:
+        if self._position == self._committed and not drafts and not stale:
             return False
         # All is gathered before the first wait, since events go on being applied meanwhile.
         settings, position, letters, outcomes = (
@@ -137,6 +137,7 @@ class EventPartition(Partition):
             self._outcomes,
         )
         plans = [self._publish(shop, draft) for shop, draft in drafts.items()]
+        plans += [self._record(shop, encode(shop.give_notice(last)), shop.state.source) for shop, last in stale.items()]
         names = list({*self._changed, *self._states.left_behind()})
         states = [
             Output(settings.state_topic, name.encode(), encode_state(self.shops[name].state), [], self.name.partition)
@@ -144,12 +145,12 @@ class EventPartition(Partition):
         ]
         self._changed, self._outcomes = set(), []
         try:
-            outputs = [*states, *notices, *plans, *(letter.output() for letter in letters)]
+            outputs = [*states, *plans, *(letter.output() for letter in letters)]
             await self._commit(
                 claim, outputs, position, lambda at: self._states.note(dict(zip(names, at, strict=False)))
             )
         except RefusedError as refusal:
-            await self._give_way(refusal, letters, drafts, link)
+            await self._give_way(refusal, letters, drafts, stale, link)
             raise
         self._committed, self._has_uncommitted = position, self._position > position
         self._letters = {offset: letter for offset, letter in self._letters.items() if offset >= position}
@@ -169,25 +170,20 @@ class EventPartition(Partition):
     def _publish(self, shop: LiveShop, draft: Draft) -> Output:
         assert draft.sent and draft.sent.published and draft.snapshot
         shop.state = shop.state.with_plan(draft.sent.published)
-        return self._plan_record(shop, draft.sent.result, draft.snapshot.source)
+        return self._record(shop, draft.sent.result, draft.snapshot.source)
 
-    def _tell_of_failure(self, shop: LiveShop, last: Plan | None) -> Output | None:
-        """A replan that has begun since has its revision already, and speaks for itself. So does the next failure."""
-        error, shop.untold_failure, published = shop.untold_failure, None, shop.state.plan
-        is_current = (last and last.revision) == (published and published.revision)
-        if not (error and is_current and self.shops.get(shop.id) is shop) or (shop.draft and shop.draft.snapshot):
-            return None
-        plan, published = stale_plan(shop.state, last, error)
-        shop.state = replace(shop.state, plan=published)
-        return self._plan_record(shop, encode(plan), shop.state.source)
-
-    def _plan_record(self, shop: LiveShop, plan: bytes, source: Source) -> Output:
+    def _record(self, shop: LiveShop, plan: bytes, source: Source) -> Output:
         self._changed.add(shop.id)
         headers = [*source.headers, (SOURCE_PARTITION, str(self.name.partition).encode())]
         return Output(self._around.settings.plans_topic, shop.id.encode(), plan, headers)
 
     async def _give_way(
-        self, refusal: RefusedError, letters: list[DeadLetter], drafts: dict[LiveShop, Draft], link: Link
+        self,
+        refusal: RefusedError,
+        letters: list[DeadLetter],
+        drafts: dict[LiveShop, Draft],
+        stale: Container[LiveShop],
+        link: Link,
     ) -> None:
         settings, (topic, key, value, *_) = self._around.settings, refusal.output
         if topic == settings.dead_letters_topic:
@@ -197,10 +193,12 @@ class EventPartition(Partition):
             return
         name, limit = (key or b"").decode(), await message_limit(link.admin, topic)
         shop = self.shops[name]
+        if shop in stale:  # A notice with no schedule would fit, but would take the last one from its readers.
+            self._log.warning("the plan is too large to be marked as stale", shop_id=name, refused_by=topic)
+            shop.put_off_notice()
+            return
         draft = drafts.get(shop)
         if not (draft and draft.sent):
-            if topic == settings.plans_topic:  # Not even the stale plan fits. The log and the metrics tell.
-                return
             self._ceilings[name] = round(CEILING_SHARE * len(value or b"")), time.monotonic() + CEILING_SECONDS
             self.fault = f"the state of shop {quote(name)} is too large for {topic}; raise its max.message.bytes"
             return
@@ -209,4 +207,6 @@ class EventPartition(Partition):
         if smaller := await asyncio.to_thread(shed_for_topic, whole.result, draft.sent.result, topic, known_limit):
             draft.sent = whole.shed_to(smaller)
         else:
-            shop.fail(Error("result_too_large", too_large_alone(value or b"", topic, limit)))
+            # With no size in it, since each new message is a new notice, and each retry has another size.
+            problem = f"even with no alternatives, the plan is too large for {topic}; raise its max.message.bytes"
+            shop.fail(draft, Error("result_too_large", problem + (f", which is {limit:,}" if limit else "")))
