@@ -85,11 +85,11 @@ class Site(contextlib.ExitStack):
         self.admin = AdminClient(self.connection)
         self.replicas = []
 
-    def serve(self, *flags, workers=2, partitions=1, wait=True, sabotage=None, program=PARETOSHOP):
+    def serve(self, *flags, workers=2, partitions=1, wait=True, sabotage=None, program=PARETOSHOP, environment=None):
         """`sabotage` names a fault for `saboteur.py` to plant."""
         program = [sys.executable, Path(__file__).with_name("saboteur.py"), sabotage] if sabotage else program
         sizes = ["--workers", str(workers), "--partitions", str(partitions), "--session-timeout-seconds", "3"]
-        replica = self.start(["serve", *self.flags, "--group-id", self.prefix, *sizes, *flags], program)
+        replica = self.start(["serve", *self.flags, "--group-id", self.prefix, *sizes, *flags], program, environment)
         if wait:
             replica.wait_until_ready()
         return replica

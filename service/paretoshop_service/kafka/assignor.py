@@ -2,6 +2,9 @@
 
 A partition that moves loses its running solves. aiokafka's round robin moves most of them, and its sticky assignor
 balances only the total, so that one replica may get all the requests.
+
+A replica exits when it meets a shop's state that is newer than its own. So during an upgrade, the events go only to the
+replicas that read the newest states. That holds once one of those leads the group, since the leader alone assigns.
 """
 
 import time
@@ -10,6 +13,10 @@ from collections.abc import Iterable, Mapping, Sequence
 import msgspec
 from aiokafka.cluster import ClusterMetadata
 from aiokafka.coordinator.protocol import ConsumerProtocolMemberAssignment, ConsumerProtocolMemberMetadata
+from msgspec.structs import replace
+
+# The newest version of a shop's state that this release reads.
+STATE_VERSION = 2
 
 
 class _Holding(msgspec.Struct):
@@ -17,6 +24,7 @@ class _Holding(msgspec.Struct):
 
     round: int = 0
     partitions: dict[str, list[int]] = {}
+    state_version: int = 1  # The member's own word, since an older leader drops it.
 
 
 class SteadyAssignor:
@@ -27,7 +35,8 @@ class SteadyAssignor:
         self._holding = msgspec.json.encode(_Holding())
 
     def metadata(self, topics: Iterable[str]) -> ConsumerProtocolMemberMetadata:
-        return ConsumerProtocolMemberMetadata(0, sorted(topics), self._holding)
+        holding = replace(msgspec.json.decode(self._holding, type=_Holding), state_version=STATE_VERSION)
+        return ConsumerProtocolMemberMetadata(0, sorted(topics), msgspec.json.encode(holding))
 
     def on_assignment(self, assignment: ConsumerProtocolMemberAssignment) -> None:
         self._holding = assignment.user_data or self._holding
@@ -40,11 +49,11 @@ class SteadyAssignor:
         this_round = max(before[newest_first[0]].round + 1, time.time_ns())  # The clock serves a group of newcomers.
         after = {name: _Holding(this_round) for name in members}
         for topic in sorted({topic for member in members.values() for topic in member.subscription}):
-            held = {
-                name: before[name].partitions.get(topic, [])
-                for name in newest_first
-                if topic in members[name].subscription
-            }
+            takers = [name for name in newest_first if topic in members[name].subscription]
+            if topic.endswith(".events"):
+                newest = max(before[name].state_version for name in takers)
+                takers = [name for name in takers if before[name].state_version == newest]
+            held = {name: before[name].partitions.get(topic, []) for name in takers}
             for name, partitions in share(cluster.partitions_for_topic(topic) or (), held).items():
                 after[name].partitions[topic] = partitions
         return {

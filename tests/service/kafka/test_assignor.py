@@ -3,9 +3,10 @@ from types import SimpleNamespace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from paretoshop_service.kafka.assignor import SteadyAssignor
+from paretoshop_service.kafka.assignor import STATE_VERSION, SteadyAssignor
+from paretoshop_service.live.state import VERSION
 
-TOPICS = ["events", "requests"]
+TOPICS = ["p.events", "p.requests"]
 
 
 def rebalance(members, count):
@@ -53,3 +54,15 @@ def test_what_release_1_sends_to_the_group_is_read():
     given = SteadyAssignor().assign(cluster, {"new": SteadyAssignor().metadata(["requests"]), "old": member})
 
     assert (SteadyAssignor.name, given["old"].assignment) == ("paretoshop-1", [("requests", [0])])
+
+
+def test_events_go_only_to_the_members_that_read_the_newest_states():
+    old = SimpleNamespace(subscription=TOPICS, user_data=b'{"round":4,"partitions":{"p.events":[0,1]}}')
+    new, cluster = SteadyAssignor(), SimpleNamespace(partitions_for_topic=lambda _: {0, 1})
+    new.on_assignment(SimpleNamespace(user_data=b'{"round":4,"partitions":{"p.requests":[1]}}'))  # from an old leader
+
+    given = SteadyAssignor().assign(cluster, {"new": new.metadata(TOPICS), "old": old})
+
+    assert given["old"].assignment == [("p.requests", [0])]
+    assert given["new"].assignment == [("p.events", [0, 1]), ("p.requests", [1])]
+    assert STATE_VERSION == VERSION

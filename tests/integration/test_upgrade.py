@@ -1,0 +1,147 @@
+"""Replicas of the last release and of today's code in one group, on Apache Kafka."""
+
+import itertools
+import json
+from collections import Counter
+
+import pytest
+
+from paretoshop_service.live.storage import decode_state
+from tests.integration.shop import Shop
+from tests.release import release_environment
+from tests.service.live.day import places
+from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, run_cli
+
+pytestmark = pytest.mark.usefixtures("real_kafka")
+
+PARTITIONS = 4
+NEWER = "written by a newer Paretoshop (format 2)"
+
+
+def start(site, is_old, partitions=PARTITIONS):
+    return site.serve(workers=1, partitions=partitions, wait=False, environment=release_environment() if is_old else {})
+
+
+def held(replica, topic):
+    """The partitions that it was given last."""
+    names = [entry["partitions"] for entry in replica.logged("partitions assigned")] or [[]]
+    return {int(name.rpartition(":")[2]) for name in names[-1] if f".{topic}:" in name}
+
+
+def state_versions(site):
+    return {record.partition(): json.loads(record.value())["version"] for record in site.read("state")}
+
+
+class Flow:
+    """Requests and orders for each partition. They keep coming for as long as the test waits for anything."""
+
+    def __init__(self, site):
+        self.site, self.producer, self.requests = site, site.producer(), []
+        self.shops, self.turns = [Shop(site, f"s{n}", n) for n in range(PARTITIONS)], itertools.count()
+        self.orders = {shop.name: set() for shop in self.shops}
+        for shop in self.shops:
+            shop.send(shop.defined(budget_seconds=0.05))
+
+    def until(self, condition):
+        eventually(lambda: self._send_more() or condition())
+
+    def _send_more(self):
+        turn = next(self.turns)
+        if turn % 3:  # Slow enough for a replica with one worker to keep up.
+            return
+        shop, name = self.shops[turn % PARTITIONS], f"n{turn}"
+        self.requests.append(name)
+        self.orders[shop.name].add(f"{name}/o")
+        for topic, message in (("events", shop.order(name)), ("requests", quick_request(name))):
+            self.producer.produce(f"{self.site.prefix}.{topic}", json.dumps(message), shop.name, shop.partition)
+        assert self.producer.flush(PATIENCE_SECONDS) == 0
+
+    def until_served_by(self, replica):
+        """Until it has committed one more result and one more plan."""
+        before = {event: len(replica.logged(event)) for event in ("answered", "planned")}
+        self.until(lambda: all(len(replica.logged(event)) > count for event, count in before.items()))
+
+    def stop(self, replica):
+        replica.process.terminate()
+        self.until(lambda: replica.process.poll() is not None)
+        assert replica.process.returncode == 0
+
+
+def test_a_rolling_upgrade_loses_nothing_and_answers_nothing_twice(site):
+    leader = start(site, is_old=True)
+    leader.wait_until_ready()
+    second, flow = start(site, is_old=True), Flow(site)
+    flow.until_served_by(second)
+    # An old replica knows no operation_progress.
+    gauge = Shop(site, "gauge")
+    work = {"order_id": "A", "operation": "o"}
+    gauge.send(
+        gauge.defined(budget_seconds=0.05),
+        gauge.order("A"),
+        gauge.event("operation_started", machine="m0", **work),
+        gauge.event("operation_progress", at=4, remaining=30, **work),
+    )
+    flow.until(lambda: site.read("dead-letters"))
+
+    # A new replica joins, and then an old one leaves, as the chart has it. No partition goes from new to old.
+    new = start(site, is_old=False)
+    flow.until_served_by(new)
+    flow.stop(second)
+    flow.until(lambda: len(held(new, "events")) == PARTITIONS / 2)
+    flow.until(lambda: all(state_versions(site).get(number) == 2 for number in held(new, "events")))
+    flow.until_served_by(leader)
+
+    # The new one fails, so its states go to the old leader, which exits.
+    new.process.kill()
+    flow.until(lambda: leader.process.poll() is not None)
+    assert (leader.process.returncode, NEWER in leader.log_file.read_text()) == (1, True)
+
+    # Both are restarted. Now a new replica leads, and gives the old one only requests.
+    new = start(site, is_old=False)
+    flow.until(lambda: held(new, "events"))
+    old = start(site, is_old=True)
+    flow.until(lambda: old.logged("answered"))
+    flow.until_served_by(new)
+    assert (held(old, "events"), len(held(old, "requests"))) == (set(), PARTITIONS / 2)
+    flow.stop(old)
+
+    (letter,) = site.read("dead-letters")
+    assert (dict(letter.headers())["code"], json.loads(letter.value())["event_id"]) == (b"invalid_value", "e4")
+    assert run_cli("dead-letters", "replay", "--code", "invalid_value", *site.flags).returncode == 0
+    assert places(gauge.current()) == {"A/o": ("m0", 0, 34)}
+    assert {shop.name: set(places(shop.current())) for shop in flow.shops} == flow.orders
+    eventually(lambda: set(site.answered_ids()) == set(flow.requests))
+    assert new.stop() == 0
+    for topic in ("plans", "state", "dead-letters"):
+        site.wait_until_decided(topic)
+    assert site.answered_ids() == sorted(flow.requests)
+    assert Counter(json.loads(record.value())["status"] for record in site.read("results")).keys() == {"ok"}
+    assert len(site.read("dead-letters")) == 1  # An order that was applied twice would be one more.
+    states = {record.key().decode(): decode_state(record.value()) for record in site.read("state")}
+    for shop in (*flow.shops, gauge):
+        state = states[shop.name]
+        assert state.turn == state.plan.turn == shop.count
+        assert [plan["revision"] for plan in shop.plans()] == list(range(1, state.plan.revision + 1))
+
+
+def test_a_rollback_needs_the_new_states_deleted_and_those_shops_begin_anew(site):
+    new, shop = start(site, is_old=False, partitions=1), Shop(site, "s")
+    new.wait_until_ready()
+    shop.send(shop.defined(), shop.order("A"))
+    shop.current()
+    site.send(quick_request("before"))
+    site.result("before")
+    assert new.stop() == 0
+    shop.send(shop.defined(), shop.order("B"))
+
+    refusing = start(site, is_old=True, partitions=1)
+    assert (refusing.process.wait(PATIENCE_SECONDS), NEWER in refusing.log_file.read_text()) == (1, True)
+    assert site.committed("events").offset == 2
+
+    site.send(None, to="state", key=b"s")
+    site.send(quick_request("after"))
+    start(site, is_old=True, partitions=1)
+
+    assert (shop.current()["revision"], list(places(shop.current()))) == (1, ["B/o"])
+    site.result("after")
+    assert site.answered_ids() == ["after", "before"]
