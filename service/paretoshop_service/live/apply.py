@@ -17,6 +17,7 @@ from paretoshop_schemas.messages.event import (
 )
 from paretoshop_service.live import orders
 from paretoshop_service.live.facts import Down, Facts, Up
+from paretoshop_service.live.forgetting import forget_the_old
 from paretoshop_service.live.objectives import cost_that_holds
 from paretoshop_service.live.reports import record
 from paretoshop_service.live.state import VERSION, ShopState
@@ -103,7 +104,8 @@ def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
         facts = orders.place(facts, event.order, at, notes)
     else:
         facts = orders.update(facts, event, at, notes)
-    return replace(state, facts=facts, held_cost=state.held_cost if isinstance(event, orders.OperationEvent) else 0)
+    held_cost = state.held_cost if isinstance(event, orders.OperationEvent) else 0
+    return replace(state, facts=forget_the_old(state.facts, facts), held_cost=held_cost)
 
 
 def _select(state: ShopState, event: AlternativeSelected) -> ShopState:

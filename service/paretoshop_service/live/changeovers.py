@@ -18,47 +18,45 @@ def presumed_setups(floor: Floor, plan: Published | None) -> dict[str, PresumedS
     found = {}
     for machine in floor.facts.definition.machines:
         if machine.id not in busy:
-            setup = _since_last_work(floor, machine, plan)
-            found[machine.id] = (
-                _advanced(floor, setup, plan.now, *upcoming[machine.id]) if plan and machine.id in upcoming else setup
-            )
+            found[machine.id] = _at_last_plan(floor, machine, plan)
+            if plan and machine.id in upcoming:
+                found[machine.id] = _advanced(floor, found[machine.id], plan.now, *upcoming[machine.id])
     return found
 
 
 def _upcoming(floor: Floor, planned: Mapping[tuple[str, str], Placement]) -> dict[str, tuple[Placement, str | None]]:
     """Of the waiting work, what the plan has first on each machine, with its family. Cancelled work counts too."""
-    found: dict[str, tuple[Placement, str | None]] = {}
-    for name, family in floor.waiting_families.items():
-        place = planned.get(name)
-        if place and (place.machine not in found or (place.start, -place.setup) < _rank(found[place.machine][0])):
-            found[place.machine] = place, family
-    return found
+    waiting = [(planned[name], family) for name, family in floor.waiting_families.items() if name in planned]
+    waiting.sort(key=lambda entry: (entry[0].start, -entry[0].setup), reverse=True)
+    return {place.machine: (place, family) for place, family in waiting}
 
 
-def _rank(place: Placement) -> tuple[int, int]:
-    return place.start, -place.setup
+def _free_from(floor: Floor, machine: str, time: int) -> int:
+    return max(time, floor.last_work[machine][0]) if machine in floor.last_work else time
 
 
-def _since_last_work(floor: Floor, machine: Machine, plan: Published | None) -> PresumedSetup:
-    since, family = floor.last_work.get(machine.id, (None, machine.initial_family))
-    earlier = plan.presumed.get(machine.id) if plan else None
-    return (
-        earlier
-        if earlier and (earlier.since, earlier.families[0]) == (since, family)
-        else PresumedSetup(since, [family])
-    )
+def _at_last_plan(floor: Floor, machine: Machine, plan: Published | None) -> PresumedSetup:
+    """What that plan presumed, less the time in which the machine has since turned out to be busy or down."""
+    family = floor.last_work[machine.id][1] if machine.id in floor.last_work else machine.initial_family
+    if plan and (earlier := plan.presumed.get(machine.id)) and earlier.families[0] == family:
+        since = _free_from(floor, machine.id, earlier.since)
+        if since < plan.now:
+            possible = floor.calendar(machine.id).working_time(since, plan.now)
+            return PresumedSetup(since, earlier.families, earlier.changing_to, min(earlier.changed_for, possible))
+    return PresumedSetup(floor.now, [family])
 
 
 def _advanced(
     floor: Floor, setup: PresumedSetup, planned_at: int, place: Placement, family: str | None
 ) -> PresumedSetup:
     """A plan has each changeover as late as it can be."""
-    begin = planned_at if setup.since is None else max(planned_at, setup.since)
-    shifts = Calendar(floor.shifts[place.machine])
-    begin = shifts.after_working(begin, max(0, shifts.working_time(begin, place.start) - place.setup))
+    free, shifts = _free_from(floor, place.machine, planned_at), Calendar(floor.shifts[place.machine])
+    begin = shifts.after_working(free, max(0, shifts.working_time(free, place.start) - place.setup))
     done = min(place.setup, floor.calendar(place.machine).working_time(begin, floor.now))
     if done <= 0:
         return setup
-    if family == setup.changing_to or not setup.changed_for:
+    if not setup.changed_for:
+        return PresumedSetup(begin, setup.families, family, done)
+    if family == setup.changing_to:
         return PresumedSetup(setup.since, setup.families, family, setup.changed_for + done)
-    return PresumedSetup(setup.since, list(dict.fromkeys([*setup.families, setup.changing_to])), family, done)
+    return PresumedSetup(begin, list(dict.fromkeys([*setup.families, setup.changing_to])), family, done)

@@ -1,7 +1,7 @@
 """How much is left of an operation that has begun, and when running work will end."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from paretoshop.model.calendars import Calendar
@@ -29,7 +29,7 @@ class _Left(NamedTuple):
 
 
 class Estimate:
-    """For one operation. `shifts_of` gives the planned downtime of a stint's machine."""
+    """For one operation. `shifts` is each machine's planned downtime."""
 
     def __init__(
         self,
@@ -37,15 +37,10 @@ class Estimate:
         step: Operation,
         stints: Sequence[Stint],
         timeline: Timeline,
-        shifts_of: Callable[[Stint], list[Span]],
+        shifts: Mapping[str, list[Span]],
     ) -> None:
-        self._order, self._step, self._stints, self._timeline, self._shifts_of = (
-            order,
-            step,
-            stints,
-            timeline,
-            shifts_of,
-        )
+        self._order, self._step, self._stints = order, step, stints
+        self._timeline, self._shifts = timeline, shifts
         self._progress = order.progress.get(step.id)
 
     def expected_end(self, now: int) -> Expectation:
@@ -122,4 +117,5 @@ class Estimate:
         """Only resumable work pauses, and only over downtime that began after it did."""
         if not self._step.resumable:
             return Calendar([])
-        return Calendar([*stint.pauses, *(span for span in self._shifts_of(stint) if span[0] > stint.start.at)])
+        shifts = self._shifts.get(stint.start.machine, [])
+        return Calendar([*stint.pauses, *(span for span in shifts if span[0] > stint.start.at)])

@@ -100,5 +100,6 @@ class Facts(Stored, frozen=True):
     def is_unfinished(self, work: Work) -> bool:
         """Whether it may yet run, or still be running though its order is cancelled."""
         order = self.order_of(work)
-        is_current = order is not None and (order.cancelled_at is not None or self.orders.get(work[0]) is order)
-        return is_current and order is not None and work[2] not in order.completed
+        if order is None or order.steps == [] or work[2] in order.completed:
+            return False
+        return order.cancelled_at is not None or self.orders.get(work[0]) is order

@@ -50,7 +50,8 @@ class Floor:
         }
         self.outages = {name: history.outages[name] for name in self.shifts}
         self.working = {name for name, outages in self.outages.items() if not outages or outages[-1].end is not None}
-        self.last_work, self._stints = history.last_work(), history.stints
+        self.last_work = {name: (past[-1].at, past[-1].report.family) for name, past in history.past_work().items()}
+        self._stints = history.stints
         self.running: list[Running] = []
         self.remainders: list[Remainder] = []
         self.unscheduled: list[UnscheduledOrder] = []
@@ -82,7 +83,7 @@ class Floor:
             stints = self._stints.get((name, order.placed_at, step.id), [])
             if step.id in order.completed:
                 continue
-            estimate = Estimate(order, step, stints, self.times.timeline, self._shifts_of)
+            estimate = Estimate(order, step, stints, self.times.timeline, self.shifts)
             if stints and stints[-1].stop is None:
                 done_after = next((later.id for later in steps[place:] if later.id in order.completed), None)
                 ends[step.id] = self._note_running(name, step, stints[-1], estimate, done_after)
@@ -122,9 +123,6 @@ class Floor:
             for option in step.options
         ]
         return replace(step, options=left)
-
-    def _shifts_of(self, stint: Stint) -> list[Span]:
-        return self.shifts.get(stint.start.machine, [])
 
     def _double_bookings(self) -> Iterator[str]:
         holders: dict[str, Running] = {}

@@ -26,38 +26,51 @@ class Stint(NamedTuple):
     stop: int | None  # None while it runs
     pauses: list[Span]
     was_broken_off: bool
+    limit: int | None  # when it stopped at the latest, had no outage broken it off
+
+
+class Sighting(NamedTuple):
+    """A machine stopped working on what the report names."""
+
+    at: int
+    began: int
+    report: Started | Completed
 
 
 class History:
     def __init__(self, facts: Facts) -> None:
         self._facts, self._routings = facts, routings_of(facts.definition)
         self._machines = {machine.id for machine in facts.definition.machines}
-        self._reports = by_machine(facts.reports)
-        self.outages = defaultdict(list, {name: outages_in(own) for name, own in self._reports.items()})
+        self.reports = by_machine(facts.reports)
+        self.outages = defaultdict(list, {name: outages_in(own) for name, own in self.reports.items()})
         starts: dict[Work, list[Started]] = defaultdict(list)
-        self._completed_at: dict[Work, int] = {}
+        self._completed_at: dict[Work, list[int]] = defaultdict(list)
         for report in facts.reports:
             if isinstance(report, Started):
                 starts[report.work].append(report)
             elif isinstance(report, Completed):
-                self._completed_at[report.work] = report.at
+                self._completed_at[report.work].append(report.at)
         self.stints = {work: list(self._stints(work, own)) for work, own in starts.items()}
 
-    def last_work(self) -> dict[str, tuple[int, str | None]]:
-        """When each machine last stopped working, and on which family."""
-        ends = [
-            (stint.stop, stint.start.at, 1, stint.start)
-            for stint in itertools.chain.from_iterable(self.stints.values())
-            if stint.stop is not None
-        ]
-        sightings: list[tuple[int, int, int, Started | Completed]] = list(ends)
-        for own in self._reports.values():
-            sightings += [(one.at, self._began(one), 0, one) for one in own if isinstance(one, Completed)]
-        sightings.sort(key=lambda sighting: (*sighting[:3], sighting[3].work))
-        return {one.machine: (at, one.family) for at, _, _, one in sightings if one.machine and one.takes_time}
+    def past_work(self) -> dict[str, list[Sighting]]:
+        """By machine, in the order in which it stopped. Of two that stopped at once, the one begun later is last."""
+        stints = itertools.chain.from_iterable(self.stints.values())
+        reports = itertools.chain.from_iterable(self.reports.values())
+        found = [Sighting(one.at, self._began(one), one) for one in reports if isinstance(one, Completed)]
+        found += [Sighting(one.stop, one.start.at, one.start) for one in stints if one.stop is not None]
+        past = defaultdict(list)
+        for one in sorted(found, key=lambda one: (one.at, one.began, one.report.work)):
+            if one.report.machine and one.report.takes_time:
+                past[one.report.machine].append(one)
+        return past
+
+    def next_other_start(self, start: Started, since: int) -> Started | None:
+        """The first other work that took the machine after this start, from `since` on."""
+        starts = (one for one in self.reports[start.machine] if isinstance(one, Started) and one.takes_time)
+        return next((one for one in starts if one.work != start.work and one.at > start.at and one.at >= since), None)
 
     def _began(self, completion: Completed) -> int:
-        """Work with no reported start is taken to have begun before any other that stopped at the same time."""
+        """Work with no reported start is taken to have been brief."""
         stints = self.stints.get(completion.work)
         return stints[-1].start.at if stints else completion.at - 1
 
@@ -65,7 +78,7 @@ class History:
         for start, following in itertools.zip_longest(starts, starts[1:]):
             limits = [following.at] if following else []
             if not self._facts.is_unfinished(work):
-                limits.append(max(start.at, self._completed_at.get(work, start.at)))
+                limits.append(next((at for at in self._completed_at[work] if at >= start.at), start.at))
             limits += self._heard_of_after_cancellation(start)[:1]
             yield self._stint(start, min(limits, default=None))
 
@@ -74,7 +87,7 @@ class History:
         order = self._facts.order_of(start.work)
         if order is None or order.cancelled_at is None:
             return []
-        own = self._reports[start.machine]
+        own = self.reports[start.machine]
         return [report.at for report in own[own.index(start) + 1 :] if report.at >= order.cancelled_at]
 
     def _stint(self, start: Started, limit: int | None) -> Stint:
@@ -85,41 +98,44 @@ class History:
         ]
         pauses: list[Span] = []
         for outage, following in itertools.zip_longest(struck, struck[1:]):
-            if outage.end is None or not self._resumes(start, outage, following.start if following else limit):
-                return Stint(start, outage.start, pauses, True)
+            if (
+                outage.end is None
+                or not (outage.is_timed and self._can_resume(start))
+                or self._was_displaced(start, outage, following.start if following else limit, limit)
+            ):
+                return Stint(start, outage.start, pauses, True, limit)
             pauses.append((outage.start, outage.end))
-        return Stint(start, limit, pauses, False)
+        return Stint(start, limit, pauses, False, limit)
 
-    def _resumes(self, start: Started, outage: Outage, until: int | None) -> bool:
-        """Resumable work is expected to go on after a timed outage. Other work on its machine shows that it did not."""
+    def _can_resume(self, start: Started) -> bool:
         order = self._facts.order_of(start.work)
-        if order is None or outage.end is None or not outage.is_timed or start.machine not in self._machines:
+        steps = steps_of(order, self._routings) if order and start.machine in self._machines else []
+        return any(step.resumable for step in steps if step.id == start.work[2])
+
+    def _was_displaced(self, start: Started, outage: Outage, until: int | None, limit: int | None) -> bool:
+        """Other work by `until` shows that paused work did not go on, unless that made progress in the same stint."""
+        other, order = self.next_other_start(start, outage.start), self._facts.order_of(start.work)
+        if other is None or (until is not None and other.at > until):
             return False
-        if not any(step.resumable for step in steps_of(order, self._routings) if step.id == start.work[2]):
-            return False
-        if (progress := order.progress.get(start.work[2])) and progress.at > outage.end:
+        progress = order.progress.get(start.work[2]) if order else None
+        if progress is None or outage.end is None:
             return True
-        return not any(
-            isinstance(other, Started) and other.work != start.work and other.takes_time
-            for other in self._reports[start.machine]
-            if other.at > start.at and other.at >= outage.start and (until is None or other.at <= until)
-        )
+        return progress.at <= outage.end or (limit is not None and progress.at >= limit)
 
 
 def outages_in(reports: Sequence[Report]) -> list[Outage]:
     """Of one machine. An outage ends at its `until`, or when the machine is up or starts work, whichever is first."""
     found: list[Outage] = []
-    was_reported_down = False
     for at, group in itertools.groupby(reports, lambda report: report.at):
         kinds = {type(report): report for report in group}
-        is_down = bool(found) and (found[-1].end is None or found[-1].end >= at)
-        if is_down and (Up in kinds or Started in kinds):
-            found[-1], is_down = found[-1]._replace(end=at), False
+        was_down = bool(found) and (found[-1].end is None or found[-1].end >= at)
+        is_mended = Up in kinds or Started in kinds
+        if was_down and is_mended:
+            found[-1] = found[-1]._replace(end=at)
         if isinstance(down := kinds.get(Down), Down):
-            if Up in kinds and (not was_reported_down or down.until == at):
-                found.append(Outage(at, at, down.until is not None, is_blip=True))
+            is_timed = down.until is not None
+            if Up in kinds and (not was_down or down.until == at):
+                found.append(Outage(at, at, is_timed, is_blip=True))
             else:
-                found.append(Outage(found.pop().start if is_down else at, down.until, down.until is not None))
-        if kinds.keys() - {Completed}:
-            was_reported_down = Down in kinds and not found[-1].is_blip
+                found.append(Outage(found.pop().start if was_down and not is_mended else at, down.until, is_timed))
     return found

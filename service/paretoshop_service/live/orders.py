@@ -16,11 +16,9 @@ from paretoshop_schemas.messages.event import (
     ShopDefined,
 )
 from paretoshop_service.live.facts import Completed, Facts, OrderFacts, Progress, Started
-from paretoshop_service.live.reports import RECENT_IN_SHOP, record
+from paretoshop_service.live.reports import record
 from paretoshop_service.live.routing import duration_on, routings_of, steps_of
 from paretoshop_service.live.times import Times
-
-REMEMBERED_ORDERS = 250
 
 OperationEvent = OperationStarted | OperationCompleted | OperationProgress
 OrderEvent = OrderChanged | OrderCancelled | OperationEvent
@@ -101,22 +99,7 @@ def close_finished(facts: Facts, names: list[str]) -> Facts:
         return facts
     closed = {name: order for name, order in facts.closed.items() if name not in over} | over
     orders = {name: order for name, order in facts.orders.items() if name not in over}
-    return _forget_old_orders(replace(facts, orders=orders, closed=closed))
-
-
-def _forget_old_orders(facts: Facts) -> Facts:
-    """A finished order keeps its details only while late news of it is placed exactly."""
-    last_starts = {report.machine: report for report in facts.reports if isinstance(report, Started)}
-    may_run = {start.work[0] for start in last_starts.values() if facts.is_unfinished(start.work)}
-    recent = {report.work[0] for report in facts.reports[-RECENT_IN_SHOP:] if isinstance(report, Started | Completed)}
-    forgotten = {name for name in list(facts.closed)[:-REMEMBERED_ORDERS] if name not in may_run}
-    placings = [facts.forgotten_at, *(facts.closed[name].placed_at for name in forgotten)]
-    closed = {
-        name: order if name in recent or order.cancelled_at is not None else OrderFacts(order.placed_at, steps=[])
-        for name, order in facts.closed.items()
-        if name not in forgotten
-    }
-    return replace(facts, closed=closed, forgotten_at=max((at for at in placings if at is not None), default=None))
+    return replace(facts, orders=orders, closed=closed)
 
 
 def _changed(order: OrderFacts, event: OrderChanged, at: int, times: Times) -> OrderFacts:

@@ -42,7 +42,9 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         costs=replanning.goals.costs,
         late=len(late),
         unscheduled=len(floor.unscheduled),
-        presumed={name: setup for name, setup in replanning.presumed.items() if setup.changed_for},
+        presumed={
+            name: setup for name, setup in replanning.presumed.items() if setup.changed_for or setup.families[1:]
+        },
     )
     plan = Plan(
         shop_id=state.facts.definition.shop_id,

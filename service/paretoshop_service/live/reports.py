@@ -1,8 +1,8 @@
-"""The floor's reports in the order of their own times, and which of the old ones are kept."""
+"""The floor's reports in the order of their own times."""
 
 import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
@@ -14,8 +14,9 @@ RECENT_IN_SHOP, RECENT_ON_MACHINE = 500, 10
 RANKS = {Up: 0, Completed: 1, Started: 2, Down: 3}
 
 
-def _key(report: Report) -> tuple[int, int, str, Work]:
-    return report.at, RANKS[type(report)], report.machine or "", getattr(report, "work", ("", 0, ""))
+def _key(report: Report) -> tuple[object, ...]:
+    """Time, kind and subject. The subject of a start or a completion is the operation, on whichever machine."""
+    return report.at, RANKS[type(report)], report.machine if isinstance(report, Up | Down) else report.work
 
 
 def in_order(reports: Iterable[Report]) -> list[Report]:
@@ -29,8 +30,7 @@ def record(facts: Facts, report: Report, notes: list[str]) -> Facts:
     later = reports[bisect.bisect_right(reports, _key(report), key=_key) :]
     if len(later) >= RECENT_IN_SHOP and sum(other.machine == report.machine for other in later) >= RECENT_ON_MACHINE:
         notes.append("it came so late that some reports around its time are forgotten, so an estimate may be off")
-    facts = replace(facts, reports=[*reports[:place], report, *later])
-    return facts if len(facts.reports) <= RECENT_IN_SHOP else replace(facts, reports=_worth_keeping(facts))
+    return replace(facts, reports=[*reports[:place], report, *later])
 
 
 def by_machine(reports: Sequence[Report]) -> dict[str, list[Report]]:
@@ -45,36 +45,3 @@ def by_machine(reports: Sequence[Report]) -> dict[str, list[Report]]:
         if report.machine is not None:
             found[report.machine].append(report)
     return found
-
-
-def _worth_keeping(facts: Facts) -> list[Report]:
-    """The recent reports, and the older ones that still bear on the floor. Those of one operation stay together."""
-    machines, kept = {machine.id for machine in facts.definition.machines}, facts.reports[-RECENT_IN_SHOP:]
-    for name, own in by_machine(facts.reports).items():
-        unfinished = [report for report in own if isinstance(report, Started) and facts.is_unfinished(report.work)]
-        if name in machines or unfinished:
-            work = [report for report in own if isinstance(report, Started | Completed) and report.takes_time]
-            kept += [*unfinished, *own[-RECENT_ON_MACHINE:], *work[-2:], *_outage_reports(own, unfinished)]
-    works = {report.work for report in kept if isinstance(report, Started | Completed)}
-    signals = {report for report in kept if isinstance(report, Up | Down)}
-    return [
-        report
-        for report in facts.reports
-        if (report in signals if isinstance(report, Up | Down) else report.work in works)
-    ]
-
-
-def _outage_reports(own: list[Report], unfinished: list[Started]) -> Iterator[Report]:
-    """The last breakdown and those that unfinished work has been through, each with what may have ended it."""
-    downs = [report.at for report in own if isinstance(report, Down)]
-    if not downs:
-        return
-    since = min([downs[-1], *(start.at for start in unfinished)])
-    awaited: set[type] = set()
-    for report in own:
-        if isinstance(report, Down) and report.at >= since:
-            awaited = {Up, Started}
-            yield report
-        elif type(report) in awaited or (isinstance(report, Up) and report.at in downs):
-            awaited.discard(type(report))
-            yield report

@@ -26,9 +26,12 @@ class Placement(NamedTuple):
 
 
 class PresumedSetup(Stored, frozen=True):
-    """What plans had a machine change over to since its last work, which ended at `since`; see `changeovers`."""
+    """What plans had a machine change over to since its last work, whose family is the first; see `changeovers`.
 
-    since: int | None
+    The change to `changing_to` has had `changed_for` of working time, from `since` on.
+    """
+
+    since: int
     families: list[str | None]
     changing_to: str | None = None
     changed_for: int = 0

@@ -6,6 +6,9 @@ from paretoshop_service.live.state import VERSION, ShopState
 from paretoshop_service.live.version_1 import decode_version_1
 from paretoshop_service.runtime.errors import ServiceError
 
+# How msgspec words a field, a name and a kind of report that it does not know.
+SIGNS_OF_NEWER = ("Object contains unknown field", "Invalid enum value", "Invalid value")
+
 
 class _Versioned(msgspec.Struct):
     version: int
@@ -23,7 +26,7 @@ def decode_state(data: bytes) -> ShopState:
     try:
         return decode_version_1(data) if version == 1 else msgspec.json.decode(data, type=ShopState)
     except msgspec.ValidationError as error:
-        if "unknown field" in str(error):
+        if str(error).startswith(SIGNS_OF_NEWER):
             raise _newer(str(error)) from None
         raise
 

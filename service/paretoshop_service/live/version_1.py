@@ -110,9 +110,15 @@ def _starts(old: _Facts, orders: dict[str, OrderFacts]) -> Iterator[Started]:
     routings = routings_of(old.definition)
     for name, order in old.orders.items():
         for step in steps_of(orders[name], routings):
-            if start := order.started.get(step.id):
+            if (start := order.started.get(step.id)) and (not order.is_cancelled or _is_last_news(old, start)):
                 takes_time = duration_on(step, start.machine, order.quantity) > 0
                 yield Started(start.at, start.machine, (name, order.placed_at, step.id), step.family, takes_time)
+
+
+def _is_last_news(old: _Facts, start: _Start) -> bool:
+    """Cancelled work held its machine only while this was so."""
+    machine = old.machines.get(start.machine, _Machine())
+    return machine.worked_at == start.at and [signal.turn for signal in machine.signals[-1:]] == [start.turn]
 
 
 def _signals(name: str, machine: _Machine, starts: list[Started]) -> Iterator[Report]:
@@ -127,5 +133,6 @@ def _signals(name: str, machine: _Machine, starts: list[Started]) -> Iterator[Re
             yield Down(signal.at, name, signal.at)
         if signal.at in downs or signal.at not in started_at:
             yield Up(signal.at, name)
-    if machine.worked_at is not None and machine.worked_at not in started_at:
+    told = {(start.at, start.family) for start in starts if start.machine == name and start.takes_time}
+    if machine.worked_at is not None and (machine.worked_at, machine.family) not in told:
         yield Completed(machine.worked_at, name, ("", 0, name), machine.family)
