@@ -8,8 +8,9 @@ from typing import NamedTuple
 from paretoshop_schemas import InputError
 from paretoshop_service.live.storage import decode_state
 from tests.integration.judge import faults_of
+from tests.service.live import oracle
 from tests.service.live.day import Day
-from tests.service.live.histories import Truth, history
+from tests.service.live.histories import history
 
 BAD_SHARE = 0.1
 
@@ -65,7 +66,7 @@ def shops_astray(events, states, plans, letters):
             faults[shop] = "its facts or dead letters differ"
         elif [plan["revision"] for plan in own] != list(range(1, latest[shop].plan.revision + 1)):
             faults[shop] = "its revisions repeat or skip"
-        elif own[-1]["last_event_id"] != applied[-1]["event_id"] or any(Truth(applied).faults_of(own[-1])):
+        elif own[-1]["last_event_id"] != applied[-1]["event_id"] or any(oracle.faults_of(own[-1], applied)):
             faults[shop] = "its last plan is not valid for all its events"
     for shop, fault in faults.items():
         print(f"{shop}: {fault}")

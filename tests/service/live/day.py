@@ -32,6 +32,10 @@ class Day:
         decoded, warnings = decode_event(json.dumps(event).encode())
         self.state = decode_state(encode_state(apply(self.state, decoded, 0, warnings)))
 
+    def take(self, event):
+        """Faster than `hear`, since the state is not stored."""
+        self.state = apply(self.state, decode_event(json.dumps(event).encode())[0])
+
     def event(self, kind, at, **fields):
         self.count += 1
         self.hear({"event_id": f"e{self.count}", "shop_id": "s", "type": kind, "at": at} | fields)
@@ -48,6 +52,15 @@ class Day:
     def complete(self, at, work, machine=None):
         order_id, operation = work.split("/")
         self.event("operation_completed", at, order_id=order_id, operation=operation, machine=machine)
+
+    def progress(self, at, work, **report):
+        self.event("operation_progress", at, order_id=work.split("/")[0], operation=work.split("/")[1], **report)
+
+    def down(self, at, machine, until=None):
+        self.event("machine_down", at, machine=machine, until=until)
+
+    def up(self, at, machine):
+        self.event("machine_up", at, machine=machine)
 
     def plan(self):
         def solve(request, situation, _):

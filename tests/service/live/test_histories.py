@@ -10,15 +10,19 @@ from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.live.apply import apply
 from tests.fuzzing import damaged
 from tests.service.live.day import Day, places
-from tests.service.live.histories import Truth, history
+from tests.service.live.histories import history
+from tests.service.live.oracle import faults_of
 
 SEEDS = range(int(os.environ.get("HISTORIES", 25)))
+CLOCK = {"origin": "2026-03-02T06:00:00+01:00", "unit": "hour"}
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_every_plan_is_valid_for_the_facts_so_far_and_tells_what_changed(seed):
+@pytest.mark.parametrize("clock", [None, CLOCK], ids=["plain", "clock"])
+def test_every_plan_is_valid_for_the_facts_so_far_and_tells_what_changed(seed, clock):
     day, applied, rng, before, revision = Day(evaluations=200), [], random.Random(seed), {}, 0
-    for event in history(seed, 60):
+    share_planned = 1 if seed % 2 else 0.3
+    for event in history(seed, 50, clock=clock):
         turn = day.state and day.state.turn
         try:
             day.hear(event)
@@ -27,9 +31,9 @@ def test_every_plan_is_valid_for_the_facts_so_far_and_tells_what_changed(seed):
         if day.state.turn == turn:
             continue
         applied.append(event)
-        if rng.random() < 0.4:
+        if rng.random() < share_planned:
             plan = day.plan()
-            assert list(Truth(applied).faults_of(plan)) == []
+            assert list(faults_of(plan, applied)) == []
             assert (plan["revision"], plan["last_event_id"]) == (revision + 1, event["event_id"])
             running = {f"{work['job']}/{work['operation']}" for work in plan["running"]}
             differing = {name for name, row in places(plan).items() if row[:2] != before.get(name, ())[:2]} - running
@@ -38,17 +42,7 @@ def test_every_plan_is_valid_for_the_facts_so_far_and_tells_what_changed(seed):
             before, revision = places(plan), plan["revision"]
 
 
-def test_the_oracle_notices_work_in_the_past():
-    day, events = Day(), history(1, 2)[:2]
-    for event in events:
-        day.hear(event)
-    plan = day.plan()
-    plan["chosen"]["operations"][0]["start"] = 0
-
-    assert "too early" in next(Truth(events).faults_of(plan))
-
-
-@pytest.mark.parametrize("clock", [None, {"origin": "2026-03-02T06:00:00+01:00", "unit": "hour"}])
+@pytest.mark.parametrize("clock", [None, CLOCK])
 def test_a_damaged_event_is_refused_or_leaves_a_shop_that_can_be_planned(clock):
     rng, outcomes = random.Random(0), set()
     for seed in range(4 * len(SEEDS)):

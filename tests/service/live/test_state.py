@@ -1,23 +1,36 @@
+"""Stored states of every version open whole, and those of a newer release are refused as such."""
+
+import json
 from pathlib import Path
 
 import pytest
 
-from paretoshop_schemas import InputError
-from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.delivery.events.state_log import StateLog, states_from
-from paretoshop_service.live.apply import apply
+from paretoshop_service.live.state import VERSION
 from paretoshop_service.live.storage import decode_state, encode_state
 from paretoshop_service.runtime.errors import ServiceError
-from tests.service.live.day import Day, places, step
+from tests.service.live.day import Day, places
 
-# As version 1 wrote it. Every later version must go on reading this.
-VERSION_1 = Path(__file__).with_name("state-v1.json").read_bytes()
+# As each version wrote it. Every later version must go on reading these.
+VERSION_1, VERSION_2 = (Path(__file__).with_name(f"state-v{number}.json").read_bytes().strip() for number in (1, 2))
 
 
-def test_version_1_opens_whole_and_goes_on():
+def test_version_1_keeps_every_fact():
+    old, new = json.loads(VERSION_1), json.loads(encode_state(decode_state(VERSION_1)))
+    facts, at, placed_at = old.pop("facts"), 1772428800000, 1772427600000
+    del facts["machines"], facts["orders"]["A-1"]["started"], facts["orders"]["A-2"]["started"]
+    facts["closed"] = {"A-5": {"placed_at": placed_at, "steps": [], "cancelled_at": placed_at}}
+    facts["reports"] = [
+        {"type": "started", "at": at, "machine": "lathe-1", "work": ["A-1", placed_at, "turn"]},
+        {"type": "started", "at": at, "machine": "saw", "work": ["A-2", placed_at, "cut"]},
+        {"type": "down", "at": 1772429700000, "machine": "lathe-1", "until": 1772440200000},
+    ]
+    assert new == old | {"version": VERSION, "facts": facts}
+
+
+def test_version_1_goes_on():
     day = Day()
     day.state = decode_state(VERSION_1)
-    assert encode_state(day.state) == VERSION_1.strip()
 
     plan = day.plan()
 
@@ -26,34 +39,54 @@ def test_version_1_opens_whole_and_goes_on():
     assert {row["job"] for row in plan["chosen"]["operations"]} == {"A-1", "A-2", "A-3", "A-4", "RUSH", "own"}
 
 
+def test_version_2_is_written_as_it_was_read_and_goes_on():
+    day = Day()
+    day.state = decode_state(VERSION_2)
+    assert json.loads(encode_state(day.state)) == json.loads(VERSION_2)
+    assert places(day.plan()) == {
+        "A/bake": ("kiln", 1, 23),
+        "B/print": ("press", 23, 31),
+        "gone/cut": ("saw", 2, 32),
+    }
+
+
+def objects_in(value):
+    if isinstance(value, dict):
+        yield value
+    for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from objects_in(inner)
+
+
+@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_an_unknown_field_at_any_depth_is_refused_as_newer(sample):
+    state = json.loads(sample)
+    keyed_by_name = {"orders", "closed", "machines", "started", "completed", "progress", "changed_at", "presumed"}
+    mappings = [one.get(name) for one in objects_in(state) for name in (*keyed_by_name, "objectives", "costs")]
+    for holder in [one for one in objects_in(state) if not any(one is mapping for mapping in mappings)]:
+        holder["novelty"] = 1
+        with pytest.raises(ServiceError, match=r"newer Paretoshop .*novelty.*; upgrade this one$"):
+            decode_state(json.dumps(state).encode())
+        del holder["novelty"]
+
+
+def test_an_unknown_kind_of_report_is_refused_as_newer():
+    with pytest.raises(ServiceError, match="newer Paretoshop"):
+        decode_state(VERSION_2.replace(b'"type":"up"', b'"type":"serviced"'))
+
+
+@pytest.mark.parametrize("data", [b"", b"[]", b'{"version":2}', b'{"version":1,"facts":3}'])
+def test_bytes_that_are_no_state_are_not_taken_for_a_newer_one(data):
+    with pytest.raises(ValueError, match=r"Expected|missing|truncated"):
+        decode_state(data)
+
+
 def test_version_1_of_the_commit_metadata_is_written_and_read():
     assert StateLog().note({"a": 840, "b": 900}) == '{"version":1,"states_from":840}'
     assert [states_from(text) for text in ('{"version":1,"states_from":840}', "", None, "reset")] == [840, 0, 0, 0]
 
 
 def test_newer_formats_are_refused():
-    with pytest.raises(ServiceError, match="newer Paretoshop"):
-        decode_state(b'{"version":2}')
+    with pytest.raises(ServiceError, match=r"newer Paretoshop .*; upgrade this one$"):
+        decode_state(json.dumps({"version": VERSION + 1}).encode())
     with pytest.raises(ServiceError, match="newer Paretoshop"):
         states_from('{"version":2}')
-
-
-def test_the_state_follows_open_work_and_a_forgotten_order_is_not_made_twice():
-    day, sizes = Day("saw"), []
-
-    def hear(number, kind, fields):
-        event = f'{{"event_id":"{kind}{number}","shop_id":"s","at":{number},"type":"{kind}",{fields}}}'
-        day.state = apply(day.state, decode_event(event.encode())[0])
-
-    for number in range(1000, 3000):
-        work = f'"order_id":"J{number}","operation":"o","machine":"saw"'
-        routing = '[{"id":"o","options":[{"machine":"saw","duration":1}]}]'
-        hear(number, "order_placed", f'"order":{{"id":"J{number}","operations":{routing}}}')
-        hear(number, "operation_started", work)
-        hear(number, "machine_down", '"machine":"saw"')
-        hear(number, "operation_completed", work)
-        sizes.append(len(encode_state(day.state)))
-
-    assert sizes[500] == sizes[-1] < 30_000
-    with pytest.raises(InputError, match="too long ago"):
-        day.order(1000, "J1000", step("o", {"saw": 1}))
