@@ -18,6 +18,7 @@ SUITES = {
         quality.ablation,
         scale.growth,
         scale.overshoot,
+        release.replanning_front,
         release.release_speed,
         release.release_schedules,
     )

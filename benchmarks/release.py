@@ -2,10 +2,12 @@
 
 import contextlib
 import json
+import math
 import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -14,8 +16,11 @@ import msgspec
 from benchmarks.library import Library
 from benchmarks.report import table
 from benchmarks.runs import Runner, Source, instance_of
+from benchmarks.shops import disturbed, real_shop
 from tests.release import RELEASE, release_environment
 from tests.solver.random_shops import disguised, random_request
+
+MOVES = (50, 100, 200, 300, 400, 700)
 
 Solver = Callable[[dict], dict]
 
@@ -55,6 +60,27 @@ def release_speed(runner: Runner, library: Library, out: Path) -> str:
             ratios.append(median(current / released for released, current in paces))
     row = [f"{ratio:.0%}" for ratio in (geometric_mean(ratios), min(ratios), max(ratios))]
     return table([f"Evaluations a second, over {RELEASE}'s", "Mean", "Lowest", "Highest"], [["makespan", *row]])
+
+
+def replanning_front(runner: Runner, library: Library, out: Path) -> str:
+    """What the alternatives offer between moving little and moving much, after a dense plan is disturbed."""
+    rows, settings = [], {"objectives": ["total_tardiness", "disruption"], "budget_seconds": 2 * runner.time_scale}
+    with both_solvers() as solvers:
+        for seed in runner.seeds:
+            instance = real_shop(600, seed)
+            first = {"instance": msgspec.to_builtins(instance), "objectives": ["total_tardiness"], "seed": seed}
+            plan = solvers[0](first | {"max_evaluations": 2_000_000, "budget_seconds": 600})["chosen"]
+            request = {"instance": msgspec.to_builtins(disturbed(instance, seed)), "baseline": plan, "seed": seed}
+            for name, solve in zip((RELEASE, "today"), solvers, strict=True):
+                result = solve(request | settings)
+                points = sorted(
+                    (one["objectives"]["disruption"], one["objectives"]["total_tardiness"])
+                    for one in (result["chosen"], *result["alternatives"])
+                )
+                widest = max((after[0] - before[0] for before, after in pairwise(points)), default=0)
+                within = [min((late for moves, late in points if moves <= most), default=math.inf) for most in MOVES]
+                rows.append([f"seed {seed}, {name}", widest, *map(float, within)])
+    return table(["Shop", "Widest gap in moves", *(f"Tardiness within {most} moves" for most in MOVES)], rows)
 
 
 def release_schedules(runner: Runner, library: Library, out: Path) -> str:

@@ -2,6 +2,8 @@
 
 import random
 
+from msgspec.structs import replace
+
 from paretoshop_schemas import Instance, Job, Machine, Operation, Option, Setup, Window
 
 DAY, SHIFTS = 24 * 60, 16 * 60
@@ -45,3 +47,15 @@ def real_shop(operations: int, seed: int) -> Instance:
         jobs.append(Job(f"J{len(jobs)}", steps, release, due, rng.choice([1, 1, 2, 4])))
         operations -= len(steps)
     return Instance(machines, jobs)
+
+
+def disturbed(instance: Instance, seed: int) -> Instance:
+    """A real shop after a machine has broken down for a day, and three rush orders have come in."""
+    rng, machines = random.Random(seed), list(instance.machines)
+    broken = rng.randrange(len(machines))
+    machines[broken] = replace(machines[broken], unavailable=[*machines[broken].unavailable, Window(DAY, 2 * DAY)])
+    rush = [
+        Job(f"rush-{number}", job.operations, DAY, 2 * DAY, 8)
+        for number, job in enumerate(rng.sample(instance.jobs, 3))
+    ]
+    return Instance(machines, [*instance.jobs, *rush])

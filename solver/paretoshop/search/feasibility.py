@@ -9,7 +9,7 @@ from paretoshop.model.tables import OVERRUN
 from paretoshop.schedule.decoder import UNASSIGNED, decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph, new_graph
 from paretoshop.search.annealing.engine import Annealer
-from paretoshop.search.construct.deadlines import unpinned, with_deadline_work_pinned, without_other_work
+from paretoshop.search.construct.views import unpinned, with_pins, without_other_work
 from paretoshop.search.cost import new_cost_function
 from paretoshop.search.goals import Goal
 from paretoshop.search.workspace import Steps, Workspace
@@ -55,7 +55,7 @@ class PinSearch:
     def _complete(self, deadline_work: Graph) -> None:
         space, genes = self.space, self.first.copy()
         genes["option"], genes["not_before"], genes["squeezed"] = UNASSIGNED, 0, False
-        decode(with_deadline_work_pinned(space.model, deadline_work), space.graph, genes, 1.0)
+        decode(with_pins(space.model, deadline_work, space.model.has_deadline), space.graph, genes, 1.0)
         for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.has_deadline)):
             space.evaluate(whole, space.graph)
             if space.graph.values[OVERRUN] < self.closest.values[OVERRUN]:

@@ -60,6 +60,10 @@ class GoalPicker:
             return self._weighted(weights)
         return self._beside(points[rng.integers(len(points))])
 
+    def regardless_of(self, objective: int) -> Goal:
+        """The first of the other objectives."""
+        return self._minimise(next(value for value in self.objectives if value != objective))
+
     def costs(self, goal: Goal, points: Floats) -> Floats:
         """Whatever breaks a pin comes last."""
         cost_function, above = goal.cost_function, points - self.space.bounds.values

@@ -17,7 +17,7 @@ def repair_baseline(space: Workspace) -> Genes | None:
     """Offers the baseline as it is, and with no waiting. Returns the first."""
     if (space.tables.operations["baseline_option"] == NO_BASELINE).all():
         return None
-    planned = _baseline_genes(space.model)
+    planned = baseline_genes(space.model)
     versions = []
     for waits in (True, False):
         for squeezed in (True, False) if len(space.tables.pins) and space.tables.has_setups else (False,):
@@ -43,13 +43,13 @@ def steady_starts(model: Model, until: int) -> list[tuple[int, int, int]]:
         operations["baseline_start"] > model.latest_starts
     )
     displaced = np.append(~operations["pinned"] & is_later, False)
-    _mark_displaced(model.tables, graph, _baseline_genes(model), ~operations["pinned"], displaced)
+    mark_displaced(model.tables, graph, baseline_genes(model), ~operations["pinned"], displaced)
     steady = np.flatnonzero(~displaced[:-1] & ~operations["pinned"])
     machines, starts = model.tables.options["machine"][graph.nodes["option"][steady]], graph.timings["start"][steady]
     return list(zip(steady.tolist(), machines.tolist(), (starts * model.grid).tolist(), strict=True))
 
 
-def _baseline_genes(model: Model) -> Genes:
+def baseline_genes(model: Model) -> Genes:
     """Each operation waits for its planned start. One that has none comes as early as it could."""
     operations = model.tables.operations[:-1]
     usable = operations["baseline_option"] >= 0
@@ -64,14 +64,14 @@ def _baseline_genes(model: Model) -> Genes:
 def _displaced_last(space: Workspace, genes: Genes) -> list[Genes]:
     """What is new or has no room pushes later work back. This version, if it differs, puts that last instead."""
     displaced = np.zeros(space.model.size + 1, np.bool_)
-    _mark_displaced(space.tables, space.graph, genes, np.isinf(space.model.latest_starts), displaced)
+    mark_displaced(space.tables, space.graph, genes, np.isinf(space.model.latest_starts), displaced)
     waits, version = displaced[genes["operation"]], genes.copy()
     version["option"][waits], version["not_before"][waits] = UNASSIGNED, 0
     return [version[np.argsort(waits, kind="stable")]] if waits.any() else []
 
 
 @kernel
-def _mark_displaced(tables: Tables, graph: Graph, genes: Genes, may_wait: Flags, displaced: Flags) -> None:
+def mark_displaced(tables: Tables, graph: Graph, genes: Genes, may_wait: Flags, displaced: Flags) -> None:
     """Marks the operations that cannot keep their baseline slot once those marked before them make way."""
     clear(tables, graph)
     for position in range(len(genes)):

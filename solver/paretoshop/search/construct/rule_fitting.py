@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from paretoshop.jit.arrays import Floats
-from paretoshop.model.tables import TOTAL_TARDINESS
+from paretoshop.jit.arrays import Flags, Floats
+from paretoshop.model.tables import TOTAL_TARDINESS, Tables
 from paretoshop.schedule.decoder import decode
-from paretoshop.schedule.graph import Genes
-from paretoshop.search.construct.deadlines import unpinned, with_deadline_work_pinned
+from paretoshop.schedule.graph import Genes, Graph
 from paretoshop.search.construct.dispatch import Rule, dispatch, new_dispatcher
+from paretoshop.search.construct.views import unpinned, with_pins
 from paretoshop.search.goals import Goal, GoalPicker
 from paretoshop.search.workspace import Steps, Workspace
 
@@ -40,7 +40,7 @@ class RuleFitter:
         self.tables = space.tables
         if model.has_deadline.any():  # a rule knows no deadlines, so they stay where a valid schedule has them
             decode(space.tables, space.graph, space.member(0), 0.0)
-            self.tables = with_deadline_work_pinned(model, space.graph)
+            self.tables = with_pins(model, space.graph, model.has_deadline)
         self.dispatcher.urgencies["shortest"] = model.shortest
         self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(space.tables.machines) / model.option_counts.mean()))
         self.releases = jobs["release"]
@@ -70,10 +70,24 @@ class RuleFitter:
         self.build(goal, self._varied(0.7))
         return self.space.genes_in(self.space.graph)
 
+    def fill_in(self, goal: Goal, graph: Graph, kept: Flags) -> None:
+        """Offers a schedule in which these operations stay where `graph` has them, and a rule places the others."""
+        space = self.space
+        self._dispatch(with_pins(space.model, graph, kept), goal, self._varied(0.5))
+        space.evaluate(unpinned(space, space.graph, kept), space.graph)
+
     def _varied(self, spread: float) -> Floats:
         return np.asarray(self.traits + spread * VARIATION * self.space.rng.normal(size=len(VARIATION)))
 
     def build(self, goal: Goal, traits: Floats) -> Floats:
+        space = self.space
+        self._dispatch(self.tables, goal, traits)
+        if self.tables is not space.tables:
+            decode(space.tables, space.graph, unpinned(space, space.graph), 0.0)
+        space.offer(space.graph)
+        return space.graph.values.copy()
+
+    def _dispatch(self, tables: Tables, goal: Goal, traits: Floats) -> None:
         space, model, urgencies = self.space, self.space.model, self.dispatcher.urgencies
         typical, jobs = model.typical_duration, space.tables.jobs
         slack, setup, idle, slowness, workload_penalty, patience, lead_time, short_step, work_left = (
@@ -96,9 +110,5 @@ class RuleFitter:
             self.dispatcher.admission[:] = np.argsort(entry, kind="stable")
         else:
             self.dispatcher.admission[:] = np.arange(len(jobs))
-        dispatch(self.tables, space.graph, self.dispatcher, rule, self.most_open_jobs)
-        if self.tables is not space.tables:
-            decode(space.tables, space.graph, unpinned(space, space.graph), 0.0)
-        space.offer(space.graph)
+        dispatch(tables, space.graph, self.dispatcher, rule, self.most_open_jobs)
         space.count(0, 20_000 + 100 * model.size)
-        return space.graph.values.copy()

@@ -1,8 +1,9 @@
 """`hybrid`: a memetic search for the preferred schedule takes turns with short searches that fill in the front."""
 
-from paretoshop.model.tables import TOTAL_SETUP, TOTAL_WORKLOAD
+from paretoshop.model.tables import DISRUPTION, TOTAL_SETUP, TOTAL_WORKLOAD
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.construct.initial import campaign_schedule, least_work_schedule
+from paretoshop.search.construct.partial_replan import PartialReplanner
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import GoalPicker
 from paretoshop.search.hybrid.memetic import MemeticSearch
@@ -11,6 +12,7 @@ from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.workspace import Steps, Workspace
 
 MEMETIC_SHARE, MEMETIC_SHARE_NEAR_BASELINE = 0.6, 0.85
+PARTIAL_WORK = 3000  # for each operation: what goes into partial replans before each short search
 POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
 ENDGAME = 0.95  # from this share of the budget on, all work goes into the chosen schedule's lesser objectives
 TABU_SHARE = 0.9  # of the short searches that either engine could do
@@ -29,7 +31,7 @@ def hybrid(space: Workspace, population: Population, thread: int) -> Steps:
     # One long cooling cannot be split between threads, so the first takes as much of the memetic search as it can.
     memetic_share = MEMETIC_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MEMETIC_SHARE
     share = min(1.0, max(0.0, memetic_share * population.threads - thread))
-    explorer, memetic_ahead = _explore(space, goal_picker), 0.0
+    explorer, memetic_ahead = _explore(space, goal_picker, rule_fitter), 0.0
     while True:
         work, is_memetic = space.work, share > 0 and memetic_ahead <= 0 and space.budget.share_spent < ENDGAME
         next(memetic if is_memetic else explorer)
@@ -37,10 +39,16 @@ def hybrid(space: Workspace, population: Population, thread: int) -> Steps:
         yield
 
 
-def _explore(space: Workspace, goal_picker: GoalPicker) -> Steps:
+def _explore(space: Workspace, goal_picker: GoalPicker, rule_fitter: RuleFitter) -> Steps:
     """Lengths, penalties and temperatures are drawn from wide ranges, since what suits differs from shop to shop."""
     annealer, tabu_search, rng, size = Annealer(space), TabuSearch(space), space.rng, space.model.size
+    has_moves = space.tables.wanted[DISRUPTION] and space.selector.baseline is not None
+    replanner = PartialReplanner(space, rule_fitter) if has_moves else None
     while True:
+        work = space.work + PARTIAL_WORK * size
+        while replanner and space.work < work and space.budget.share_spent < ENDGAME:
+            replanner.offer_one(goal_picker.regardless_of(DISRUPTION))
+            yield
         polishes = space.budget.share_spent > ENDGAME or rng.random() < POLISH_SHARE
         goal = (polishes and goal_picker.polish()) or goal_picker.explore()
         start, effort, suits_tabu = goal_picker.start_for(goal), 16 ** rng.random(), tabu_search.suits(goal)

@@ -1,4 +1,4 @@
-"""Two views of a shop in which pins set deadlines: that work is scheduled alone, and the rest is fitted around it."""
+"""Views of a shop in which some work is scheduled alone, and the rest is then fitted around it."""
 
 import numpy as np
 
@@ -19,9 +19,9 @@ def without_other_work(model: Model) -> Tables:
     return tables._replace(options=options, movable=np.flatnonzero(model.has_deadline).astype(np.uint32))
 
 
-def with_deadline_work_pinned(model: Model, graph: Graph) -> Tables:
-    """The shop with the work that has deadlines pinned where `graph` has them. Options keep their numbers."""
-    tables, fixed = model.tables, np.flatnonzero(model.has_deadline)
+def with_pins(model: Model, graph: Graph, more: Flags) -> Tables:
+    """The shop with these operations pinned too, where `graph` has them. Options keep their numbers."""
+    tables, fixed = model.tables, np.flatnonzero(more)
     operations, options, machines = tables.operations.copy(), tables.options.copy(), tables.machines.copy()
     chosen = graph.nodes["option"][fixed]
     operations["pinned"][fixed], operations["pin_start"][fixed] = True, graph.timings["start"][fixed]
@@ -33,7 +33,7 @@ def with_deadline_work_pinned(model: Model, graph: Graph) -> Tables:
 
 
 def unpinned(space: Workspace, graph: Graph, held: Flags | None = None) -> Genes:
-    """A schedule of `with_deadline_work_pinned` as one of the real shop. The `held` operations do not start sooner."""
+    """A schedule of `with_pins` as one of the real shop. The `held` operations do not start sooner."""
     starts = graph.timings["start"][: space.model.size]
     genes = genes_by(space.model.in_precedence_order(starts.astype(float)), graph.nodes["option"][: len(starts)])
     if held is not None:
