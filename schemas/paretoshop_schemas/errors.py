@@ -10,7 +10,15 @@ Path = tuple[str | int, ...]
 
 LONGEST_QUOTE = 120
 MOST_CANDIDATES = 2000
-NAMED_LISTS = {"jobs": "job", "operations": "operation", "machines": "machine", "products": "product"}
+NAMED_LISTS = {
+    "jobs": "job",
+    "operations": "operation",
+    "machines": "machine",
+    "products": "product",
+    "resources": "resource",
+    "calendars": "calendar",
+    "setup_tables": "setup table",
+}
 
 
 class InputError(ValueError):
@@ -22,6 +30,7 @@ class InputError(ValueError):
         self.message = message
         self.path = path
         self.request_id = request_id
+        self.schema_version = 1  # that of the request, which its answer repeats
 
     def __str__(self) -> str:
         return self.message
@@ -53,7 +62,13 @@ def fault(code: str, document: object, path: Path, problem: str) -> InputError:
         node = _child(node, step)
         if path[: depth + 1] == ("order",) and isinstance(name := _child(node, "id"), str | int) and name != "":
             owners, rest = [f"order {quote(str(name))}"], 1
-        elif isinstance(step, int) and depth and path[depth - 1] in NAMED_LISTS and path[0] != "baseline":
+        elif (
+            isinstance(step, int)
+            and depth
+            and path[depth - 1] in NAMED_LISTS
+            and path[0] != "baseline"
+            and not isinstance(node, str)
+        ):
             name = _child(node, "id")
             label = quote(str(name)) if isinstance(name, str | int) and name != "" else f"number {step + 1}"
             owners.append(f"{NAMED_LISTS[str(path[depth - 1])]} {label}")

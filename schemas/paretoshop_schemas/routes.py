@@ -1,8 +1,10 @@
-"""What follows from a job's fields: how long an option takes, and which operations wait for which."""
+"""What follows from a job's fields: how long an option takes, what it needs, and which operations wait for which."""
 
+import graphlib
+import heapq
 from collections.abc import Sequence
 
-from paretoshop_schemas.messages.request import Number, Operation, Option
+from paretoshop_schemas.messages.request import Job, Need, Number, Operation, Option
 
 
 def duration_of(option: Option, quantity: Number) -> Number:
@@ -12,6 +14,48 @@ def duration_of(option: Option, quantity: Number) -> Number:
     return int(duration) if isinstance(duration, float) and duration.is_integer() else duration
 
 
+def choices_of(need: Need) -> list[str]:
+    return need.any_of or [need.resource or ""]
+
+
+def needs_of(operation: Operation, option: Option) -> list[Need]:
+    return [*operation.needs, *option.needs] if option.needs else operation.needs
+
+
+def overlaps(operation: Operation) -> bool:
+    """Whether its successors may start before it ends."""
+    return operation.send_ahead is not None and operation.send_ahead < 1
+
+
+def is_chain(operations: Sequence[Operation]) -> bool:
+    return all(operation.after is None for operation in operations)
+
+
 def predecessors_in(operations: Sequence[Operation]) -> list[list[int]]:
     """For each operation of a job, the places of those that it comes after."""
-    return [[place - 1] if place else [] for place in range(len(operations))]
+    places = {operation.id: place for place, operation in enumerate(operations)}
+    return [
+        [place - 1] * (place > 0)
+        if operation.after is None
+        else [places[name] for name in dict.fromkeys(operation.after)]
+        for place, operation in enumerate(operations)
+    ]
+
+
+def awaited_by(job: Job) -> list[str]:
+    """The jobs that it, or one of its operations, waits for."""
+    return list(dict.fromkeys([*job.waits_for, *(name for step in job.operations for name in step.waits_for)]))
+
+
+def in_topological_order(predecessors: Sequence[Sequence[int]]) -> list[int]:
+    """Each place after its predecessors, and otherwise as listed. Raises graphlib.CycleError."""
+    if all(other < place for place, before in enumerate(predecessors) for other in before):
+        return list(range(len(predecessors)))
+    sorter, ready, order = graphlib.TopologicalSorter(dict(enumerate(predecessors))), list[int](), []
+    sorter.prepare()
+    while sorter.is_active():
+        for place in sorter.get_ready():
+            heapq.heappush(ready, place)
+        order.append(heapq.heappop(ready))
+        sorter.done(order[-1])
+    return order

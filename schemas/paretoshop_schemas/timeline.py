@@ -10,12 +10,15 @@ from paretoshop_schemas.messages.request import Clock, Moment, Number
 MOST_TICKS = 4 * 10**15
 SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
 MILLISECOND = timedelta(milliseconds=1)
+WEEK_MS = 7 * 86_400_000
+# Weekly calendars are followed this far ahead. What stays closed for so long never opens.
+CENTURY_MS = 5218 * WEEK_MS
 
 
 def parse_timestamp(text: str) -> datetime:
     """Raises ValueError with the end of a sentence about `text`."""
     try:
-        moment = datetime.fromisoformat(text.upper())
+        moment = datetime.fromisoformat(text.strip().upper())
     except ValueError:
         raise ValueError("is not an RFC 3339 timestamp such as 2026-03-02T06:00:00+01:00") from None
     if moment.tzinfo is None:
@@ -43,7 +46,7 @@ class Timeline:
         self.per_thousandth = SECONDS_IN[clock.unit] if clock else 1
         self.per_unit = 1000 * self.per_thousandth
         self.largest = MOST_TICKS // self.per_unit
-        self._zone: tzinfo | None = ZoneInfo(clock.timezone) if clock and clock.timezone else None
+        self.zone: tzinfo | None = ZoneInfo(clock.timezone) if clock and clock.timezone else None
 
     def point(self, moment: Moment) -> int:
         """The tick of a timestamp, or of a number taken to the nearest thousandth."""
@@ -66,7 +69,7 @@ class Timeline:
         """In the clock's zone, else with the origin's offset. Raises OverflowError past the year 9999."""
         assert self.origin is not None
         moment = self.origin + ticks * MILLISECOND
-        if self._zone:
-            moment = moment.astimezone(self._zone)
+        if self.zone:
+            moment = moment.astimezone(self.zone)
         text = moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
         return text.replace("+00:00", "Z")

@@ -20,9 +20,24 @@ class MachineState(Struct):
     load: int = 0  # what is left of its running work
 
 
+class Booking(Struct):
+    """Part of a resource that running work holds, or that is missing."""
+
+    resource: str
+    start: int
+    end: int
+    amount: int
+    is_outage: bool = False
+
+
 class Situation(Struct):
+    """`ready`, `earliest_ends` and `latest_starts` are by job and operation. Work that has begun sets them."""
+
     now: int = 0
     busy_until: int = 0  # when all running work is expected to have ended
     machines: dict[str, MachineState] = field(default_factory=dict)
-    ready: dict[tuple[str, str], int] = field(default_factory=dict)  # the earliest start, by job and operation
+    ready: dict[tuple[str, str], int] = field(default_factory=dict)
+    earliest_ends: dict[tuple[str, str], int] = field(default_factory=dict)
+    latest_starts: dict[tuple[str, str], int] = field(default_factory=dict)
+    bookings: list[Booking] = field(default_factory=list)
     job_ends: dict[str, int] = field(default_factory=dict)  # of each job's running work; such a job may have no other

@@ -8,7 +8,8 @@ import msgspec
 
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.leniency import Conformer
-from paretoshop_schemas.codec.validation import check_version, validate
+from paretoshop_schemas.codec.validation import validate
+from paretoshop_schemas.codec.versions import check_version
 from paretoshop_schemas.errors import InputError, quote
 from paretoshop_schemas.messages.plan import Plan
 from paretoshop_schemas.messages.request import SCHEMA_VERSION, Request
@@ -43,12 +44,7 @@ def _decode_within_limits(data: bytes | None) -> tuple[Request, list[str]]:
     try:
         request = _exact_request.decode(_unframed(data or b""))
     except (ValueError, RecursionError):
-        document = parse_json(data)
-        instance = document.get("instance") if isinstance(document, dict) else None
-        steps = (step for job in _list_in(instance, "jobs") for step in _list_in(job, "operations"))
-        limits.check_counts(len(_list_in(step, "options")) for step in steps)
-        return convert_request(document)
-    limits.check_counts(len(step.options) for job in request.instance.jobs for step in job.operations)
+        return convert_request(parse_json(data))
     validate(request)
     return request, []
 
@@ -111,18 +107,21 @@ def _parse_text(data: bytes) -> Any:
 
 def convert_request(document: Any) -> tuple[Request, list[str]]:
     """Like `decode_request`, for a plain JSON value."""
+    fields = document if isinstance(document, dict) else {}
+    version, name = fields.get("schema_version"), fields.get("request_id")
     try:
-        if isinstance(document, dict):
-            # A newer format may break every other rule, so its version is the cause to name.
-            version = document.get("schema_version")
-            if isinstance(version, int | float) and version > SCHEMA_VERSION:
-                check_version(version)
-            document = document | {"baseline": _bare_baseline(document.get("baseline"))}
-        conformer = Conformer(document)
-        request = msgspec.convert(conformer.conform_to(Request), Request)
+        # A newer format may break every other rule, so its version is the cause to name.
+        if isinstance(version, int | float) and version > SCHEMA_VERSION:
+            check_version(version)
+        steps = (step for job in _list_in(fields.get("instance"), "jobs") for step in _list_in(job, "operations"))
+        limits.check_counts(len(_list_in(step, "options")) for step in steps)
+        conformer = Conformer(fields | {"baseline": _bare_baseline(fields.get("baseline"))} if fields else document)
+        request = conformer.convert_to(Request)
+        if request.strict:
+            conformer.refuse_unknown_fields()
     except InputError as error:
-        name = document.get("request_id") if isinstance(document, dict) else None
         error.request_id = str(name) if type(name) in (str, int) and name != "" else None
+        error.schema_version = SCHEMA_VERSION if version == SCHEMA_VERSION else 1
         raise
     try:
         validate(request)

@@ -7,9 +7,9 @@ import msgspec
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_schemas.codec.leniency import Conformer
-from paretoshop_schemas.codec.validation import check_version
+from paretoshop_schemas.codec.versions import check_version
 from paretoshop_schemas.errors import InputError, did_you_mean, quote
-from paretoshop_schemas.messages.event import EVENT_TYPES, Event
+from paretoshop_schemas.messages.event import EVENT_TYPES, Event, ShopDefined
 from paretoshop_schemas.messages.request import SCHEMA_VERSION
 
 _exact_event: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
@@ -42,5 +42,7 @@ def _convert(document: Any) -> tuple[Event, list[str]]:
         hint = did_you_mean(str(name), EVENT_TYPES)
         raise InputError("invalid_value", f"type: {quote(name)} is not one of {', '.join(EVENT_TYPES)}{hint}", "type")
     conformer = Conformer({key: value for key, value in document.items() if key != "type"})
-    event: Event = msgspec.convert(conformer.conform_to(EVENT_TYPES[name]), EVENT_TYPES[name])
+    event = conformer.convert_to(EVENT_TYPES[name])
+    if isinstance(event, ShopDefined) and event.strict:
+        conformer.refuse_unknown_fields()
     return event, conformer.warnings()

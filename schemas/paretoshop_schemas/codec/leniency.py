@@ -1,13 +1,18 @@
 """Reads JSON as senders write it: "5" or 5.0 for 5, 17 for "17", null for absent, and fields we do not know."""
 
+import contextlib
 import functools
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, TypeVar, cast
 
+import msgspec
 from msgspec import inspect
 
 from paretoshop_schemas.errors import LONGEST_QUOTE, InputError, Path, did_you_mean, fault, path_text, quote
+from paretoshop_schemas.messages.request import Input
+
+Message = TypeVar("Message")
 
 NUMBER_TEXT = re.compile(r"[+-]?(\d{1,30}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 MOST_NAMED_FIELDS = 100
@@ -21,10 +26,20 @@ class Conformer:
     def __init__(self, document: object) -> None:
         self._document = document
         self._ignored: Counter[tuple[str, str]] = Counter()
+        self._first_ignored: Path | None = None
         self._known_at: dict[str, list[str]] = {}
 
-    def conform_to(self, message_type: type) -> Any:
-        return self._conform(self._document, type_info(message_type), ())
+    def convert_to(self, message_type: type[Message]) -> Message:
+        with contextlib.suppress(msgspec.ValidationError, TypeError, RecursionError):  # Most need no rewriting.
+            if issubclass(message_type, Input):
+                return msgspec.convert(self._document, message_type)
+        return msgspec.convert(self._conform(self._document, type_info(cast(type, message_type)), ()), message_type)
+
+    def refuse_unknown_fields(self) -> None:
+        if path := self._first_ignored:
+            hint = did_you_mean(str(path[-1]), self._known_at[_without_indices(path_text(path[:-1]))])
+            problem = f"{quote(path[-1])} is not a known field{hint}, and strict is set: correct it or leave it out"
+            raise fault("unknown_field", self._document, path, problem)
 
     def warnings(self) -> list[str]:
         notes = []
@@ -86,6 +101,7 @@ class Conformer:
         if unknown:
             where = _without_indices(path_text(path))
             self._known_at[where] = known
+            self._first_ignored = self._first_ignored or (*path, unknown[0][:LONGEST_QUOTE])
             self._ignored.update((where, name[:LONGEST_QUOTE]) for name in unknown)
         return fields
 

@@ -1,4 +1,4 @@
-"""How much the service takes in one message. Each check comes before the work that it guards against."""
+"""How much one message or file may hold. Each check comes before the work that it guards against."""
 
 import re
 from collections.abc import Iterable
@@ -6,13 +6,22 @@ from typing import Any
 
 import msgspec
 
-from paretoshop_schemas.errors import InputError
+from paretoshop_schemas.errors import InputError, Path, path_text
+from paretoshop_schemas.messages.event import ShopDefined
+from paretoshop_schemas.messages.request import Instance, Job
 
 MOST_BYTES = 64 * 2**20
 MOST_EVENT_BYTES = 4 * 2**20
 MOST_OPEN_OPERATIONS = 20_000
 MOST_OPERATIONS = 100_000
 MOST_OPTIONS = 1_000_000
+MOST_SETUPS = 500_000
+MOST_RESOURCES = 10_000
+MOST_CALENDARS = MOST_SETUP_TABLES = 1000
+MOST_SHIFTS = 100  # of one calendar
+MOST_NEEDS, MOST_WAYS = 16, 10**15  # of an operation with one of its options; the product of their choices
+MOST_WINDOWS = 10_000_000  # once the weekly calendars are written out
+MOST_ARCS = 1_000_000
 MOST_VALUES = 6_000_000
 DEEPEST_NESTING = 64
 LONGEST_KEY = 1000
@@ -49,6 +58,24 @@ def check_counts(option_counts: Iterable[int]) -> None:
         raise too_large(f"the instance has {len(counts):,} operations", MOST_OPERATIONS, "instance.jobs")
     if sum(counts) > MOST_OPTIONS:
         raise too_large(f"the instance's operations have {sum(counts):,} options", MOST_OPTIONS, "instance.jobs")
+
+
+def check_jobs(jobs: list[Job]) -> None:
+    check_counts(len(step.options) for job in jobs for step in job.operations)
+
+
+def check_plant(plant: Instance | ShopDefined, path: Path) -> None:
+    setups = sum(len(machine.setups) for machine in plant.machines) + sum(len(one.setups) for one in plant.setup_tables)
+    shifts = max((len(calendar.weekly or ()) for calendar in plant.calendars), default=0)
+    for field, finding, count, most in (
+        ("machines", "there are {:,} setups (a setup table or a rule for any family needs fewer)", setups, MOST_SETUPS),
+        ("resources", "there are {:,} resources", len(plant.resources), MOST_RESOURCES),
+        ("calendars", "there are {:,} calendars", len(plant.calendars), MOST_CALENDARS),
+        ("calendars", "a calendar has {:,} weekly shifts", shifts, MOST_SHIFTS),
+        ("setup_tables", "there are {:,} setup tables", len(plant.setup_tables), MOST_SETUP_TABLES),
+    ):
+        if count > most:
+            raise too_large(finding.format(count), most, path_text((*path, field)))
 
 
 def check_key(text: str, field: str) -> None:

@@ -7,7 +7,9 @@ from msgspec import field
 from paretoshop_schemas.messages.request import (
     Algorithm,
     Amount,
+    Calendar,
     Clock,
+    Count,
     Input,
     Machine,
     Moment,
@@ -15,6 +17,8 @@ from paretoshop_schemas.messages.request import (
     Objective,
     Operation,
     Preference,
+    Resource,
+    SetupTable,
     always_written_version,
 )
 
@@ -36,6 +40,7 @@ class Order(Input):
     release: Moment | None = None
     due: Moment | None = None
     weight: Amount = 1
+    waits_for: list[str] = field(default_factory=list)
 
 
 class EventBase(Input, kw_only=True, tag_field="type"):
@@ -67,6 +72,10 @@ class ShopDefined(EventBase, tag="shop_defined"):
     algorithm: Algorithm = "hybrid"
     seed: int | None = None
     max_evaluations: int | None = None
+    calendars: list[Calendar] = field(default_factory=list)
+    resources: list[Resource] = field(default_factory=list)
+    setup_tables: list[SetupTable] = field(default_factory=list)
+    strict: bool = False
 
 
 class OrderPlaced(EventBase, tag="order_placed"):
@@ -92,11 +101,12 @@ class OrderCancelled(EventBase, tag="order_cancelled"):
 
 
 class OperationStarted(EventBase, tag="operation_started"):
-    """Work began, whatever the plan said."""
+    """Work began, whatever the plan said. `resources` has the id taken for each need; without it, those of the plan."""
 
     order_id: str
     operation: str
     machine: str
+    resources: list[str] | None = None
 
 
 class OperationCompleted(EventBase, tag="operation_completed"):
@@ -129,6 +139,36 @@ class MachineUp(EventBase, tag="machine_up"):
     machine: str
 
 
+class ResourceDown(EventBase, tag="resource_down"):
+    """A person is away, or a tool is broken. `amount` is how many of a crew are missing; without it, all are."""
+
+    resource: str
+    until: Moment | None = None
+    amount: Count | None = None
+
+
+class ResourceUp(EventBase, tag="resource_up"):
+    """All of the resource is there again."""
+
+    resource: str
+
+
+class OperationPinned(EventBase, tag="operation_pinned"):
+    """Fixes where and when a waiting operation runs."""
+
+    order_id: str
+    operation: str
+    machine: str
+    start: Moment
+
+
+class OperationUnpinned(EventBase, tag="operation_unpinned"):
+    """Leaves the operation to the solver again."""
+
+    order_id: str
+    operation: str
+
+
 class AlternativeSelected(EventBase, tag="alternative_selected"):
     """Makes an alternative of the current revision the plan. `index` counts from 0."""
 
@@ -147,6 +187,10 @@ Event = (
     | MachineDown
     | MachineUp
     | AlternativeSelected
+    | ResourceDown
+    | ResourceUp
+    | OperationPinned
+    | OperationUnpinned
 )
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 

@@ -7,6 +7,16 @@ from msgspec import field
 from paretoshop_schemas.messages.request import Number, always_written_version
 from paretoshop_schemas.messages.result import Cause, Downtime, Output, Schedule, ShownClock, SolveInfo
 
+Obstacle = Literal[
+    "machine_down",
+    "machine_removed",
+    "resource_down",
+    "impossible",
+    "awaited_unknown",
+    "awaited_cancelled",
+    "awaited_unscheduled",
+]
+
 
 class Change(Output):
     """How an operation differs from the last revision. One that `slipped` is later by no more than the tolerance."""
@@ -28,14 +38,16 @@ class LateOrder(Output):
     cause: Cause
     waited: Number
     machine: str | None = None
+    resource: str | None = None
+    awaited_job: str | None = None
 
 
 class UnscheduledOrder(Output):
-    """An order that is left out, because no working machine can run this operation of it."""
+    """An order that is left out, because this operation of it cannot be planned."""
 
     order_id: str
     operation: str
-    cause: Literal["machine_down", "machine_removed"]
+    cause: Obstacle
     machines: list[str]
     message: str
 
@@ -45,6 +57,14 @@ class RunningOperation(Output):
 
     job: str
     operation: str
+
+
+class OrderEnd(Output):
+    """When a planned order ends in the chosen schedule."""
+
+    order_id: str
+    end: Number
+    end_at: str | None = None
 
 
 class Staleness(Output):
@@ -78,3 +98,4 @@ class Plan(Output, kw_only=True):
     clock: ShownClock | None = None
     downtime: list[Downtime] = field(default_factory=list)
     stale: Staleness | None = None
+    orders: list[OrderEnd] = field(default_factory=lambda: [])  # noqa: PIE807  # written also when empty

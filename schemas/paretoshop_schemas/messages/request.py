@@ -4,11 +4,23 @@ from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct, field
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2  # the newest; a message that names none is of version 1
 
-Objective = Literal["makespan", "max_workload", "total_workload", "total_tardiness", "total_setup", "disruption"]
+Objective = Literal[
+    "makespan",
+    "max_workload",
+    "total_workload",
+    "total_tardiness",
+    "total_setup",
+    "disruption",
+    "late_jobs",
+    "max_tardiness",
+    "total_flow_time",
+]
 Algorithm = Literal["hybrid", "tplpso"]
 Unit = Literal["second", "minute", "hour", "day"]
+Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+DAYS: tuple[Day, ...] = get_args(Day)
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 
@@ -16,11 +28,13 @@ Number = int | float
 Amount = Annotated[Number, Meta(extra_json_schema={"minimum": 0})]
 Timestamp = Annotated[str, Meta(pattern=r"^\d{4}-\d\d-\d\d", extra_json_schema={"format": "date-time"})]
 Moment = Number | Timestamp
+TimeOfDay = Annotated[str, Meta(extra_json_schema={"pattern": r"^\d?\d:\d\d$"})]
+Count = Annotated[int, Meta(extra_json_schema={"minimum": 1})]
 
 
 def always_written_version() -> int:
     """`omit_defaults` cannot see through a factory, so a field with this one is in every message."""
-    return SCHEMA_VERSION
+    return 1
 
 
 class Input(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
@@ -36,27 +50,74 @@ class Clock(Input):
 
 
 class Window(Input):
-    """A stretch [start, end) in which a machine neither processes nor changes over."""
+    """A stretch [start, end) of time."""
 
     start: Moment
     end: Moment
 
 
-class Setup(Input):
-    """The working time that a machine needs between consecutive operations of two families."""
+class Shift(Input):
+    """Working hours on some days of each week, by the wall clock. A `to` at or before `from` lies on the next day."""
 
-    from_: str = field(name="from")
-    to: str
-    duration: Amount
+    days: list[Day]
+    from_: TimeOfDay = field(name="from")
+    to: TimeOfDay
+
+
+class Calendar(Input):
+    """Open time is `weekly` less `closed`, plus `overtime`. With no `weekly`, it is open all week."""
+
+    id: str
+    weekly: list[Shift] | None = None
+    closed: list[Window] = []
+    overtime: list[Window] = []
+
+
+class Setup(Input):
+    """The working time, `duration`, that a machine needs between consecutive operations of two families.
+
+    A family that is left out stands for any other. The pair wins over `to` alone, that over `from` alone.
+    """
+
+    from_: str | None = field(name="from", default=None)
+    to: str | None = None
+    duration: Amount | None = None  # It is required, but must stand last.
+
+
+class SetupTable(Input):
+    """Setups that machines share."""
+
+    id: str
+    setups: list[Setup]
 
 
 class Machine(Input):
-    """Runs one operation at a time."""
+    """Runs one operation at a time. It does not work while `unavailable`, or while its `calendar` is closed."""
 
     id: str
     unavailable: list[Window] = []
     setups: list[Setup] = []
     initial_family: str | None = None
+    calendar: str | None = None
+    setup_table: str | None = None
+
+
+class Resource(Input):
+    """A person, a crew or a tool, of which no more than `capacity` may be held at a time."""
+
+    id: str
+    capacity: Count = 1
+    calendar: str | None = None
+    unavailable: list[Window] = []
+
+
+class Need(Input):
+    """What an operation holds beside its machine: a `resource`, or `any_of` several. `first` limits it to the start."""
+
+    resource: str | None = None
+    amount: Count = 1
+    first: Amount | None = None
+    any_of: list[str] | None = None
 
 
 class Option(Input):
@@ -65,6 +126,7 @@ class Option(Input):
     machine: str
     duration: Amount | None = None
     duration_per_unit: Amount | None = None
+    needs: list[Need] = []
 
 
 class Pin(Input):
@@ -75,7 +137,11 @@ class Pin(Input):
 
 
 class Operation(Input):
-    """One step of a job. If `resumable`, it may pause over downtime. `lag_after` delays the job's next step."""
+    """One step of a job. It follows the one listed before it, or those in `after`, and the jobs that it `waits_for`.
+
+    If `resumable`, it may pause over downtime. Its successors start between `lag_after` and `max_wait_after` past its
+    end. With `send_ahead`, those in its job may start once that share of it is done.
+    """
 
     id: str
     options: list[Option]
@@ -83,10 +149,18 @@ class Operation(Input):
     lag_after: Amount = 0
     resumable: bool = False
     pinned: Pin | None = None
+    needs: list[Need] = []
+    after: list[str] | None = None
+    waits_for: list[str] = []
+    max_wait_after: Amount | None = None
+    send_ahead: Amount | None = None
 
 
 class Job(Input):
-    """Operations that run in the order listed. `due` is soft: each unit of time past it costs `weight`."""
+    """A route of operations, which begins after the jobs that it `waits_for`.
+
+    `due` is soft: each unit of time past it costs `weight`.
+    """
 
     id: str
     operations: list[Operation]
@@ -94,6 +168,7 @@ class Job(Input):
     due: Moment | None = None
     weight: Amount = 1
     quantity: Amount = 1
+    waits_for: list[str] = []
 
 
 class Instance(Input):
@@ -102,6 +177,9 @@ class Instance(Input):
     machines: list[Machine]
     jobs: list[Job]
     clock: Clock | None = None
+    calendars: list[Calendar] = []
+    resources: list[Resource] = []
+    setup_tables: list[SetupTable] = []
 
 
 class Preference(Input):
@@ -127,6 +205,7 @@ class BaselineOperation(Input):
     end_at: Timestamp | None = None
     setup: Number = 0
     pinned: bool = False
+    resources: list[str] = []
 
 
 class Baseline(Input):
@@ -137,7 +216,10 @@ class Baseline(Input):
 
 
 class Request(Input, kw_only=True):
-    """An instance to solve. `budget_seconds` is wall time; `objectives` are minimised, most important first."""
+    """An instance to solve. `budget_seconds` is wall time; `objectives` are minimised, most important first.
+
+    With `strict`, an unknown field is rejected and not ignored.
+    """
 
     schema_version: int = field(default_factory=always_written_version)
     request_id: str
@@ -150,3 +232,4 @@ class Request(Input, kw_only=True):
     seed: int | None = None
     max_evaluations: int | None = None
     baseline: Baseline | None = None
+    strict: bool = False

@@ -8,7 +8,9 @@ from paretoshop_schemas.errors import InputError
 from paretoshop_schemas.messages.request import Algorithm, Number, Unit, always_written_version
 
 StoppedBy = Literal["budget", "evaluations", "converged", "interrupted"]
-Cause = Literal["release", "machine", "downtime", "changeovers", "pin", "baseline", "own_work"]
+Cause = Literal[
+    "release", "machine", "downtime", "changeovers", "pin", "baseline", "own_work", "resource", "job", "max_wait"
+]
 
 
 class Output(Struct, omit_defaults=True, gc=False):
@@ -18,7 +20,7 @@ class Output(Struct, omit_defaults=True, gc=False):
 class ScheduledOperation(Output):
     """One operation on its machine over [start, end). The timestamps come with a clock.
 
-    `setup` is the working time of the changeover before it.
+    `setup` is the working time of the changeover before it. `resources` has the id taken for each need, in order.
     """
 
     job: str
@@ -30,6 +32,7 @@ class ScheduledOperation(Output):
     end_at: str | None = None
     setup: Number = 0
     pinned: bool = False
+    resources: list[str] = field(default_factory=list)
 
 
 class Downtime(Output):
@@ -57,6 +60,27 @@ class MachineUse(Output):
     utilisation: Number
 
 
+class ResourceUse(Output):
+    """`held` is amount times working time, and `utilisation` its share of what there is while the schedule runs.
+
+    `load` has each time at which the amount that is held changes, with that amount.
+    """
+
+    resource: str
+    capacity: int
+    held: Number
+    utilisation: Number
+    load: list[tuple[Number, int]]
+
+
+class Bottleneck(Output):
+    """The machine or resource that late jobs waited for most. If none waited for any, it is the busiest."""
+
+    kind: Literal["machine", "resource"]
+    id: str
+    reason: Literal["lateness", "utilisation"]
+
+
 class LateJob(Output):
     """A job that ends after its due date, what it lost most time to, and how much that was."""
 
@@ -65,14 +89,21 @@ class LateJob(Output):
     cause: Cause
     waited: Number
     machine: str | None = None
+    resource: str | None = None
+    awaited_job: str | None = None
 
 
 class Explanation(Output):
-    """Why a schedule looks as it does. The bottleneck is the machine with the highest utilisation."""
+    """Why a schedule looks as it does. `bottleneck` is the machine with the highest utilisation.
+
+    A shop with due dates or resources also gets a `main_bottleneck`, which may be either.
+    """
 
     machines: list[MachineUse]
     bottleneck: str | None
     late_jobs: list[LateJob]
+    resources: list[ResourceUse] = field(default_factory=list)
+    main_bottleneck: Bottleneck | None = None
 
 
 class Schedule(Output):
@@ -121,7 +152,8 @@ class Result(Output, kw_only=True):
 
 def rejected(error: InputError, request_id: str | None) -> Result:
     """The answer to a request that is at fault."""
-    return Result(request_id=request_id, status="rejected", error=Error(error.code, error.message, error.path))
+    problem = Error(error.code, error.message, error.path)
+    return Result(schema_version=error.schema_version, request_id=request_id, status="rejected", error=problem)
 
 
 def failed(code: str, message: str, request_id: str | None) -> Result:

@@ -2,7 +2,9 @@
 
 from paretoshop_schemas import InputError, Operation
 from paretoshop_schemas.codec import limits
-from paretoshop_schemas.codec.validation import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
+from paretoshop_schemas.codec.plant_rules import check_plant
+from paretoshop_schemas.codec.route_rules import check_route
+from paretoshop_schemas.codec.rules import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
 from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
 from paretoshop_schemas.messages.event import (
     Event,
@@ -37,14 +39,14 @@ def check_definition(event: ShopDefined, facts: Facts | None) -> None:
     rules.check_objectives(allowed_objectives(event), event.preference)
     if not event.machines:
         raise rules.invalid(("machines",), "{field} is empty")
-    rules.check_machines(event.machines, ("machines",))
+    check_plant(rules, event, ())
     for name in ("freeze", "tolerance", "move_cost"):
         rules.check_duration(getattr(event, name) or 0, (name,))
     if event.clock and not 1000 <= (rules.timeline.origin.year if rules.timeline.origin else 0) < 8000:
         raise rules.invalid(("clock", "origin"), "{field} must lie between the years 1000 and 8000")
     rules.check_ids(event.products, ("products",))
     for index, product in enumerate(event.products):
-        rules.check_route(product.operations, 0, ("products", index, "operations"))
+        check_route(rules, product.operations, 0, ("products", index, "operations"))
         if any(step.pinned for step in product.operations):
             raise rules.invalid(("products", index), "a product's operations cannot be pinned")
     if facts and facts.orders and unit_of(event) != unit_of(facts.definition):
@@ -66,8 +68,8 @@ def check_event(event: Event, facts: Facts) -> None:
     for name in ("at", "release", "due", "until"):
         if (moment := getattr(event, name, None)) is not None:
             rules.check_moment(moment, (name,))
-    if isinstance(event, OperationStarted | MachineDown | MachineUp) and event.machine not in rules.machines:
-        raise rules.unknown_machine(event.machine, ("machine",))
+    if isinstance(event, OperationStarted | MachineDown | MachineUp):
+        rules.check_known(event.machine, rules.machines, "machine", ("machine",))
     if isinstance(event, MachineDown) and event.until is not None:
         if rules.timeline.point(event.until) < rules.timeline.point(event.at):
             raise rules.invalid(("until",), f"{{field}} is {quote(event.until)}, before at, {quote(event.at)}")
@@ -117,7 +119,7 @@ def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
     _check_amounts(rules, order, ("order",))
     routings = routings_of(facts.definition)
     if order.operations is not None:
-        rules.check_route(order.operations, 0, ("order", "operations"))
+        check_route(rules, order.operations, 0, ("order", "operations"))
     elif order.product is None:
         raise fault("missing_field", rules.message, ("order", "product"), "it needs a product, or its own operations")
     elif order.product not in routings:

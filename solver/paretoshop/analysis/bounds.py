@@ -1,32 +1,35 @@
 """Values that no schedule can go below."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from paretoshop.analysis.alone import earliest_times
 from paretoshop.analysis.prices import machine_prices
-from paretoshop.jit.arrays import Flags, Floats, Ints, signed
+from paretoshop.jit.arrays import Flags, Floats, Ints
 from paretoshop.jit.decorators import kernel
 from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
 from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import (
     DISRUPTION,
+    LATE_JOBS,
     MAKESPAN,
+    MAX_TARDINESS,
     MAX_WORKLOAD,
     NEVER,
     NO_BASELINE,
+    TOTAL_FLOW_TIME,
     TOTAL_SETUP,
     TOTAL_TARDINESS,
     TOTAL_WORKLOAD,
     VALUES,
     Tables,
 )
-from paretoshop.schedule.decoder import clear, try_append
-from paretoshop.schedule.graph import Graph, new_graph
-from paretoshop.schedule.timing import ready_at
+from paretoshop_schemas.routes import choices_of
 
 MOST_GROUPS = 32
 
@@ -42,7 +45,8 @@ class _Relaxation:
     def __init__(self, model: Model) -> None:
         self.model, self.prices = model, machine_prices(model)
         self.ready, self.ends = earliest_times(model)
-        self.groups = _groups(model)
+        self.groups, self._jobs = _groups(model), model.tables.jobs
+        self._late_by = np.maximum(0, self.ends[self._jobs["last"]] - self._jobs["due"])
 
     def makespan(self) -> float:
         model, tails = self.model, self.model.time_after()
@@ -52,7 +56,7 @@ class _Relaxation:
             waits = np.sort(self.ready[members])[:machines] + np.sort(tails[members])[:machines]
             busy = int(model.shortest[members].sum()) + np.cumsum(waits - waits[0])
             makespan = max(makespan, int(((busy - 1) // np.arange(1, len(waits) + 1) + 1 + waits[0]).min()))
-        return makespan
+        return max(makespan, _resource_bound(model, self.ready, tails))
 
     def max_workload(self) -> float:
         return max(self._heaviest_share(), int(self.model.tables.machines["load"].max()))
@@ -69,8 +73,16 @@ class _Relaxation:
         return float(self.model.shortest.sum() + self.model.tables.machines["load"].sum())
 
     def total_tardiness(self) -> float:
-        jobs = self.model.tables.jobs
-        return float(jobs["weight"] @ np.maximum(0, self.ends[jobs["last"]] - jobs["due"]))
+        return float(self._jobs["weight"] @ self._late_by)
+
+    def late_jobs(self) -> float:
+        return float(self._jobs["weight"] @ (self._late_by > self.model.tables.late_margin))
+
+    def max_tardiness(self) -> float:
+        return float(self._late_by.max())
+
+    def total_flow_time(self) -> float:
+        return float(self._jobs["weight"] @ (self.ends[self._jobs["last"]] - self._jobs["flows_from"]))
 
     def total_setup(self) -> float:
         """A machine changes over at least once to each family that only it can run, but for one that it starts with."""
@@ -80,7 +92,7 @@ class _Relaxation:
         working = np.flatnonzero(model.durations > 0)
         forced = np.repeat(model.option_counts == 1, model.option_counts)[working]
         working, forced = working[np.argsort(~forced, kind="stable")], np.sort(forced)[::-1]
-        kinds = np.stack([tables.options["machine"][working], tables.options["setup_column"][working]], axis=1)
+        kinds = np.stack([tables.options["machine"][working], tables.options["family"][working]], axis=1)
         _, examples = np.unique(kinds, axis=0, return_index=True)
         return _least_setup(tables, working[examples], forced[examples])
 
@@ -91,15 +103,28 @@ class _Relaxation:
         return float(((option != NO_BASELINE) & ((option < 0) | (slip < 0) | (slip > tolerance))).sum())
 
 
-# A feature that only takes schedules away leaves every bound sound. Any other must be listed bound by bound.
-ONLY_RESTRICT = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS | Feature.WORK_IN_PROGRESS
+# A feature that only takes schedules away leaves every bound sound. OVERLAPS adds some, which `alone` and
+# `Model.time_after` allow for. A new one like that must be looked at, and listed, bound by bound.
+HANDLED = (
+    Feature.DOWNTIME
+    | Feature.SETUPS
+    | Feature.PINS
+    | Feature.FORKS
+    | Feature.WORK_IN_PROGRESS
+    | Feature.RESOURCES
+    | Feature.OVERLAPS
+    | Feature.MAX_WAITS
+)
 BOUNDS: dict[int, tuple[Callable[[_Relaxation], float], Feature]] = {
-    MAKESPAN: (_Relaxation.makespan, ONLY_RESTRICT),
-    MAX_WORKLOAD: (_Relaxation.max_workload, ONLY_RESTRICT),
-    TOTAL_WORKLOAD: (_Relaxation.total_workload, ONLY_RESTRICT),
-    TOTAL_TARDINESS: (_Relaxation.total_tardiness, ONLY_RESTRICT),
-    TOTAL_SETUP: (_Relaxation.total_setup, ONLY_RESTRICT),
-    DISRUPTION: (_Relaxation.disruption, ONLY_RESTRICT),
+    MAKESPAN: (_Relaxation.makespan, HANDLED),
+    MAX_WORKLOAD: (_Relaxation.max_workload, HANDLED),
+    TOTAL_WORKLOAD: (_Relaxation.total_workload, HANDLED),
+    TOTAL_TARDINESS: (_Relaxation.total_tardiness, HANDLED),
+    TOTAL_SETUP: (_Relaxation.total_setup, HANDLED),
+    DISRUPTION: (_Relaxation.disruption, HANDLED),
+    LATE_JOBS: (_Relaxation.late_jobs, HANDLED),
+    MAX_TARDINESS: (_Relaxation.max_tardiness, HANDLED),
+    TOTAL_FLOW_TIME: (_Relaxation.total_flow_time, HANDLED),
 }
 
 
@@ -111,22 +136,21 @@ def lower_bounds(model: Model) -> Bounds:
     return Bounds(values, relaxation.prices)
 
 
-def earliest_times(model: Model) -> tuple[Ints, Ints]:
-    """When each operation could be ready, and could end, if only downtime and pins were in its way."""
-    graph, ready = new_graph(model.tables), np.zeros(model.size, np.int64)
-    _time_alone(model.tables._replace(has_setups=False), graph, ready)
-    return ready, graph.nodes["end"][: model.size]
-
-
-@kernel
-def _time_alone(tables: Tables, graph: Graph, ready: Ints) -> None:
-    """Every queue stays empty, so that no operation waits for another's machine."""
-    clear(tables, graph)
-    for operation in range(len(ready)):
-        row, end = tables.operations[operation], NEVER
-        for option in range(signed(row.first_option), signed(row.end_option)):
-            end = min(end, try_append(tables, graph, operation, option, 0).end)
-        ready[operation], graph.nodes[operation].end = ready_at(tables, graph, operation), end
+def _resource_bound(model: Model, ready: Ints, tails: Ints) -> int:
+    """All that operations need of a resource, or of a pool of them, must fit its capacity."""
+    if not len(model.tables.holds):
+        return 0
+    needs: dict[frozenset[str], list[tuple[int, int]]] = defaultdict(list)
+    for number, (step, shortest) in enumerate(zip(model.numbering.operations, model.shortest.tolist(), strict=True)):
+        for need in step.needs if shortest else ():
+            length = min(shortest, model.timeline.span(need.first) // model.grid) if need.first else shortest
+            needs[frozenset(choices_of(need))].append((number, need.amount * length))
+    capacities, bound = {resource.id: resource.capacity for resource in model.numbering.resources}, 0
+    for pool, entries in needs.items():
+        members, work = [number for number, _ in entries], sum(work for _, work in entries)
+        busy = -(-work // sum(capacities[name] for name in pool))
+        bound = max(bound, int(ready[members].min()) + busy + int(tails[members].min()))
+    return bound
 
 
 def _groups(model: Model) -> list[tuple[int, Ints]]:

@@ -1,99 +1,94 @@
-"""Says how busy each machine is in a schedule, and what each late job lost most time to."""
+"""Says how busy each machine and resource is in a schedule, which is the bottleneck, and why jobs are late."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from paretoshop.analysis.lateness import Blame, late_jobs
 from paretoshop.analysis.waits import Wait
 from paretoshop.jit.arrays import Table
 from paretoshop.model.model import Model
-from paretoshop.model.operations import due_of
-from paretoshop.model.tables import NO_BASELINE
+from paretoshop.model.tables import BookingRow
 from paretoshop.schedule.graph import Graph
-from paretoshop_schemas.messages.result import Cause, Explanation, LateJob, MachineUse
+from paretoshop_schemas.messages.result import Bottleneck, Explanation, MachineUse, ResourceUse
 from paretoshop_schemas.timeline import tidy
 
-Blame = tuple[Cause, str | None]
+Span = tuple[int, int]  # in ticks
 
 
 def explain(
-    model: Model, graph: Graph, waits: Table[Wait], loads: Mapping[str, float], setups: Mapping[str, float]
+    model: Model,
+    graph: Graph,
+    waits: Table[Wait],
+    bookings: Table[BookingRow],
+    held: list[list[str]],
+    loads: Mapping[str, float],
+    setups: Mapping[str, float],
 ) -> Explanation:
     """`loads` and `setups` are each machine's, in the durations as the sender stated them."""
-    machines = list(_machine_use(model, graph, waits, loads, setups))
-    busiest = max(machines, key=lambda use: (use.utilisation, use.processing), default=None)
-    late = sorted(_late_jobs(model, graph, waits), key=lambda job: -job.late_by)
-    return Explanation(machines, busiest.machine if busiest and busiest.processing else None, late)
+    span = _span(model, graph, waits)
+    machines, resources = list(_machine_use(model, span, loads, setups)), list(_resource_use(model, span, bookings))
+    busiest = max(machines, key=lambda use: (use.utilisation, use.processing))
+    late, lost = late_jobs(model, graph, waits, held)
+    explanation = Explanation(machines, busiest.machine if busiest.processing else None, late, resources)
+    if resources or np.isfinite(model.tables.jobs["due"]).any():
+        explanation.main_bottleneck = _main_bottleneck(lost, busiest, resources)
+    return explanation
 
 
-def _machine_use(
-    model: Model, graph: Graph, waits: Table[Wait], loads: Mapping[str, float], setups: Mapping[str, float]
-) -> Iterator[MachineUse]:
+def _span(model: Model, graph: Graph, waits: Table[Wait]) -> Span:
+    """From when the first machine begins until the last one ends."""
     busy = np.flatnonzero(graph.nodes["duration"][: model.size] > 0)
     last = int(graph.nodes["end"][busy].max(initial=model.tables.busy_until))
     first = int((graph.timings["start"][busy] - waits["setup"][busy]).min(initial=last))
-    first = model.situation.now // model.grid if model.tables.machines["load"].any() else first
-    for machine, calendar in zip(model.numbering.machines, model.calendars, strict=True):
+    return model.situation.now if model.tables.machines["load"].any() else first * model.grid, last * model.grid
+
+
+def _machine_use(
+    model: Model, span: Span, loads: Mapping[str, float], setups: Mapping[str, float]
+) -> Iterator[MachineUse]:
+    for machine, calendar in zip(model.numbering.machines, model.calendars, strict=False):
         load, setup = loads[machine.id], setups[machine.id]
-        available = calendar.working_time(first * model.grid, last * model.grid) / model.timeline.per_unit
+        available = calendar.working_time(*span) / model.timeline.per_unit
         yield MachineUse(
             machine.id, tidy(load), tidy(setup), tidy(min(1, (load + setup) / available) if available else 0)
         )
 
 
-def _late_jobs(model: Model, graph: Graph, waits: Table[Wait]) -> Iterator[LateJob]:
-    jobs, unit = model.tables.jobs, model.grid / model.timeline.per_unit
-    ends = graph.nodes["end"][jobs["last"]]
-    late = np.flatnonzero(ends > jobs["due"]).tolist()
-    losses = _Losses(model, graph, waits) if late else None
-    for number in late:
-        job, end = model.numbering.jobs[number], model.timeline.number(int(ends[number]) * model.grid)
-        if not losses or (late_by := tidy(end - due_of(job, model.timeline))) <= 0:
-            continue
-        lost, ready = losses.along_path_to(int(jobs["last"][number]))
-        # A late beginning is to blame only for the lateness that would be left if the job never waited.
-        is_held_back = int(jobs["release"][number]) * model.grid > model.situation.now
-        lost["release" if is_held_back else "own_work", None] = min(ready, late_by / unit - sum(lost.values()))
-        (cause, machine), waited = max(lost.items(), key=lambda item: item[1])
-        if cause != "own_work" and tidy(waited * unit) > 0:
-            yield LateJob(job.id, late_by, cause, tidy(waited * unit), machine)
-        else:
-            yield LateJob(job.id, late_by, "own_work", 0)
+def _resource_use(model: Model, span: Span, bookings: Table[BookingRow]) -> Iterator[ResourceUse]:
+    changes = [Counter[int]() for _ in model.numbering.resources]
+    columns = (bookings["resource"], bookings["start"] * model.grid, bookings["end"] * model.grid, bookings["amount"])
+    numbers = model.numbering.resource_numbers
+    running = [
+        (numbers[one.resource], one.start, one.end, one.amount) for one in model.situation.bookings if not one.is_outage
+    ]
+    for number, start, end, amount in [*zip(*(column.tolist() for column in columns), strict=True), *running]:
+        changes[number][start] += amount
+        changes[number][end] -= amount
+    calendars = model.calendars[len(model.numbering.machines) :]
+    for resource, calendar, own in zip(model.numbering.resources, calendars, changes, strict=True):
+        times = np.array(sorted(time for time, change in own.items() if change), np.int64)
+        used = np.cumsum([own[time] for time in times.tolist()], dtype=np.int64)
+        held = float(np.diff(calendar.working_clock(times)).astype(float) @ used[:-1])
+        available = resource.capacity * calendar.working_time(*span)
+        yield ResourceUse(
+            resource.id,
+            resource.capacity,
+            tidy(held / model.timeline.per_unit),
+            tidy(min(1, held / available) if available else 0),
+            list(zip(map(model.timeline.number, times.tolist()), used.tolist(), strict=True)),
+        )
 
 
-class _Losses:
-    """The waits as plain lists, which Python reads far faster than a table."""
-
-    def __init__(self, model: Model, graph: Graph, waits: Table[Wait]) -> None:
-        operations, nodes = model.tables.operations[:-1], graph.nodes[: model.size]
-        names = [machine.id for machine in model.numbering.machines]
-        self._machines = [names[number] for number in model.tables.options["machine"][nodes["option"]].tolist()]
-        self._predecessors, self._ready = waits["predecessor"].tolist(), waits["ready"].tolist()
-        self._waits = np.stack(
-            [waits[name] for name in ("for_machine", "for_changeovers", "for_downtime", "idle")], 1
-        ).tolist()
-        self._is_pinned = operations["pinned"].tolist()
-        self._has_baseline = (operations["baseline_option"] != NO_BASELINE).tolist()
-
-    def along_path_to(self, last: int) -> tuple[dict[Blame, float], int]:
-        """Of the operations that made each next one ready, and when the first of those was."""
-        path, lost = [last], defaultdict[Blame, float](float)
-        while (before := self._predecessors[path[-1]]) < len(self._predecessors):
-            path.append(before)
-        for operation in reversed(path):
-            machine, (for_machine, for_changeovers, for_downtime, idle) = (
-                self._machines[operation],
-                self._waits[operation],
-            )
-            lost["machine", machine] += for_machine
-            lost["changeovers", machine] += for_changeovers
-            lost["downtime", machine] += for_downtime
-            if idle:
-                lost[self._blame_for_idling(operation)] += idle
-        return lost, self._ready[path[-1]]
-
-    def _blame_for_idling(self, operation: int) -> Blame:
-        if self._is_pinned[operation]:
-            return "pin", None
-        return ("baseline", None) if self._has_baseline[operation] else ("machine", self._machines[operation])
+def _main_bottleneck(lost: Counter[Blame], busiest: MachineUse, resources: list[ResourceUse]) -> Bottleneck | None:
+    by_holder = Counter[tuple[str | None, str | None]]()
+    for blame, waited in lost.items():
+        if (blame.machine or blame.resource) and waited > 0:
+            by_holder[blame.machine, blame.resource] += waited
+    for (machine, resource), _ in by_holder.most_common(1):
+        return Bottleneck("machine" if machine else "resource", machine or resource or "", "lateness")
+    scarcest = max(resources, key=lambda use: use.utilisation, default=None)
+    if scarcest and scarcest.utilisation > busiest.utilisation:
+        return Bottleneck("resource", scarcest.resource, "utilisation")
+    return Bottleneck("machine", busiest.machine, "utilisation") if busiest.processing else None

@@ -6,7 +6,7 @@ from paretoshop.jit.arrays import Index, Ints, Table, signed, table
 from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.calendars import working_clock
 from paretoshop.model.setups import initial_option, setup_time
-from paretoshop.model.tables import Tables
+from paretoshop.model.tables import NOBODY, Tables
 from paretoshop.schedule.graph import Graph
 from paretoshop.schedule.timing import ready_after
 
@@ -19,6 +19,7 @@ class Wait:
     for_machine: int
     for_changeovers: int
     for_downtime: int
+    for_resource: int  # to be free or open
     idle: int  # the rest, in which it could have run
 
 
@@ -70,8 +71,12 @@ def _split_waits(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait
         own_setup = max(0, wait.setup - (clock_at_free - working_clock(tables, machine, left_at)))
         down = start - free - (working_clock(tables, machine, start) - clock_at_free)
         wait.for_machine, wait.for_changeovers = occupied - earlier_setups, earlier_setups + own_setup
-        wait.for_downtime = free - wait.ready - occupied + down + (node.end - start - node.duration)
+        paused = node.end - start - (working_clock(tables, machine, node.end) - working_clock(tables, machine, start))
+        wait.for_downtime = free - wait.ready - occupied + down + paused
+        wait.for_resource = node.end - start - node.duration - paused
         wait.idle = start - free - own_setup - down
-        if down and not tables.operations[operation].pinned:  # it did not fit before the window
+        if graph.timings[operation].waited_for != NOBODY and len(tables.holds):
+            wait.for_resource, wait.idle = wait.for_resource + wait.idle, 0
+        elif down and not tables.operations[operation].pinned:  # it did not fit before the window
             wait.for_downtime, wait.idle = wait.for_downtime + wait.idle, 0
         before, left_at = signed(node.option), node.end

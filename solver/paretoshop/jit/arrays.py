@@ -52,3 +52,9 @@ def ranges_of(counts: Ints) -> tuple[Ints, Ints]:
     """Where each of several consecutive runs with these lengths begins, and where it ends."""
     ends = np.cumsum(counts)
     return ends - counts, ends
+
+
+def joined(first: Table[Row], *others: Table[Row]) -> Table[Row]:
+    """One table after the other. NumPy's own concatenation would drop the padding that compiled code expects."""
+    parts = [np.asarray(part) for part in (first, *others)]
+    return cast(Table[Row], np.concatenate(parts, dtype=parts[0].dtype))

@@ -2,6 +2,7 @@
 
 from paretoshop.jit.arrays import Table
 from paretoshop.model.numbering import Numbering
+from paretoshop.model.resources import Holds
 from paretoshop.model.tables import NO_BASELINE, UNUSABLE_BASELINE, OperationRow, OptionRow
 from paretoshop_schemas import Baseline, BaselineOperation
 from paretoshop_schemas.errors import quote
@@ -12,6 +13,7 @@ def attach_baseline(
     baseline: Baseline | None,
     numbering: Numbering,
     timeline: Timeline,
+    holds: Holds,
     operations: Table[OperationRow],
     options: Table[OptionRow],
 ) -> list[str]:
@@ -32,6 +34,8 @@ def attach_baseline(
         machine = numbering.machine_numbers.get(row.machine)
         on_machine = (option for option in range(firsts[number], ends[number]) if machines[option] == machine)
         baseline_options[number], baseline_starts[number] = next(on_machine, UNUSABLE_BASELINE), _start(row, timeline)
+        if row.resources and baseline_options[number] >= 0:
+            operations["given_picks"][number] = holds.picks_of(baseline_options[number], row.resources)
     if not unused:
         return []
     first = f"job {quote(unused[0].job)}, operation {quote(unused[0].operation)}"

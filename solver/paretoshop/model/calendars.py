@@ -10,9 +10,6 @@ import numpy as np
 from paretoshop.jit.arrays import Ints, Table, ranges_of, signed, table
 from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.tables import NEVER, CalendarRow, Tables, WindowRow
-from paretoshop.model.ticks import Ticks
-from paretoshop_schemas import Machine
-from paretoshop_schemas.errors import quote
 
 Spans = Sequence[tuple[int, int]] | Ints  # of [start, end)
 
@@ -35,8 +32,27 @@ class Calendar:
     def spans(self) -> list[tuple[int, int]]:
         return list(zip(self.windows["start"][:-1].tolist(), self.windows["end"][:-1].tolist(), strict=True))
 
+    @property
+    def pairs(self) -> Ints:
+        """The spans as an array."""
+        return np.stack([self.windows["start"][:-1], self.windows["end"][:-1]], axis=1)
+
+    @staticmethod
+    def joint(calendars: Sequence["Calendar"]) -> "Calendar":
+        """Open when all of them are."""
+        return calendars[0] if len(calendars) == 1 else Calendar(np.vstack([one.pairs for one in calendars]))
+
+    def open_spans(self, start: int, end: int) -> Ints:
+        edges = np.concatenate([[start], self.pairs.ravel(), [end]]).clip(start, end).reshape(-1, 2)
+        return edges[edges[:, 0] < edges[:, 1]]
+
     def working_time(self, start: int, end: int) -> int:
         return _look_up(self.windows, end, 0)[0] - _look_up(self.windows, start, 0)[0]
+
+    def working_clock(self, times: Ints) -> Ints:
+        """`_working_clock` for many times at once."""
+        windows = self.windows[np.searchsorted(self.windows["end"], times, side="right")]
+        return np.asarray(np.minimum(times, windows["start"]) - windows["down_before"])
 
     def next_open(self, time: int) -> int:
         return _look_up(self.windows, time, 0)[1]
@@ -46,17 +62,16 @@ class Calendar:
         return _look_up(self.windows, start, duration)[2] if duration else start
 
 
-def machine_calendar(machine: Machine, ticks: Ticks) -> Calendar:
-    moments = [moment for window in machine.unavailable for moment in (window.start, window.end)]
-    return Calendar(np.maximum(0, ticks.points(moments, lambda _: f"machine {quote(machine.id)}")))
-
-
 def calendar_rows(calendars: Sequence[Calendar]) -> tuple[Table[CalendarRow], Table[WindowRow]]:
-    firsts, ends = ranges_of(np.array([len(calendar.windows) for calendar in calendars], np.int64))
-    rows, windows = table(CalendarRow, len(calendars)), table(WindowRow, int(ends.max(initial=0)))
-    rows["first_window"], rows["last_window"] = firsts, ends - 1
-    for calendar, first, end in zip(calendars, firsts, ends, strict=True):
+    """A calendar that several share is stored once."""
+    distinct = {id(calendar): calendar for calendar in calendars}
+    firsts, ends = ranges_of(np.array([len(calendar.windows) for calendar in distinct.values()], np.int64))
+    rows, windows = table(CalendarRow, len(calendars)), table(WindowRow, int(ends[-1]))
+    for calendar, first, end in zip(distinct.values(), firsts, ends, strict=True):
         windows[first:end] = calendar.windows
+    numbers = {key: number for number, key in enumerate(distinct)}
+    places = [numbers[id(calendar)] for calendar in calendars]
+    rows["first_window"], rows["last_window"] = firsts[places], ends[places] - 1
     return rows, windows
 
 

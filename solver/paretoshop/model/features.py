@@ -9,9 +9,12 @@ import enum
 class Feature(enum.Flag):
     DOWNTIME = enum.auto()
     SETUPS = enum.auto()
-    PINS = enum.auto()
+    PINS = enum.auto()  # and other latest starts
     FORKS = enum.auto()  # arcs beyond one chain for each job
     WORK_IN_PROGRESS = enum.auto()  # machines that are busy, or loaded, before the first operation
+    RESOURCES = enum.auto()
+    OVERLAPS = enum.auto()
+    MAX_WAITS = enum.auto()
 
 
 class UnhandledFeatureError(RuntimeError):

@@ -1,4 +1,4 @@
-"""Gives machines and operations their numbers, and leads from those back to the sender's ids."""
+"""Gives machines, resources and operations their numbers, and leads from those back to the sender's ids."""
 
 import functools
 
@@ -8,22 +8,29 @@ from paretoshop.jit.arrays import ranges_of
 from paretoshop.situation import Situation
 from paretoshop_schemas import Instance, Job, Operation, Option
 from paretoshop_schemas.errors import quote
+from paretoshop_schemas.routes import awaited_by, in_topological_order, is_chain, predecessors_in
+
+MILESTONE = -1
 
 
 class Numbering:
-    """A job whose end is not simply that of its last operation gets a *milestone*: one more, which takes no time.
+    """Jobs, and the operations in each, are numbered so that each comes after all that it waits for.
 
-    `places` has each operation's place in its job's list, or -1 for a milestone. `listed` has the numbers of the
-    others, in the order of the request.
+    A job whose end is not simply that of its last operation gets a *milestone*: one more, which takes no time.
+    `places` has each operation's place in its job's list, or MILESTONE. `listed` has the numbers of the operations
+    that the request lists, in its order.
     """
 
     def __init__(self, instance: Instance, situation: Situation) -> None:
-        self.machines, self.jobs = instance.machines, instance.jobs
+        self.machines, self.resources = instance.machines, instance.resources
         self.machine_numbers = {machine.id: number for number, machine in enumerate(self.machines)}
+        self.resource_numbers = {resource.id: number for number, resource in enumerate(self.resources)}
+        self.job_places = np.array(_order_of(instance.jobs), np.int64)
+        self.jobs = [instance.jobs[place] for place in self.job_places.tolist()]
         milestone = Operation("", [Option(self.machines[0].id, 0)])
-        routes = [[*range(len(job.operations)), *[-1] * _needs_milestone(job, situation)] for job in self.jobs]
+        routes = [_route_of(job, situation) for job in self.jobs]
         self.operations = [
-            job.operations[place] if place >= 0 else milestone
+            milestone if place == MILESTONE else job.operations[place]
             for job, route in zip(self.jobs, routes, strict=True)
             for place in route
         ]
@@ -31,7 +38,8 @@ class Numbering:
         lengths = np.array([len(route) for route in routes], np.int64)
         self.job_of = np.repeat(np.arange(len(lengths)), lengths)
         self.firsts, self.ends = ranges_of(lengths)
-        self.listed = np.flatnonzero(self.places >= 0)
+        in_request_order = np.lexsort((self.places, self.job_places[self.job_of]))
+        self.listed = in_request_order[self.places[in_request_order] != MILESTONE]
 
     @functools.cached_property
     def numbers(self) -> dict[tuple[str, str], int]:
@@ -45,13 +53,28 @@ class Numbering:
     def operation_name(self, operation: int) -> str:
         return f"{self.job_name(operation)}, operation {quote(self.operations[operation].id)}"
 
+    def name_beside(self, operation: int, other: int) -> str:
+        """Without its job, if that is the other's too."""
+        if self.job_of[operation] == self.job_of[other]:
+            return f"operation {quote(self.operations[operation].id)}"
+        return self.operation_name(operation)
+
     def path(self, operation: int) -> str:
         """Where the operation stands in the request."""
-        return f"instance.jobs[{self.job_of[operation]}].operations[{self.places[operation]}]"
+        return f"instance.jobs[{self.job_places[self.job_of[operation]]}].operations[{self.places[operation]}]"
 
 
-def _needs_milestone(job: Job, situation: Situation) -> bool:
-    """Whether its running work may end after all that waits."""
-    if job.id not in situation.job_ends:
-        return False
-    return all(situation.ready.get((job.id, step.id), 0) < situation.job_ends[job.id] for step in job.operations)
+def _order_of(jobs: list[Job]) -> list[int]:
+    places = {job.id: place for place, job in enumerate(jobs)}
+    return in_topological_order([[places[name] for name in awaited_by(job)] for job in jobs])
+
+
+def _route_of(job: Job, situation: Situation) -> list[int]:
+    route, last_operations = list(range(len(job.operations))), 1
+    if not is_chain(job.operations):
+        predecessors = predecessors_in(job.operations)
+        route, last_operations = in_topological_order(predecessors), len(set(route).difference(*predecessors))
+    may_run_longer = job.id in situation.job_ends and all(
+        situation.ready.get((job.id, step.id), 0) < situation.job_ends[job.id] for step in job.operations
+    )
+    return [*route, MILESTONE] if last_operations > 1 or may_run_longer else route

@@ -6,10 +6,10 @@ import numpy as np
 
 from paretoshop.jit.arrays import Floats, Ints, Table, ranges_of, table
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.tables import JobRow, MachineRow, OperationRow, OptionRow
+from paretoshop.model.tables import NEVER, JobRow, MachineRow, OperationRow, OptionRow
 from paretoshop.model.ticks import Ticks
 from paretoshop.situation import Situation
-from paretoshop_schemas import Job
+from paretoshop_schemas import Job, Operation, Option
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.routes import duration_of
 from paretoshop_schemas.timeline import Timeline
@@ -20,9 +20,8 @@ def job_rows(numbering: Numbering, ticks: Ticks, situation: Situation) -> Table[
     jobs = table(JobRow, len(numbering.jobs))
     jobs["first"], jobs["last"] = numbering.firsts, numbering.ends - 1
     releases = [job.release for job in numbering.jobs]
-    jobs["release"] = np.maximum(
-        situation.now, ticks.points(releases, lambda job: numbering.job_name(numbering.firsts[job]))
-    )
+    released = np.maximum(0, ticks.points(releases, lambda job: numbering.job_name(numbering.firsts[job])))
+    jobs["release"], jobs["flows_from"] = np.maximum(situation.now, released), released
     jobs["weight"] = [job.weight for job in numbering.jobs]
     return jobs
 
@@ -46,6 +45,12 @@ def machine_rows(numbering: Numbering, situation: Situation) -> Table[MachineRow
     return machines
 
 
+def usable_options(step: Operation) -> list[Option]:
+    """Those that get a row."""
+    pin = step.pinned
+    return step.options if pin is None else [option for option in step.options if option.machine == pin.machine]
+
+
 def due_of(job: Job, timeline: Timeline) -> Number:
     """In the instance's unit and not rounded, since nothing is scheduled at it. Infinite if there is none."""
     if isinstance(job.due, str):
@@ -59,7 +64,9 @@ def due_dates(numbering: Numbering, timeline: Timeline, grid: int) -> Floats:
     return np.asarray(np.where(np.isclose(dues, np.rint(dues), rtol=4e-16, atol=1e-9), np.rint(dues), dues))
 
 
-def operation_and_option_rows(numbering: Numbering, ticks: Ticks) -> tuple[Table[OperationRow], Table[OptionRow]]:
+def operation_and_option_rows(
+    numbering: Numbering, ticks: Ticks, situation: Situation
+) -> tuple[Table[OperationRow], Table[OptionRow]]:
     """A pinned operation keeps only the option of its pin."""
     steps, numbers = numbering.operations, numbering.machine_numbers
     owners = np.repeat(np.arange(len(steps)), [len(step.options) for step in steps])
@@ -75,6 +82,9 @@ def operation_and_option_rows(numbering: Numbering, ticks: Ticks) -> tuple[Table
     rows = operations[:-1]
     rows["job"], rows["pinned"] = numbering.job_of, pinned_to >= 0
     rows["ends_job"][numbering.ends - 1] = True
+    operations["latest_start"] = NEVER
+    for column, limits in (("earliest_end", situation.earliest_ends), ("latest_start", situation.latest_starts)):
+        rows[column][[numbering.numbers[name] for name in limits]] = list(limits.values())
     rows["resumable"] = [step.resumable for step in steps]
     rows["first_option"], rows["end_option"] = ranges_of(np.bincount(owners[kept], minlength=len(steps)))
 
@@ -82,5 +92,8 @@ def operation_and_option_rows(numbering: Numbering, ticks: Ticks) -> tuple[Table
     options = table(OptionRow, total + 1 + len(numbers))
     options["machine"][:total], options["duration"][:total] = machines[kept], durations[kept]
     options["queues"][:total] = ((durations > 0) & (pinned_to[owners] < 0))[kept]
+    shares = np.array([step.send_ahead or 0 for step in steps], float)[owners[kept]]
+    thousandths = np.ceil(shares * (durations[kept] // ticks.timeline.per_thousandth) * (1 - 1e-12)).astype(np.int64)
+    options["transfer"][:total] = np.where(shares < 1, thousandths, 0) * ticks.timeline.per_thousandth
     options["machine"][total + 1 :] = np.arange(len(numbers))
     return operations, options

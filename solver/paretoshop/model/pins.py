@@ -1,31 +1,60 @@
 """Operations whose machine and start are given. They stand in no queue: other work flows around them."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 
-from paretoshop.jit.arrays import Table, ranges_of, table
+from paretoshop.jit.arrays import Ints, Table, ranges_of, table
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.tables import MachineRow, OperationRow, OptionRow, PinRow
+from paretoshop.model.resources import Holds
+from paretoshop.model.tables import BookingRow, MachineRow, OperationRow, OptionRow, PinRow
 from paretoshop.model.ticks import Ticks
 
 
-def time_pins(
-    numbering: Numbering,
-    ticks: Ticks,
-    calendars: Sequence[Calendar],
-    operations: Table[OperationRow],
-    options: Table[OptionRow],
-) -> None:
-    """Each is taken to pause over every window in its way. `pin_conflicts` refuses one that may not."""
+def pin_starts(numbering: Numbering, ticks: Ticks, operations: Table[OperationRow]) -> None:
     pinned = np.flatnonzero(operations["pinned"])
     moments = [step.pinned.start for step in numbering.operations if step.pinned]
-    starts = ticks.points(moments, lambda at: numbering.job_name(pinned[at]))
-    chosen = options[operations["first_option"][pinned]]
-    work = zip(chosen["machine"].tolist(), starts.tolist(), chosen["duration"].tolist(), strict=True)
-    operations["pin_start"][pinned] = starts
-    operations["pin_end"][pinned] = [calendars[machine].after_working(*span) for machine, *span in work]
+    operations["pin_start"][pinned] = ticks.points(moments, lambda at: numbering.job_name(pinned[at]))
+
+
+def time_pins(
+    calendars: Sequence[Calendar],
+    holds: Holds,
+    operations: Table[OperationRow],
+    options: Table[OptionRow],
+    starts: Ints,
+) -> None:
+    """Each is taken to pause over every window in its way. `pin_conflicts` refuses one that may not.
+
+    A pin with a choice of people has no fixed end and holds nothing fixed. It queues like other work, with its start
+    as both its earliest and its latest.
+    """
+    joint = functools.cache(lambda *owners: Calendar.joint([calendars[owner] for owner in owners]))
+    for number in np.flatnonzero(operations["pinned"]).tolist():
+        option, start = int(operations["first_option"][number]), int(operations["pin_start"][number])
+        if holds.has_choice(option):
+            operations["pinned"][number], options["queues"][option] = False, True
+            operations["latest_start"][number] = min(start, operations["latest_start"][number])
+            starts[number] = max(start, starts[number])
+        else:
+            calendar = joint(*calendars_of_pin(holds, options, option, len(calendars)))
+            operations["pin_end"][number] = calendar.after_working(start, int(options["duration"][option]))
+
+
+def calendars_of_pin(holds: Holds, options: Table[OptionRow], option: int, calendars: int) -> list[int]:
+    """The numbers of those in which it works: its machine's, and those of what it holds throughout."""
+    machines = calendars - len(holds.resources)
+    return [
+        int(options["machine"][option]),
+        *(machines + one.resource for one in holds.fixed_holds(option) if not one.first),
+    ]
+
+
+def pin_bookings(holds: Holds, operations: Table[OperationRow], pinned: Ints, picks: Ints) -> Table[BookingRow]:
+    rows = operations[pinned]
+    return holds.bookings(pinned, rows["first_option"], picks, rows["pin_start"], rows["pin_end"])
 
 
 def pin_rows(operations: Table[OperationRow], options: Table[OptionRow], machines: Table[MachineRow]) -> Table[PinRow]:

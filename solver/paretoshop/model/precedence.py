@@ -4,22 +4,85 @@ import numpy as np
 
 from paretoshop.jit.arrays import Flags, Ints, Table, ranges_of, signed, table
 from paretoshop.jit.decorators import kernel, routine
-from paretoshop.model.numbering import Numbering
-from paretoshop.model.tables import ArcRow, OperationRow, Tables
+from paretoshop.model.numbering import MILESTONE, Numbering
+from paretoshop.model.tables import NEVER, ArcRow, OperationRow, Tables
 from paretoshop.model.ticks import Ticks
+from paretoshop_schemas.codec import limits
+from paretoshop_schemas.routes import awaited_by, is_chain, overlaps, predecessors_in
 
 
 def arc_rows(numbering: Numbering, ticks: Ticks) -> Table[ArcRow]:
     """Every arc, by target."""
-    lags = ticks.spans([step.lag_after for step in numbering.operations], numbering.job_name)
-    sources = np.flatnonzero(np.diff(numbering.job_of) == 0)
+    steps = numbering.operations
+    sources, targets = _within_jobs(numbering)
+    between = np.array(_between_jobs(numbering, sources, targets), np.int64).reshape(-1, 2)
+    sources, targets = np.append(sources, between[:, 0]), np.append(targets, between[:, 1])
+    order = np.argsort(targets, kind="stable")
+    sources, targets = sources[order], targets[order]
+
+    is_real = numbering.places[targets] != MILESTONE
+    in_job = is_real & (numbering.job_of[sources] == numbering.job_of[targets])
+    waits = ticks.points([step.max_wait_after or 0 for step in steps], numbering.job_name)
+    is_limited = np.array([step.max_wait_after is not None for step in steps])
     arcs = table(ArcRow, len(sources))
-    arcs["source"], arcs["target"], arcs["lag"] = (
-        sources,
-        sources + 1,
-        lags[sources] * (numbering.places[sources + 1] >= 0),
-    )
+    arcs["source"], arcs["target"] = sources, targets
+    arcs["lag"] = ticks.spans([step.lag_after for step in steps], numbering.job_name)[sources] * is_real
+    arcs["max_lag"] = np.where(in_job & is_limited[sources], waits[sources], NEVER)
+    arcs["overlaps"] = in_job & np.array(list(map(overlaps, steps)))[sources]
+    # Rounding must not turn a wait of exactly the lag into one that cannot be kept.
+    arcs["max_lag"] = np.where(arcs["overlaps"], arcs["max_lag"], np.maximum(arcs["max_lag"], arcs["lag"]))
     return arcs
+
+
+def _within_jobs(numbering: Numbering) -> tuple[Ints, Ints]:
+    chains = np.array([is_chain(job.operations) for job in numbering.jobs])
+    in_chains = np.flatnonzero((np.diff(numbering.job_of) == 0) & chains[numbering.job_of[1:]])
+    pairs: list[tuple[int, int]] = []
+    for job in np.flatnonzero(~chains).tolist():
+        first, end = int(numbering.firsts[job]), int(numbering.ends[job])
+        numbers = dict(zip(numbering.places[first:end].tolist(), range(first, end), strict=True))
+        predecessors = predecessors_in(numbering.jobs[job].operations)
+        pairs += [(numbers[other], numbers[place]) for place, before in enumerate(predecessors) for other in before]
+        if MILESTONE in numbers:
+            last_places = set(range(len(predecessors))).difference(*predecessors)
+            pairs += [(numbers[place], numbers[MILESTONE]) for place in sorted(last_places)]
+    _check_count(len(pairs))
+    others = np.array(pairs, np.int64).reshape(-1, 2)
+    return np.append(in_chains, others[:, 0]), np.append(in_chains + 1, others[:, 1])
+
+
+def _between_jobs(numbering: Numbering, sources: Ints, targets: Ints) -> list[tuple[int, int]]:
+    """From the last operations of a job to the first of one that waits for it, which implies all the other pairs."""
+    if not any(map(awaited_by, numbering.jobs)):
+        return []
+    followed = set(sources[numbering.places[targets] != MILESTONE].tolist())
+    preceded, jobs = set(targets.tolist()), numbering.job_of.tolist()
+    lasts: dict[str, list[int]] = {job.id: [] for job in numbering.jobs}
+    for operation in numbering.listed.tolist():
+        if operation not in followed:
+            lasts[numbering.jobs[jobs[operation]].id].append(operation)
+    pairs: list[tuple[int, int]] = []
+    for operation in numbering.listed.tolist():
+        awaited = [] if operation in preceded else numbering.jobs[jobs[operation]].waits_for
+        for name in dict.fromkeys([*awaited, *numbering.operations[operation].waits_for]):
+            pairs += [(last, operation) for last in lasts[name]]
+            _check_count(len(pairs) + len(sources))
+    return pairs
+
+
+def _check_count(count: int) -> None:
+    if count > limits.MOST_ARCS:
+        raise limits.too_large(
+            "after and waits_for link too many pairs of operations", limits.MOST_ARCS, "instance.jobs"
+        )
+
+
+def block_leaders(arcs: Table[ArcRow], size: int) -> Ints:
+    """For each operation, the first of its *block*: a run of numbers that longest waits tie together."""
+    limited, spans = arcs[arcs["max_lag"] < NEVER], np.zeros(size + 1, np.int64)
+    np.add.at(spans, limited["source"].astype(np.int64) + 1, 1)
+    np.add.at(spans, limited["target"].astype(np.int64) + 1, -1)
+    return np.maximum.accumulate(np.where(np.cumsum(spans)[:size] == 0, np.arange(size), 0))
 
 
 def link_arcs(
@@ -28,6 +91,7 @@ def link_arcs(
     """Puts the arcs between neighbours of a job into their rows. Returns the others, by target and by source."""
     none, sources, targets = len(operations) - 1, arcs["source"], arcs["target"]
     chained = (targets == sources + 1) & (operations["job"][sources] == operations["job"][targets])
+    chained &= ~arcs["overlaps"] & (arcs["max_lag"] == NEVER)
     chained &= earliest_starts[targets] <= earliest_starts[sources]  # A row has room for a lag or a start, not both.
     operations["job_prev"] = operations["job_next"] = none
     operations["job_gap"][:none] = earliest_starts

@@ -7,69 +7,121 @@ import numpy as np
 from paretoshop.jit.arrays import Ints, Table, signed, table
 from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.tables import OperationRow, OptionRow, Tables
+from paretoshop.model.tables import NEVER, OperationRow, OptionRow, Tables
 from paretoshop.model.ticks import Ticks
 from paretoshop.situation import MachineState, Situation
-from paretoshop_schemas import Machine
+from paretoshop_schemas import Instance, Setup
+from paretoshop_schemas.codec import limits
 from paretoshop_schemas.errors import quote
 
 LARGEST_DENSE_TABLE = 4_000_000
 
 
 class _Square:
-    """One machine's keys, from `corner` on: a row and a column for each family. Family 0 is any unlisted one."""
+    """The setups of one machine, or of several that share a table, with keys from `corner` on.
 
-    def __init__(self, machine: Machine, corner: int, ticks: Ticks) -> None:
-        stated = {(setup.from_, setup.to): setup.duration for setup in machine.setups if setup.duration}
-        families = dict.fromkeys([None, *(family for pair in stated for family in pair)])
-        width = len(families)
-        self.cells = {family: (corner + number * width, number) for number, family in enumerate(families)}
-        self.keys = np.array([self.cells[before][0] + self.cells[after][1] for before, after in stated], np.int64)
-        self.times = ticks.spans(list(stated.values()), lambda _: f"machine {quote(machine.id)}")
-        self.end = corner + width * width
+    Each family that stands in a pair has a row and a column of keys. Number 0 is for any other.
+    """
 
-    def cell(self, family: str | None) -> tuple[int, int]:
-        return self.cells.get(family) or self.cells[None]
+    def __init__(self, setups: list[Setup], corner: int, ticks: Ticks, owner: str) -> None:
+        stated = {(setup.from_, setup.to): setup.duration or 0 for setup in setups}
+        times = dict(zip(stated, ticks.spans(list(stated.values()), lambda _: owner).tolist(), strict=True))
+        self._rules = {pair: times.pop(pair) for pair in stated if None in pair}
+        self._numbers = {name: at for at, name in enumerate(dict.fromkeys([None, *itertools.chain(*times)]))}
+        numbers, width = self._numbers, len(self._numbers)
+        self.keys = corner + np.array([numbers[before] * width + numbers[after] for before, after in times], np.int64)
+        self.times = np.array(list(times.values()), np.int64)
+        self._corner, self.end = corner, corner + width * width
+
+    def cell(self, family: str | None) -> tuple[int, int, int, int]:
+        """An option's `setup_row`, `setup_column`, `setup_from` and `setup_to`."""
+        number, rules = self._numbers.get(family, 0), self._rules
+        from_family = rules.get((family, None), rules.get((None, None), 0))
+        to_family = rules.get((None, family), NEVER) if family is not None else NEVER
+        return self._corner + number * len(self._numbers), number, from_family, to_family
+
+
+class _Cells:
+    """Gives options their columns for setups."""
+
+    def __init__(self, instance: Instance, ticks: Ticks) -> None:
+        shared = {table.id: table.setups for table in instance.setup_tables}
+        self.squares: dict[object, _Square] = {}
+        self._by_machine, self._families, corner = list[_Square](), dict[str | None, int]({None: 0}), 1
+        for machine in instance.machines:
+            key = (machine.id,) if machine.setups else machine.setup_table
+            if key not in self.squares:
+                setups = [*shared.get(machine.setup_table or "", ()), *machine.setups]
+                owner = (
+                    f"machine {quote(machine.id)}" if machine.setups else f"setup table {quote(machine.setup_table)}"
+                )
+                self.squares[key] = _Square(setups, corner, ticks, owner)
+                corner = self.squares[key].end
+                if (count := sum(len(square.keys) for square in self.squares.values())) > 4 * limits.MOST_SETUPS:
+                    finding = f"with their tables, the machines that have setups of their own have {count:,}"
+                    raise limits.too_large(finding, 4 * limits.MOST_SETUPS, "instance.machines")
+            self._by_machine.append(self.squares[key])
+        self.size = corner
+
+    def give(self, options: Table[OptionRow], families: list[str | None]) -> None:
+        kinds = list(zip(options["machine"].tolist(), families, strict=True))
+        cells = {
+            (machine, family): (
+                self._families.setdefault(family, len(self._families)),
+                *self._by_machine[machine].cell(family),
+            )
+            for machine, family in dict.fromkeys(kinds)
+        }
+        columns = np.array([cells[kind] for kind in kinds], np.int64).reshape(-1, 5).T
+        for name, column in zip(
+            ("family", "setup_row", "setup_column", "setup_from", "setup_to"), columns, strict=True
+        ):
+            options[name] = column
 
 
 def setup_table(
-    numbering: Numbering, ticks: Ticks, situation: Situation, operations: Table[OperationRow], options: Table[OptionRow]
+    instance: Instance,
+    numbering: Numbering,
+    ticks: Ticks,
+    situation: Situation,
+    operations: Table[OperationRow],
+    options: Table[OptionRow],
 ) -> tuple[Ints, Ints]:
     """Fills the options' columns. Returns `setup_times` and `setup_keys`."""
-    if not any(machine.setups for machine in numbering.machines):
-        return np.zeros(1, np.int64), np.zeros(0, np.int64)
-    squares: list[_Square] = []
-    for machine in numbering.machines:
-        squares.append(_Square(machine, squares[-1].end if squares else 1, ticks))
+    options["setup_to"] = NEVER
+    if not any(machine.setups or machine.setup_table for machine in instance.machines):
+        return np.full(1, NEVER), np.zeros(0, np.int64)
     counts = (operations["end_option"] - operations["first_option"]).tolist()
     families = [step.family for step, count in zip(numbering.operations, counts, strict=False) for _ in range(count)]
-    own = options[: len(families)]
-    _give_cells(own, squares, families)
+    cells, own = _Cells(instance, ticks), options[: len(families)]
+    cells.give(own, families)
 
-    keys = np.concatenate([[0], *(square.keys for square in squares)])
-    times = np.concatenate([[0], *(square.times for square in squares)])
-    if squares[-1].end > LARGEST_DENSE_TABLE:
+    keys = np.concatenate([[0], *(square.keys for square in cells.squares.values())])
+    times = np.concatenate([[NEVER], *(square.times for square in cells.squares.values())])
+    if cells.size > LARGEST_DENSE_TABLE:
         by_key = np.argsort(keys)
         times, keys = times[by_key], keys[by_key]
     else:
-        dense = np.zeros(squares[-1].end, np.int64)
+        dense = np.full(cells.size, NEVER)
         dense[keys] = times
         times, keys = dense, keys[:0]
-    states = [situation.machines.get(one.id) or MachineState(0, [one.initial_family]) for one in numbering.machines]
-    own["first_setup"] = _first_setups(own, families, states, squares, times, keys)
+    states = [situation.machines.get(one.id) or MachineState(0, [one.initial_family]) for one in instance.machines]
+    own["first_setup"] = _first_setups(own, families, states, cells, times, keys)
     return times, keys
 
 
-def _give_cells(options: Table[OptionRow], squares: list[_Square], families: list[str | None]) -> None:
-    cells = [squares[at].cell(family) for at, family in zip(options["machine"].tolist(), families, strict=True)]
-    options["setup_row"], options["setup_column"] = np.array(cells, np.int64).reshape(-1, 2).T
+def stated_setups(times: Ints, options: Table[OptionRow]) -> Ints:
+    """The durations of the pairs and the rules, those of 0 left out."""
+    rules = options[options["family"] > 0]
+    durations = np.concatenate([times, np.unique(rules["setup_from"]), np.unique(rules["setup_to"])])
+    return durations[(durations > 0) & (durations < NEVER)]
 
 
 def _first_setups(
     options: Table[OptionRow],
     families: list[str | None],
     states: list[MachineState],
-    squares: list[_Square],
+    cells: _Cells,
     times: Ints,
     keys: Ints,
 ) -> Ints:
@@ -78,7 +130,7 @@ def _first_setups(
     def changeovers_from(origins: list[str | None]) -> Ints:
         rows, found = table(OptionRow, len(states)), np.zeros(len(options), np.int64)
         rows["machine"] = np.arange(len(states))
-        _give_cells(rows, squares, origins)
+        cells.give(rows, origins)
         _look_up_from(times, keys, rows, options, found)
         return found
 
@@ -95,17 +147,22 @@ def _first_setups(
 
 @inline
 def _look_up(times: Ints, keys: Ints, before: OptionRow, after: OptionRow) -> int:
-    key = before.setup_row + after.setup_column
-    if len(keys) == 0:
-        return signed(times[key])
-    low, high = 0, len(keys) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if keys[middle] < key:
-            low = middle + 1
-        else:
-            high = middle
-    return signed(times[low]) if keys[low] == key else 0
+    """The most exact entry wins: the pair, then the rule for `to`, then that for `from` or for any."""
+    place = key = before.setup_row + after.setup_column
+    if len(keys):
+        place, high = 0, len(keys) - 1
+        while place < high:
+            middle = (place + high) // 2
+            if keys[middle] < key:
+                place = middle + 1
+            else:
+                high = middle
+        place = place if keys[place] == key else 0
+    if times[place] != NEVER:
+        return signed(times[place])
+    if before.family == after.family or before.family == 0 or after.family == 0:
+        return 0
+    return before.setup_from if after.setup_to == NEVER else after.setup_to
 
 
 @kernel

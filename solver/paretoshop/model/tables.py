@@ -5,11 +5,15 @@ from typing import NamedTuple
 from paretoshop.jit.arrays import Flags, Index, Indices, Ints, Table
 from paretoshop.jit.bundles import bundle
 
-# Where each value stands in a vector of objectives. OVERRUN is the time by which pins are broken.
-MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, TOTAL_TARDINESS, TOTAL_SETUP, DISRUPTION, OVERRUN = range(7)
-VALUES = 7
+# Where each value stands in a vector of objectives. OVERRUN is the time by which hard limits, such as pins, are broken.
+MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, TOTAL_TARDINESS, TOTAL_SETUP, DISRUPTION = range(6)
+LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME, OVERRUN = range(6, 10)
+VALUES = 10
+OF_JOB_ENDS = [TOTAL_TARDINESS, LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME]
 
 NEVER = 2**62
+FAR = 2**60  # when an operation starts that has no way to, with room left to add to it
+NOBODY = -1
 NO_BASELINE, UNUSABLE_BASELINE = -1, -2
 
 
@@ -20,6 +24,7 @@ class OperationRow:
     """
 
     job: Index
+    block_first: Index  # see `block_leaders`
     job_prev: Index
     job_next: Index
     first_arc_in: Index
@@ -36,14 +41,22 @@ class OperationRow:
     pin_end: int
     baseline_option: int
     baseline_start: int
+    given_picks: int  # the baseline's resources or, if it is pinned, its own; see `resources`
+    earliest_end: int
+    latest_start: int
 
 
 class ArcRow:
-    """The target starts at least `lag` after the source ends."""
+    """The target starts between `lag` and `max_lag` after the source ends.
+
+    If they may overlap, `lag` counts from the source's transfer, and from the one's end to the other's.
+    """
 
     source: Index
     target: Index
+    overlaps: bool
     lag: int
+    max_lag: int  # NEVER if there is none
 
 
 class OptionRow:
@@ -51,16 +64,47 @@ class OptionRow:
 
     machine: Index
     queues: bool  # false for pinned and zero-length work, which stands in no machine's queue
+    first_hold: Index
+    end_hold: Index
+    family: Index  # 0 is none
     duration: int
-    setup_row: int  # a row plus a column is a key of `setup_time`; column 0 never needs a setup
+    transfer: int  # the work after which successors that overlap it may start
+    setup_row: int  # a row plus a column is the key of a pair of families
     setup_column: int
+    setup_from: int  # the setup from its family to any other
+    setup_to: int  # and from any other to it, or NEVER
     first_setup: int  # if it is the first on its machine
+
+
+class HoldRow:
+    """The link from an option to something that it holds beside its machine: one of some resources."""
+
+    first_choice: Index
+    end_choice: Index
+    amount: int
+    first: int  # for how long from the start; 0 is throughout
+
+
+class ResourceRow:
+    capacity: int
+    most_bookings: int
+
+
+class BookingRow:
+    """What is held whatever the schedule: by a pinned operation, or else by "none"."""
+
+    resource: Index
+    operation: Index
+    start: int
+    end: int
+    amount: int
 
 
 class JobRow:
     first: Index
     last: Index  # the job ends when this operation does
     release: int
+    flows_from: float  # its release, also if that is before now
     due: float  # infinite if there is none
     weight: float
 
@@ -100,13 +144,22 @@ class Tables(NamedTuple):
     options: Table[OptionRow]
     jobs: Table[JobRow]
     machines: Table[MachineRow]
-    calendars: Table[CalendarRow]  # one for each machine
+    holds: Table[HoldRow]
+    choices: Indices  # resources
+    resources: Table[ResourceRow]
+    bookings: Table[BookingRow]
+    calendars: Table[CalendarRow]  # one for each machine, then one for each resource
     windows: Table[WindowRow]
     pins: Table[PinRow]  # by machine, then by start
-    setup_times: Ints
+    setup_times: Ints  # NEVER for a pair that is not listed
     setup_keys: Ints  # empty if `setup_times` is indexed by key, else the sorted key of each of its entries
     movable: Indices  # the operations that are not pinned
     wanted: Flags  # which objectives were asked for
     busy_until: int  # no makespan is shorter
+    horizon: int  # how far the weekly calendars are written out
     tolerance: int
+    late_margin: float  # a job that is later by no more than this is on time
+    most_pushes: int  # see `longest_waits`; 0 if no arc has a `max_lag`
     has_setups: bool
+    has_end_limits: bool  # whether an operation may have to end no sooner than some time
+    minds_job_ends: bool  # whether one of OF_JOB_ENDS is wanted

@@ -1,5 +1,6 @@
 """Requests from files."""
 
+import contextlib
 import os
 import re
 import sys
@@ -14,8 +15,10 @@ from paretoshop.readers.options import DateOrder, Decimal, FileOptions
 from paretoshop.readers.table import parse_table
 from paretoshop.readers.text import decode_text, sniff_text
 from paretoshop_schemas import InputError, Request
+from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.decoding import convert_request, parse_json
 from paretoshop_schemas.codec.validation import validate
+from paretoshop_schemas.codec.versions import with_needed_version
 from paretoshop_schemas.messages.request import Unit
 
 Kind = Literal["json", "fjs", "csv", "xlsx"]
@@ -54,8 +57,8 @@ def read(
 class Source:
     """A file's bytes and their kind, which the file's name tells or else its content. `-` is standard input."""
 
-    def __init__(self, path: str | os.PathLike[str], options: FileOptions) -> None:
-        self.data, self.warnings, self._options = read_bytes(path), list[str](), options
+    def __init__(self, path: str | os.PathLike[str], options: FileOptions, most_bytes: int | None = None) -> None:
+        self.data, self.warnings, self._options = read_bytes(path, most_bytes), list[str](), options
         if self.data.startswith(OLD_EXCEL_MARK):
             raise InputError("invalid_file", "this is an old or encrypted workbook; save it as .xlsx, with no password")
         named = KINDS.get(Path(path).suffix.lower())
@@ -80,35 +83,42 @@ def load(
     path: str | os.PathLike[str], options: FileOptions, default_id: str | None = None
 ) -> tuple[Request, list[str]]:
     """Like `read`, but returns the warnings."""
-    source, piped = Source(path, options), os.fspath(path) == "-"
+    source, piped = Source(path, options, limits.MOST_BYTES), os.fspath(path) == "-"
     name = default_id or ("stdin" if piped else os.fsencode(Path(path).stem).decode(errors="replace"))
     if source.kind == "json":
         is_legacy = options.encoding or "\ufffd" in sniff_text(source.data)
         data = decode_text(source.data, options.encoding, source.warnings).encode() if is_legacy else source.data
+        limits.check_bytes(data)
         request, notes = request_from(parse_json(data), name)
         return request, source.warnings + notes
     if source.kind == "fjs":
         instance = parse_fjs(sniff_text(source.data))
     else:
         instance = parse_table(source.grids(), source.kind == "xlsx", options, source.warnings)
-    request = Request(request_id=name, instance=instance)
+    request = with_needed_version(Request(request_id=name, instance=instance))
     validate(request)
     return request, source.warnings
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], most: int | None = None) -> bytes:
     """`-` is standard input."""
     try:
-        return sys.stdin.buffer.read() if os.fspath(path) == "-" else Path(path).read_bytes()
+        with contextlib.nullcontext(sys.stdin.buffer) if os.fspath(path) == "-" else Path(path).open("rb") as file:
+            data = file.read(most + 1 if most else -1)
     except OSError as error:
         raise InputError("unreadable_file", f"cannot read {os.fspath(path)}: {error.strerror}") from None
+    if most and len(data) > most:
+        raise limits.too_large(f"{os.fspath(path)} has too many bytes", most)
+    return data
 
 
 def request_from(document: object, default_id: str) -> tuple[Request, list[str]]:
     """The request in a plain JSON value, which may be a bare instance."""
-    if isinstance(document, dict):
-        if "instance" not in document and ("jobs" in document or "machines" in document):
-            document = {"instance": document}
-        if document.get("request_id") is None:
-            document = document | {"request_id": default_id}
-    return convert_request(document)
+    if not isinstance(document, dict):
+        return convert_request(document)
+    is_bare = "instance" not in document and ("jobs" in document or "machines" in document)
+    fields = {"instance": document} if is_bare else document
+    request, notes = convert_request(
+        fields | {"request_id": default_id} if fields.get("request_id") is None else fields
+    )
+    return with_needed_version(request) if is_bare else request, notes

@@ -44,10 +44,9 @@ def load_schedules(path: str | os.PathLike[str], options: FileOptions) -> dict[s
 
 def _schedule(name: str, document: Any) -> Schedule:
     try:
-        plain = Conformer({"operations": document} if isinstance(document, list) else document).conform_to(_Given)
+        given = Conformer({"operations": document} if isinstance(document, list) else document).convert_to(_Given)
     except InputError as error:
         raise InputError(error.code, f"{name}: {error.message}", error.path) from None
-    given = msgspec.convert(plain, _Given)
     return Schedule(given.objectives, given.operations)
 
 

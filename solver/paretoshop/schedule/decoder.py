@@ -8,15 +8,21 @@ from paretoshop.jit.arrays import Floats, Ints, signed, table
 from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import (
+    LATE_JOBS,
     MAKESPAN,
+    MAX_TARDINESS,
     MAX_WORKLOAD,
     OVERRUN,
+    TOTAL_FLOW_TIME,
     TOTAL_SETUP,
     TOTAL_TARDINESS,
     TOTAL_WORKLOAD,
     Tables,
 )
 from paretoshop.schedule.graph import Gene, Genes, Graph, last_in_queue, link, ring, store
+from paretoshop.schedule.holding import book_holds
+from paretoshop.schedule.longest_waits import push_predecessors
+from paretoshop.schedule.profiles import clear_profiles
 from paretoshop.schedule.timing import Slot, pin_shortfall, place, ready_at, retime
 
 UNASSIGNED = 2**32 - 1
@@ -30,19 +36,35 @@ def genes_by(keys: Floats | Ints, options: Ints | None = None) -> Genes:
     return genes
 
 
+@routine
+def _measure_job_ends(tables: Tables, graph: Graph) -> None:
+    tardiness, late, latest, flow = 0.0, 0.0, 0.0, 0.0
+    for job in range(len(tables.jobs)):
+        row = tables.jobs[job]
+        end = graph.nodes[row.last].end
+        tardiness += row.weight * max(0.0, end - row.due)
+        late += row.weight * (end - row.due > tables.late_margin)
+        latest, flow = max(latest, end - row.due), flow + row.weight * (end - row.flows_from)
+    values = graph.values
+    values[TOTAL_TARDINESS], values[LATE_JOBS], values[MAX_TARDINESS], values[TOTAL_FLOW_TIME] = (
+        tardiness,
+        late,
+        latest,
+        flow,
+    )
+
+
 @inline
 def measure(tables: Tables, graph: Graph) -> None:
     """Sets the values that are not kept as running sums."""
-    makespan, tardiness, heaviest = tables.busy_until, 0.0, 0
+    makespan, heaviest = tables.busy_until, 0
     for job in range(len(tables.jobs)):
         makespan = max(makespan, graph.nodes[tables.jobs[job].last].end)
-    if tables.wanted[TOTAL_TARDINESS]:
-        for job in range(len(tables.jobs)):
-            row = tables.jobs[job]
-            tardiness += row.weight * max(0.0, graph.nodes[row.last].end - row.due)
     for machine in range(len(graph.loads)):
         heaviest = max(heaviest, graph.loads[machine])
-    graph.values[MAKESPAN], graph.values[TOTAL_TARDINESS], graph.values[MAX_WORKLOAD] = makespan, tardiness, heaviest
+    graph.values[MAKESPAN], graph.values[MAX_WORKLOAD] = makespan, heaviest
+    if tables.minds_job_ends:
+        _measure_job_ends(tables, graph)
 
 
 @routine
@@ -50,6 +72,9 @@ def clear(tables: Tables, graph: Graph) -> None:
     """Empties every queue. What the pins cost among themselves stays."""
     for value in range(len(graph.values)):
         graph.values[value] = 0
+    clear_profiles(tables, graph)
+    for operation in range(len(graph.order) if tables.most_pushes else 0):
+        graph.timings[operation].pushed_to = graph.timings[operation].pushes = 0
     for machine in range(len(tables.machines)):
         closing = ring(graph, machine)
         graph.nodes[closing].machine_prev = graph.nodes[closing].machine_next = closing
@@ -70,6 +95,8 @@ def append(tables: Tables, graph: Graph, operation: int, option: int, position: 
     graph.order[position], graph.nodes[operation].position = operation, position
     timing.setup, timing.overrun, timing.disrupted = 0, 0, False
     retime(tables, graph, operation)
+    if row.queues and row.end_hold > row.first_hold:
+        book_holds(tables, graph, operation, 1)
 
 
 @routine
@@ -103,9 +130,9 @@ def best_option(tables: Tables, graph: Graph, operation: int, workload_penalty: 
 def append_gene(tables: Tables, graph: Graph, gene: Gene, position: int, workload_penalty: float) -> None:
     """A gene whose option is UNASSIGNED gets the `best_option`."""
     operation, option, timing = signed(gene.operation), signed(gene.option), graph.timings[gene.operation]
+    timing.not_before, timing.squeezed, timing.picks = gene.not_before, gene.squeezed, gene.picks
     if option == UNASSIGNED:
         option = best_option(tables, graph, operation, workload_penalty)
-    timing.not_before, timing.squeezed = gene.not_before, gene.squeezed
     append(tables, graph, operation, option, position)
 
 
@@ -113,9 +140,12 @@ def append_gene(tables: Tables, graph: Graph, gene: Gene, position: int, workloa
 def load(tables: Tables, graph: Graph, genes: Genes, workload_penalty: float) -> None:
     """Makes the graph the genes' schedule, and writes the options that were chosen back into them."""
     clear(tables, graph)
-    for position in range(len(genes)):
-        append_gene(tables, graph, genes[position], position, workload_penalty)
-        genes[position].option = graph.nodes[genes[position].operation].option
+    position = 0
+    while position < len(genes):
+        gene = genes[position]
+        append_gene(tables, graph, gene, position, workload_penalty)
+        gene.option = graph.nodes[gene.operation].option
+        position = push_predecessors(tables, graph, gene.operation) if tables.most_pushes else position + 1
     measure(tables, graph)
 
 

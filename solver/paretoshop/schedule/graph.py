@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Floats, Index, Indices, Ints, Table, signed, table
+from paretoshop.jit.arrays import Flags, Floats, Index, Indices, Ints, Table, ranges_of, signed, table
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.precedence import has_marked_fork
 from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables
+from paretoshop_schemas.codec.limits import MOST_NEEDS
 
 
 class Node:
@@ -29,13 +30,19 @@ class Node:
 
 
 class Timing:
-    """What downtime, pins and a baseline add to a node."""
+    """What the constraints beyond the textbook's add to a node."""
 
     start: int
     setup: int
     overrun: int
     not_before: int  # a decision to wait: for the baseline's start, or until a pin has passed
-    squeezed: bool  # a decision too: see `place_among_pins`
+    picks: int  # a decision too: see `resources`
+    picked: int  # the resources that it got
+    transfer_at: int  # when successors that overlap it may start, but for their lag
+    pushed_to: int  # it may not end sooner, or a successor would wait too long
+    pushes: int  # how often it has pushed a predecessor
+    waited_for: int  # the resource that held it back last, or NOBODY
+    squeezed: bool  # a decision too: see `_place_among_pins`
     disrupted: bool
     cause: Index  # the predecessor that held it back, or "none"
     window: Index  # a guess for `next_window`
@@ -47,10 +54,34 @@ class Gene:
     operation: Index
     option: Index
     not_before: int
+    picks: int
     squeezed: bool
 
 
 Genes = Table[Gene]
+
+
+class Step:
+    """From `time` until the next step, this much of a resource is held."""
+
+    time: int
+    used: int
+    freed_by: int  # an operation that gave some back at `time`, or "none"
+
+
+class Profile:
+    """Where a resource's steps are. The last is always at 0."""
+
+    first: int
+    last: int
+
+
+class Outcome:
+    """What the timing rule found last, beside the times."""
+
+    picked: int
+    waited_for: int
+    holder: int  # the operation that had that resource, or "none"
 
 
 @bundle
@@ -60,6 +91,11 @@ class Graph(NamedTuple):
     order: Indices
     loads: Ints
     values: Floats
+    profiles: Table[Profile]
+    steps: Table[Step]
+    taken: Ints  # scratch: the resource for each hold of one option, or NOBODY
+    outcome: Table[Outcome]  # one row
+    guesses: Ints  # for `next_window`, by calendar
     marks: Flags  # all false between calls
     shifted: Indices  # scratch
 
@@ -71,12 +107,19 @@ def new_graph(tables: Tables) -> Graph:
         nodes[name][: size + 1] = tables.operations[name]
     nodes["option"][size:] = np.arange(len(tables.options) - machines - 1, len(tables.options))
     nodes["end"][size + 1 :] = tables.machines["free_at"]
+    profiles = table(Profile, len(tables.resources))
+    profiles["first"], ends = ranges_of(2 * tables.resources["most_bookings"] + 3)
     return Graph(
         nodes,
         table(Timing, len(nodes)),
         np.zeros(size, np.uint32),
         np.zeros(machines, np.int64),
         np.zeros(VALUES),
+        profiles,
+        table(Step, int(ends.max(initial=0))),
+        np.zeros(MOST_NEEDS, np.int64),
+        table(Outcome, 1),
+        np.zeros(len(tables.calendars), np.int64),
         np.zeros(len(nodes), np.bool_),
         np.zeros(size, np.uint32),
     )
@@ -111,7 +154,7 @@ def link(tables: Tables, graph: Graph, operation: int, option: int, after: int) 
 
 
 @inline
-def _unlink(tables: Tables, graph: Graph, operation: int) -> None:
+def unlink(tables: Tables, graph: Graph, operation: int) -> None:
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
     graph.loads[tables.options[node.option].machine] -= node.duration
     graph.values[TOTAL_WORKLOAD] -= node.duration
@@ -122,8 +165,8 @@ def _unlink(tables: Tables, graph: Graph, operation: int) -> None:
     node.machine_prev = node.machine_next = none
 
 
-@inline
-def _carry_past(tables: Tables, graph: Graph, operation: int, other: int, direction: int) -> bool:
+@routine
+def carry_past(tables: Tables, graph: Graph, operation: int, other: int, direction: int) -> bool:
     """Carries an operation past `other` in the order, with all that must stay on its far side.
 
     False if `other` is among those, which means a cycle. The order stays valid either way.
@@ -159,14 +202,14 @@ def _carry_past(tables: Tables, graph: Graph, operation: int, other: int, direct
 def relocate(tables: Tables, graph: Graph, operation: int, option: int, after: int) -> bool:
     """Moves an operation behind `after`. If that makes a cycle, it is left in no queue and the result is false."""
     nodes, none = graph.nodes, len(graph.order)
-    _unlink(tables, graph, operation)
+    unlink(tables, graph, operation)
     acyclic = True
     if after != none:
         following, position = nodes[after].machine_next, nodes[operation].position
         if after < none and nodes[after].position > position:
-            acyclic = _carry_past(tables, graph, operation, after, 1)
+            acyclic = carry_past(tables, graph, operation, after, 1)
         elif following < none and nodes[following].position < position:
-            acyclic = _carry_past(tables, graph, operation, following, -1)
+            acyclic = carry_past(tables, graph, operation, following, -1)
     link(tables, graph, operation, option, after if acyclic else none)
     return acyclic
 
@@ -177,3 +220,17 @@ def store(graph: Graph, genes: Genes) -> None:
         operation, gene = graph.order[position], genes[position]
         gene.operation, gene.option = operation, graph.nodes[operation].option
         gene.not_before, gene.squeezed = graph.timings[operation].not_before, graph.timings[operation].squeezed
+        gene.picks = graph.timings[operation].picks
+
+
+@routine
+def copy_schedule(source: Graph, target: Graph) -> None:
+    """All but the resources' profiles, which the next decoding makes anew."""
+    for node in range(len(source.nodes)):
+        target.nodes[node], target.timings[node] = source.nodes[node], source.timings[node]
+    for position in range(len(source.order)):
+        target.order[position] = source.order[position]
+    for machine in range(len(source.loads)):
+        target.loads[machine] = source.loads[machine]
+    for value in range(VALUES):
+        target.values[value] = source.values[value]

@@ -1,8 +1,9 @@
 """The one rule for when an operation starts and ends.
 
 An operation is *ready* once its predecessors allow (`ready_at`). It then takes the first slot that its machine's queue,
-changeover, downtime and pins leave (`place`). `retime` applies both to a node, and notes what held it back. Decoding,
-dispatching, moves, bounds and explanations all come here; only the verifier has a second copy, on purpose.
+changeover, downtime and pins leave, and in which it gets its resources (`place`, with `holding`). `retime` applies both
+to a node, and notes what held it back. Decoding, dispatching, moves, bounds and explanations all come here; only the
+verifier has a second copy, on purpose.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,9 @@ from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.calendars import fit, next_window
 from paretoshop.model.setups import setup_time
-from paretoshop.model.tables import DISRUPTION, NO_BASELINE, OVERRUN, TOTAL_SETUP, Tables
+from paretoshop.model.tables import DISRUPTION, NO_BASELINE, NOBODY, OVERRUN, TOTAL_SETUP, Tables
 from paretoshop.schedule.graph import Graph, Timing
+from paretoshop.schedule.holding import fit_jointly, fit_with_holds, take
 
 
 class Slot(NamedTuple):
@@ -29,8 +31,9 @@ def _ready_after_forks(tables: Tables, graph: Graph, operation: int, ready: int,
     row = tables.operations[operation]
     for number in range(signed(row.first_arc_in), signed(row.end_arc_in)):
         arc = tables.arcs_in[number]
-        if graph.nodes[arc.source].end + arc.lag > ready:
-            ready, cause = graph.nodes[arc.source].end + arc.lag, signed(arc.source)
+        allows = (graph.timings[arc.source].transfer_at if arc.overlaps else graph.nodes[arc.source].end) + arc.lag
+        if allows > ready:
+            ready, cause = allows, signed(arc.source)
     return ready, cause
 
 
@@ -60,19 +63,36 @@ def head(tables: Tables, graph: Graph, operation: int) -> int:
     return max(ready_at(tables, graph, operation), machine_ready_at(graph, operation))
 
 
+@routine
+def _earliest_end(tables: Tables, graph: Graph, operation: int) -> int:
+    """What predecessors that it overlaps allow, and successors that may not wait long."""
+    row = tables.operations[operation]
+    earliest = max(row.earliest_end, graph.timings[operation].pushed_to)
+    for number in range(signed(row.first_arc_in), signed(row.end_arc_in)):
+        arc = tables.arcs_in[number]
+        if arc.overlaps:
+            earliest = max(earliest, graph.nodes[arc.source].end + arc.lag)
+    return earliest
+
+
 @inline
 def _fit_on_machine(
-    tables: Tables, operation: int, option: int, ready: int, free: int, setup: int, guess: Timing
+    tables: Tables, graph: Graph, operation: int, option: int, ready: int, free: int, setup: int, guess: Timing
 ) -> tuple[int, int]:
     """Start and end on a machine that is free from `free` on. The changeover may pause, and may precede `ready`."""
-    machine, duration = tables.options[option].machine, tables.options[option].duration
-    if tables.calendars[machine].first_window == tables.calendars[machine].last_window:
+    row, calendar = tables.options[option], tables.calendars[tables.options[option].machine]
+    if calendar.first_window == calendar.last_window:
         start = max(ready, free + setup)
-        return start, start + duration
-    guess.window = window = next_window(tables, machine, free if setup else max(free, ready), guess.window)
-    if setup:
-        _, free, window = fit(tables.windows, window, free, setup, True)
-    start, end, _ = fit(tables.windows, window, max(free, ready), duration, tables.operations[operation].resumable)
+        end = start + row.duration
+    else:
+        guess.window = window = next_window(tables, row.machine, free if setup else max(free, ready), guess.window)
+        if setup:
+            _, free, window = fit(tables.windows, window, free, setup, True)
+        may_pause = tables.operations[operation].resumable
+        start, end, _ = fit(tables.windows, window, max(free, ready), row.duration, may_pause)
+    earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
+    if row.end_hold > row.first_hold or end < earliest_end:
+        return fit_with_holds(tables, graph, operation, option, start, earliest_end)
     return start, end
 
 
@@ -89,13 +109,14 @@ def pin_shortfall(tables: Tables, free: int, before: int, pin: int) -> int:
 
 @routine
 def _place_among_pins(
-    tables: Tables, operation: int, option: int, ready: int, free: int, before: int, squeezed: bool, guess: Timing
+    tables: Tables, graph: Graph, operation: int, option: int, ready: int, after: int, squeezed: bool, guess: Timing
 ) -> Slot:
     """The operation flows past each pin that it, with the changeover to that pin, does not fit before.
 
     A `squeezed` operation leaves that changeover to one that follows it.
     """
     machine, pins = tables.machines[tables.options[option].machine], tables.pins
+    free, before = graph.nodes[after].end, signed(graph.nodes[after].option)
     pin, high = signed(machine.first_pin), signed(machine.end_pin)
     while pin < high:
         middle = (pin + high) // 2
@@ -107,7 +128,7 @@ def _place_among_pins(
         free, before = pins[pin - 1].end, signed(pins[pin - 1].option)
     while True:
         setup = setup_time(tables, before, option)
-        start, end = _fit_on_machine(tables, operation, option, ready, free, setup, guess)
+        start, end = _fit_on_machine(tables, graph, operation, option, ready, free, setup, guess)
         if pin == machine.end_pin:
             return Slot(start, end, setup, 0)
         if end <= pins[pin].start:
@@ -126,15 +147,30 @@ def place(
     """The earliest slot from `ready` on, behind the node `after` in the queue of the option's machine."""
     if not tables.options[option].queues:
         row = tables.operations[operation]
+        earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
         if row.pinned:
-            return Slot(row.pin_start, row.pin_end, 0, max(0, ready - row.pin_start))
-        return Slot(ready, ready, 0, 0)
+            return Slot(row.pin_start, row.pin_end, 0, max(0, ready - row.pin_start, earliest_end - row.pin_end))
+        return Slot(max(ready, earliest_end), max(ready, earliest_end), 0, 0)
     machine, before = tables.machines[tables.options[option].machine], graph.nodes[after]
     if machine.first_pin < machine.end_pin and tables.pins[machine.end_pin - 1].end > before.end:
-        return _place_among_pins(tables, operation, option, ready, before.end, before.option, squeezed, guess)
+        return _place_among_pins(tables, graph, operation, option, ready, after, squeezed, guess)
     setup = setup_time(tables, before.option, option)
-    start, end = _fit_on_machine(tables, operation, option, ready, before.end, setup, guess)
+    start, end = _fit_on_machine(tables, graph, operation, option, ready, before.end, setup, guess)
     return Slot(start, end, setup, 0)
+
+
+@routine
+def _note_holds_and_transfer(tables: Tables, graph: Graph, operation: int) -> None:
+    node, timing, outcome = graph.nodes[operation], graph.timings[operation], graph.outcome[0]
+    row = tables.options[node.option]
+    timing.picked, timing.waited_for = max(1, tables.operations[operation].given_picks), NOBODY
+    if row.queues and row.end_hold > row.first_hold:
+        timing.picked, timing.waited_for = outcome.picked, outcome.waited_for
+        timing.cause = outcome.holder if outcome.holder < len(graph.order) else timing.cause
+    timing.transfer_at = timing.start + row.transfer
+    if row.transfer and node.end - timing.start > row.duration:
+        take(tables, graph, node.option, timing.picked)
+        timing.transfer_at = fit_jointly(tables, graph, node.option, timing.start, row.transfer, True)[1]
 
 
 @inline
@@ -149,6 +185,7 @@ def retime(tables: Tables, graph: Graph, operation: int) -> None:
     start, end, setup, overrun = place(
         tables, graph, operation, node.option, node.machine_prev, ready, timing.squeezed, timing
     )
+    overrun += max(0, start - row.latest_start) + max(0, end - tables.horizon)
     disrupted = row.baseline_option != NO_BASELINE and (
         row.baseline_option != node.option or not 0 <= start - row.baseline_start <= tables.tolerance
     )
@@ -158,3 +195,5 @@ def retime(tables: Tables, graph: Graph, operation: int) -> None:
         graph.values[DISRUPTION] += signed(disrupted) - signed(timing.disrupted)
         timing.setup, timing.overrun, timing.disrupted = setup, overrun, disrupted
     timing.start, node.end = start, end
+    if len(tables.holds) or tables.has_end_limits:
+        _note_holds_and_transfer(tables, graph, operation)

@@ -28,6 +28,11 @@ def excess(term: Term, value: float) -> float:
 
 
 @inline
+def slope(term: Term, value: float) -> float:
+    return term.weight + (term.penalty if value >= term.cap else 0.0)
+
+
+@inline
 def change(term: Term, old: float, new: float) -> float:
     """Differences come first, so that huge times cost no precision."""
     return term.weight * (new - old) + excess(term, new) - excess(term, old)

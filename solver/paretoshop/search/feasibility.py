@@ -1,10 +1,10 @@
-"""Looks for any schedule that keeps every pin, when the first one does not."""
+"""Looks for any schedule that keeps every pin and every longest wait, when the first one does not."""
 
 import itertools
 
 import numpy as np
 
-from paretoshop.analysis.bounds import earliest_times
+from paretoshop.analysis.alone import earliest_times
 from paretoshop.model.tables import OVERRUN
 from paretoshop.schedule.decoder import UNASSIGNED, decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph, new_graph
@@ -18,8 +18,8 @@ from paretoshop.search.workspace import Steps, Workspace
 EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 
 
-class PinSearch:
-    """`closest` is the attempt that breaks the pins least."""
+class FeasibilitySearch:
+    """`closest` is the attempt that breaks them least."""
 
     def __init__(self, space: Workspace, first: Genes) -> None:
         self.space, self.first = space, first
@@ -33,10 +33,10 @@ class PinSearch:
         space, model, alone = self.space, self.space.model, self.space.sibling()
         alone.tables = without_other_work(model)
         latest, ready = model.latest_starts, earliest_times(model)[0]
-        slack = np.where(model.has_deadline, latest - ready, 0)
+        slack = np.where(model.has_deadline & np.isfinite(latest), latest - ready, 0)
         for earliness in EARLINESS:
             starts = (ready + (1 - earliness) * slack).astype(np.int64) * (model.has_deadline & (earliness < 1))
-            by_deadline = genes_by(model.in_precedence_order(latest))
+            by_deadline = genes_by(model.in_blocks(latest))
             by_deadline["not_before"] = starts[by_deadline["operation"]]
             alone.evaluate(by_deadline, alone.graph)
             if len(alone.points):
@@ -54,7 +54,7 @@ class PinSearch:
 
     def _complete(self, deadline_work: Graph) -> None:
         space, genes = self.space, self.first.copy()
-        genes["option"], genes["not_before"], genes["squeezed"] = UNASSIGNED, 0, False
+        genes["option"], genes["not_before"], genes["squeezed"], genes["picks"] = UNASSIGNED, 0, False, 0
         decode(with_pins(space.model, deadline_work, space.model.has_deadline), space.graph, genes, 1.0)
         for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.has_deadline)):
             space.evaluate(whole, space.graph)

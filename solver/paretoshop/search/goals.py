@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretoshop.jit.arrays import Floats
-from paretoshop.model.tables import MAKESPAN, OVERRUN, TOTAL_TARDINESS, VALUES
+from paretoshop.model.tables import MAKESPAN, OF_JOB_ENDS, OVERRUN, VALUES
 from paretoshop.schedule.graph import Genes
 from paretoshop.search.cost import CostFunction, new_cost_function
 from paretoshop.search.workspace import Workspace
@@ -99,7 +99,7 @@ class GoalPicker:
     def _limited(self, goal: Goal) -> Goal:
         limits = self.space.selector.limits
         for value in np.flatnonzero(np.isfinite(limits)).tolist():
-            self._cap(goal, value, limits[value] if value == TOTAL_TARDINESS else math.floor(limits[value]))
+            self._cap(goal, value, limits[value] if value in OF_JOB_ENDS else math.floor(limits[value]))
         return goal
 
     def _weighted(self, weights: Floats) -> Goal:

@@ -12,7 +12,8 @@ from paretoshop.solving.run import Controls, Progress, run
 from paretoshop.solving.warmup import warm_up
 from paretoshop_schemas import InputError, Instance, Preference, Request, Result
 from paretoshop_schemas.codec.leniency import Conformer
-from paretoshop_schemas.codec.validation import validate, validate_settings
+from paretoshop_schemas.codec.validation import answering, validate, validate_settings
+from paretoshop_schemas.codec.versions import with_needed_version
 
 DEFAULT_ID = "local"
 
@@ -46,7 +47,7 @@ def solve(
         raise InputError("invalid_value", f"threads must be at least 1, but is {threads}", "threads")
     warnings: list[str] = []
     if isinstance(problem, Instance):
-        request = Request(request_id=DEFAULT_ID, instance=problem)
+        request = with_needed_version(Request(request_id=DEFAULT_ID, instance=problem))
     elif isinstance(problem, Request):
         request = problem
     elif isinstance(problem, Mapping):
@@ -65,13 +66,10 @@ def solve(
         "max_alternatives": max_alternatives,
         "preference": msgspec.structs.asdict(preference) if isinstance(preference, Preference) else preference,
     }
-    try:
+    with answering(request):
         request = _override(request, {name: value for name, value in given.items() if value is not None}, warnings)
         # A mapping was validated as it was read, so that only the arguments are left to check.
         (validate_settings if isinstance(problem, Mapping) else validate)(request)
-    except InputError as error:
-        error.request_id = request.request_id
-        raise
     result = run(request, Controls(threads, swarm or SwarmSettings(), on_progress, should_stop), started=started)
     result.warnings[:0] = warnings
     return result
@@ -80,6 +78,6 @@ def solve(
 def _override(request: Request, fields: dict[str, Any], warnings: list[str]) -> Request:
     """Arguments are read as the fields of a message would be, so that a wrong one gets the same plain error."""
     conformer = Conformer({"request_id": DEFAULT_ID, "instance": {"machines": [], "jobs": []}, **fields})
-    typed = msgspec.convert(conformer.conform_to(Request), Request)
+    typed = conformer.convert_to(Request)
     warnings += conformer.warnings()
     return msgspec.structs.replace(request, **{name: getattr(typed, name) for name in fields})

@@ -7,6 +7,7 @@ import numpy as np
 from paretoshop.analysis.waits import Wait
 from paretoshop.jit.arrays import Ints, Table
 from paretoshop.model.model import Model
+from paretoshop.model.tables import BookingRow
 from paretoshop.schedule.graph import Graph
 from paretoshop_schemas import InputError, ScheduledOperation
 from paretoshop_schemas.messages.request import Number
@@ -14,7 +15,20 @@ from paretoshop_schemas.messages.result import Downtime
 from paretoshop_schemas.timeline import MOST_TICKS, Timeline
 
 
-def rows_of(model: Model, graph: Graph, waits: Table[Wait]) -> list[ScheduledOperation]:
+def bookings_of(model: Model, graph: Graph) -> tuple[Table[BookingRow], list[list[str]]]:
+    """What the operations hold, and the ids of each one's resources."""
+    nodes, timings = graph.nodes[: model.size], graph.timings[: model.size]
+    bookings = model.holds.bookings(
+        np.arange(model.size), nodes["option"], timings["picked"], timings["start"], nodes["end"]
+    )
+    held: list[list[str]]
+    held, names = [[] for _ in range(model.size)], [resource.id for resource in model.numbering.resources]
+    for operation, resource in zip(bookings["operation"].tolist(), bookings["resource"].tolist(), strict=True):
+        held[operation].append(names[resource])
+    return bookings, held
+
+
+def rows_of(model: Model, graph: Graph, waits: Table[Wait], held: list[list[str]]) -> list[ScheduledOperation]:
     numbering, timeline, nodes = model.numbering, model.timeline, graph.nodes[: model.size]
     if int(nodes["end"].max()) * model.grid > 2 * MOST_TICKS:
         problem = f"the schedule would end after {2 * timeline.largest}: use a larger unit of time"
@@ -27,7 +41,8 @@ def rows_of(model: Model, graph: Graph, waits: Table[Wait]) -> list[ScheduledOpe
         *(_numbers(timeline, ticks) for ticks in times),
         *(_timestamps(timeline, times) if timeline.origin else [[None] * model.size] * 2),
         _numbers(timeline, waits["setup"] * model.grid),
-        model.tables.operations["pinned"][:-1].tolist(),
+        [operation.pinned is not None for operation in numbering.operations],
+        held,
     ]
     rows = list(map(ScheduledOperation, *columns))
     return [rows[number] for number in numbering.listed.tolist()]
@@ -36,7 +51,7 @@ def rows_of(model: Model, graph: Graph, waits: Table[Wait]) -> list[ScheduledOpe
 def downtime_until(model: Model, horizon: Number) -> list[Downtime]:
     """What begins before the last schedule ends."""
     last, found = model.timeline.point(horizon), list[Downtime]()
-    for machine, calendar in zip(model.numbering.machines, model.calendars, strict=True):
+    for machine, calendar in zip(model.numbering.machines, model.calendars, strict=False):
         windows = calendar.windows[calendar.windows["start"] < last]
         starts, ends = (_numbers(model.timeline, windows[name]) for name in ("start", "end"))
         found += [Downtime(machine.id, start, end) for start, end in zip(starts, ends, strict=True)]

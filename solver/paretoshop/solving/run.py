@@ -9,13 +9,16 @@ import numpy as np
 from msgspec.structs import replace
 
 from paretoshop.analysis.bounds import lower_bounds
-from paretoshop.analysis.pin_conflicts import check_pins, unmet_pins
+from paretoshop.analysis.pin_conflicts import check_pins
+from paretoshop.analysis.refusals import check_operations, no_schedule
+from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
+from paretoshop.model.tables import MAKESPAN
 from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
-from paretoshop.search.feasibility import PinSearch
+from paretoshop.search.feasibility import FeasibilitySearch
 from paretoshop.search.hybrid.engine import hybrid
 from paretoshop.search.hybrid.population import Population
 from paretoshop.search.threads import Search, in_threads
@@ -25,8 +28,8 @@ from paretoshop.situation import Situation
 from paretoshop.solving.collector import uncollected
 from paretoshop.solving.warmup import warm_up
 from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, empty_result
-from paretoshop_schemas import InputError, Request, Result, SolveInfo
-from paretoshop_schemas.codec.validation import objectives_of
+from paretoshop_schemas import Request, Result, SolveInfo
+from paretoshop_schemas.codec.validation import answering, objectives_of
 from paretoshop_schemas.messages.request import Number
 
 SECONDS_BETWEEN_REPORTS = 0.1
@@ -70,15 +73,18 @@ def run(
     if not request.instance.jobs:
         info = SolveInfo(request.algorithm, seed, round(time.perf_counter() - started, 4), 0, "converged")
         return replace(empty_result(request, objectives, situation), warnings=warnings, solve=info)
-    try:
-        with uncollected():
-            model = Model(request, objectives, situation)
-        model.warnings += warnings
-        check_pins(model)
-        return _Run(request, model, seed, controls, started).finish()
-    except InputError as error:
-        error.request_id = request.request_id
-        raise
+    with answering(request):
+        stretch = 1
+        while True:
+            with uncollected():
+                model = Model(request, objectives, situation, stretch)
+            model.warnings += warnings
+            check_operations(model)
+            check_pins(model)
+            solve = _Run(request, model, seed, controls, started)
+            if solve.fits_horizon:
+                return solve.finish()
+            stretch *= 4
 
 
 class _Run:
@@ -95,6 +101,10 @@ class _Run:
         self._has_schedule = False  # until then, stopping would refuse pins that may well hold
         # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
         self._patience = 200 + 100 * len(model.tables.movable) ** 3
+        repaired, first = repair_baseline(self.space), first_schedule(self.space)
+        self._first = first if repaired is None else repaired
+        makespan = int(self.space.graph.values[MAKESPAN]) * model.grid
+        self.fits_horizon = model.horizon.has_room_for(model.situation.now, makespan)
 
     def finish(self) -> Result:
         self._start()
@@ -109,20 +119,19 @@ class _Run:
 
     def _start(self) -> None:
         space = self.space
-        repaired, first = repair_baseline(space), first_schedule(space)
         if not len(space.points):
-            search = PinSearch(space, first if repaired is None else repaired)
+            search = FeasibilitySearch(space, self._first)
             if len(space.tables.movable):
                 self._drive(search.run())
             if not len(space.points):
-                raise unmet_pins(space.model, search.closest, self.budget.stopped_by == "converged")
+                raise no_schedule(space.model, search.closest, self.budget.stopped_by == "converged")
 
     def _fly_swarm(self) -> None:
-        """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or pins."""
+        """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or hard limits."""
         space, fallback = self.space, self.space.sibling()
         if self._is_over():
             return
-        if space.selector.baseline is None and not len(space.tables.pins):
+        if space.selector.baseline is None and not space.model.features & (Feature.PINS | Feature.MAX_WAITS):
             space.forget()
         self._search(lambda own, _: tplpso(own, self.controls.swarm))
         if not len(space.points):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paretoshop.analysis.calendar_ends import calendar_end_warnings
 from paretoshop.analysis.explanation import explain
 from paretoshop.analysis.waits import waits_of
 from paretoshop.jit.arrays import Floats
@@ -15,7 +16,7 @@ from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
 from paretoshop.situation import Situation
 from paretoshop.solving.collector import uncollected
-from paretoshop.solving.rows import downtime_until, rows_of
+from paretoshop.solving.rows import bookings_of, downtime_until, rows_of
 from paretoshop.verify.reading import Reading
 from paretoshop.verify.verifier import Verification
 from paretoshop_schemas import OBJECTIVES, Request, Result, Schedule
@@ -42,6 +43,7 @@ def empty_result(request: Request, objectives: Sequence[str], situation: Situati
     uses = [MachineUse(name, tidy(load), 0, int(load > 0)) for name, load in measured.loads.items()]
     nothing = Schedule({name: measured.objectives[name] for name in objectives}, [], Explanation(uses, None, []))
     return Result(
+        schema_version=request.schema_version,
         request_id=request.request_id,
         status="ok",
         chosen=nothing,
@@ -78,11 +80,12 @@ class Writer:
     def _write(self, genes: Genes) -> Schedule:
         decode(self.model.tables, self._graph, genes, 0.0)
         waits = waits_of(self.model.tables, self._graph)
-        rows = rows_of(self.model, self._graph, waits)
+        bookings, held = bookings_of(self.model, self._graph)
+        rows = rows_of(self.model, self._graph, waits, held)
         verification = Verification(self._reading, rows)
         if verification.faults:
             raise InvalidScheduleError(f"a schedule failed verification: {verification.faults[0]}")
-        explanation = explain(self.model, self._graph, waits, verification.loads, verification.setups)
+        explanation = explain(self.model, self._graph, waits, bookings, held, verification.loads, verification.setups)
         return Schedule({name: verification.objectives[name] for name in self.names}, rows, explanation)
 
     def result(self, archive: Archive, deadline: float | None) -> Result:
@@ -103,6 +106,13 @@ class Writer:
             warnings.append("no schedule was found within preference.limits: the chosen one comes closest")
 
         chosen, *alternatives = front = _undominated(schedules)
+        if (
+            not self.model.situation.machines
+        ):  # A live shop passes on only the windows that lie ahead, and warns itself.
+            instance = self.request.instance
+            warnings += calendar_end_warnings(
+                instance.machines, instance.resources, self.model.timeline, chosen.operations
+            )
         alternatives.sort(key=lambda schedule: list(schedule.objectives.values()))
         # Bounds hold for durations rounded up, and the objectives are measured on those stated.
         bounds = {
@@ -110,6 +120,7 @@ class Writer:
             for name, bound in self.in_units(self.bounds).items()
         }
         return Result(
+            schema_version=self.request.schema_version,
             request_id=self.request.request_id,
             status="ok",
             chosen=chosen,

@@ -9,6 +9,7 @@ from paretoshop_schemas import Request, Schedule, ScheduledOperation
 from paretoshop_schemas.codec.validation import objectives_of
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.timeline import CENTURY_MS
 
 
 class Verdict(NamedTuple):
@@ -25,6 +26,8 @@ def check(request: Request, schedules: dict[str, Schedule]) -> dict[str, Verdict
 
 def _verdict(request: Request, reading: Reading, schedule: Schedule) -> Verdict:
     rows, most = schedule.operations, 2 * reading.timeline.largest
+    if any(calendar.weekly for calendar in request.instance.calendars):
+        most = CENTURY_MS // reading.timeline.per_unit
     if faults := [f"{_name(row)} lies beyond {most:,}" for row in rows if max(abs(row.start), abs(row.end)) > most]:
         return Verdict(faults, {})
     verification = Verification(reading, rows)

@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from paretoshop.verify.reading import Reading, Run
+from paretoshop_schemas import Job
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.timeline import tidy
+
+LATE_MARGIN = 0.0005  # Rows have three decimals.
 
 
 def measure(
@@ -27,8 +30,22 @@ def measure(
         "total_workload": tidy(sum(loads.values())),
         "total_tardiness": tidy(sum(weight * late_by for weight, late_by in late)),
         "total_setup": tidy(sum(setups.values())),
+        "late_jobs": tidy(sum(weight for weight, late_by in late if late_by > LATE_MARGIN)),
+        "max_tardiness": tidy(max((late_by for _, late_by in late), default=0)),
+        "total_flow_time": tidy(
+            sum(job.weight * (end - _released(reading, job)) for job, end in zip(reading.jobs, ends, strict=True))
+        ),
         "disruption": sum(_has_moved(reading, run) for runs in jobs for run in runs) if reading.baseline else 0,
     }
+
+
+def _released(reading: Reading, job: Job) -> float:
+    return max(
+        0,
+        reading.timeline.point(job.release) / reading.timeline.per_unit
+        if isinstance(job.release, str)
+        else job.release,
+    )
 
 
 def _has_moved(reading: Reading, run: Run) -> bool:

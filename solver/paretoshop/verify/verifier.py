@@ -8,9 +8,12 @@ from collections import Counter
 from collections.abc import Sequence
 from operator import attrgetter
 
+from paretoshop.verify.holds import Holdings
+from paretoshop.verify.hours import working_time
 from paretoshop.verify.objectives import measure
+from paretoshop.verify.order import order_faults
 from paretoshop.verify.reading import Reading, Run, name_of
-from paretoshop_schemas import Job, Operation, ScheduledOperation
+from paretoshop_schemas import Job, Operation, Option, ScheduledOperation
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Number
 
@@ -24,8 +27,12 @@ class Verification:
         self.faults: list[str] = []
         self.objectives: dict[str, Number] = {}
         self._queues: dict[str, list[Run]] = {name: [] for name in reading.stations}
+        self._holdings = Holdings(reading)
+        reading.read_hours(self._timeline.point(max((row.end for row in rows), default=0)) + 1)
         placed = {(row.job, row.operation): row for row in rows}
-        jobs = [self._check_job(job, placed) for job in reading.jobs]
+        runs = {job.id: self._runs_of(job, placed) for job in reading.jobs}
+        jobs = [list(own.values()) for own in runs.values()]
+        self.faults += [*order_faults(reading, runs), *self._holdings.faults()]
         expected, found = sum(len(job.operations) for job in reading.jobs), sum(map(len, jobs))
         if not found == expected == len(rows):
             self._check_names(rows)
@@ -45,37 +52,37 @@ class Verification:
                     f"{name_of(*name)} {'is listed twice' if name in known else 'is not in the instance'}"
                 )
 
-    def _check_job(self, job: Job, placed: dict[tuple[str, str], ScheduledOperation]) -> list[Run]:
-        situation = self._reading.situation
-        ready, runs = max(situation.now, self._timeline.point(job.release)), list[Run]()
+    def _runs_of(self, job: Job, placed: dict[tuple[str, str], ScheduledOperation]) -> dict[str, Run]:
+        runs = {}
         for operation in job.operations:
-            run = self._run_of(job, operation, placed.get((job.id, operation.id)))
-            if run is None:
-                continue
-            ready = max(ready, situation.ready.get((job.id, operation.id), 0))
-            if run.start < ready - self._slack:
-                cause = f"after operation {quote(runs[-1].operation.id)}" if runs else "by its release"
-                self._fault(
-                    run, f"starts at {self._time(run.start)}, before it is ready at {self._time(ready)} {cause}"
-                )
-            self._check_run(run)
-            ready = run.end + self._timeline.span(operation.lag_after)
-            runs.append(run)
+            row = placed.get((job.id, operation.id))
+            for option in operation.options:
+                if row and option.machine == row.machine:
+                    runs[operation.id] = self._run_of(job, operation, option, row)
+                    break
+            else:
+                problem = f"cannot run on machine {quote(row.machine)}" if row else "is missing"
+                self.faults.append(f"{name_of(job.id, operation.id)} {problem}")
         return runs
 
-    def _run_of(self, job: Job, operation: Operation, row: ScheduledOperation | None) -> Run | None:
-        for option in operation.options if row else ():
-            if row and option.machine == row.machine:
-                stated = (option.duration or 0) + (option.duration_per_unit or 0) * job.quantity
-                scale, duration = self._timeline.per_thousandth, self._timeline.span(stated)
-                start, end = round(row.start * 1000) * scale, round(row.end * 1000) * scale
-                return Run(job, operation, row.machine, start, end, duration, stated)
-        problem = f"cannot run on machine {quote(row.machine)}" if row else "is missing"
-        self.faults.append(f"{name_of(job.id, operation.id)} {problem}")
-        return None
+    def _run_of(self, job: Job, operation: Operation, option: Option, row: ScheduledOperation) -> Run:
+        stated, scale = (
+            (option.duration or 0) + (option.duration_per_unit or 0) * job.quantity,
+            self._timeline.per_thousandth,
+        )
+        start, end, duration = (
+            round(row.start * 1000) * scale,
+            round(row.end * 1000) * scale,
+            self._timeline.span(stated),
+        )
+        run = Run(job, operation, row.machine, start, end, duration, stated, [self._reading.machine_hours[row.machine]])
+        if duration and (operation.needs or option.needs):
+            self.faults += self._holdings.take(run, [*operation.needs, *option.needs], row.resources)
+        self._check_run(run)
+        return run
 
     def _check_run(self, run: Run) -> None:
-        worked, pin = self._reading.stations[run.machine].hours.between(run.start, run.end), run.operation.pinned
+        worked, pin = working_time(run.hours, run.start, run.end), run.operation.pinned
         if abs(worked - run.duration) > self._slack:
             got = f"{self._time(worked)} of working time from {self._time(run.start)} to {self._time(run.end)}"
             why = ", because of downtime" if worked != run.end - run.start else ""
@@ -99,7 +106,11 @@ class Verification:
             elif station.setups:
                 setup = station.setup(holder.operation.family, family) if holder else station.first_setup(family)
                 total += setup
-                if setup and station.hours.between(free, run.start) < setup * self._timeline.per_unit - self._margin:
+                if (
+                    setup
+                    and self._reading.machine_hours[name].between(free, run.start)
+                    < setup * self._timeline.per_unit - self._margin
+                ):
                     self._fault(run, f"has no room for its setup of {setup} on machine {quote(name)}")
             if run.end > free:
                 free, holder = run.end, run

@@ -8,9 +8,12 @@ from paretoshop.jit.arrays import Floats
 from paretoshop.model.features import Feature, require
 from paretoshop.model.tables import (
     DISRUPTION,
+    LATE_JOBS,
     MAKESPAN,
+    MAX_TARDINESS,
     MAX_WORKLOAD,
     OVERRUN,
+    TOTAL_FLOW_TIME,
     TOTAL_SETUP,
     TOTAL_TARDINESS,
     TOTAL_WORKLOAD,
@@ -23,27 +26,36 @@ from paretoshop.search.cost import CostFunction
 from paretoshop.search.goals import Goal
 from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
-TEMPERATURE_BY_FOCUS = {
-    MAX_WORKLOAD: 0.02,
-    TOTAL_WORKLOAD: 0.02,
-    TOTAL_SETUP: 0.15,
-}  # sums of small, local terms need little
+# Sums of small, local terms need little.
+TEMPERATURE_BY_FOCUS = {MAX_WORKLOAD: 0.02, TOTAL_WORKLOAD: 0.02, TOTAL_SETUP: 0.15, LATE_JOBS: 0.3}
 FEWEST_SLICES = 8
-MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1)  # by kind, in the order of `moves`
+MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1, 8, 2, 6)  # by kind, in the order of `moves`
 # With other features early rejection is a guess, which only pays on a shop that is larger than these.
 EXACT_EARLY_REJECTION = Feature.SETUPS | Feature.FORKS | Feature.WORK_IN_PROGRESS
 LARGEST_EXACT_SHOP = 60
 LARGEST_EXACT_SHOP_WITH_DEADLINES = 400
+NEED_DECODING = Feature.RESOURCES | Feature.MAX_WAITS  # Here a change reaches further than the arcs do.
 TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
 
 
 class Annealer:
-    HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS | Feature.WORK_IN_PROGRESS
+    HANDLES = (
+        Feature.DOWNTIME
+        | Feature.SETUPS
+        | Feature.PINS
+        | Feature.FORKS
+        | Feature.WORK_IN_PROGRESS
+        | Feature.RESOURCES
+        | Feature.OVERLAPS
+        | Feature.MAX_WAITS
+    )
 
     def __init__(self, space: Workspace) -> None:
         require(space.model.features, self.HANDLES, "annealing")
         self.space, self.graph = space, new_graph(space.tables)
         self.trial = new_trial(self.graph)
+        self.decodes = bool(space.model.features & NEED_DECODING)
+        self.saved = new_graph(space.tables) if self.decodes else self.graph
         self.shares = _move_shares(space)
         largest_exact = LARGEST_EXACT_SHOP_WITH_DEADLINES if space.model.has_deadline.any() else LARGEST_EXACT_SHOP
         self.rejects_early = space.model.features in EXACT_EARLY_REJECTION or space.model.size > largest_exact
@@ -58,7 +70,11 @@ class Annealer:
         firm = goal.cost_function["penalty"]
         cost_function["penalty"] = firm / 10
         # A maximum is flat for most moves. Charging for all that come near it gives the search a slope.
-        maxima = [value for value in (MAKESPAN, MAX_WORKLOAD) if cost_function["weight"][value] and not firm[value]]
+        maxima = [
+            value
+            for value in (MAKESPAN, MAX_WORKLOAD, MAX_TARDINESS)
+            if cost_function["weight"][value] and not firm[value]
+        ]
         margin = math.ceil(model.typical_duration / 2)
         cost_function["penalty"][maxima], cost_function["cap"][maxima] = (
             cost_function["weight"][maxima] / 2,
@@ -67,10 +83,8 @@ class Annealer:
         cost_function["weight"] = np.maximum(
             cost_function["weight"], TIE_BREAK * model.natural_weights * space.tables.wanted
         )
-        if goal.focus in (MAKESPAN, TOTAL_TARDINESS):
-            self._slice(
-                cost_function, temperature, 0
-            )  # takes no step, but sets the criticalities: the higher, the more a move costs
+        if goal.focus in (MAKESPAN, TOTAL_TARDINESS, MAX_TARDINESS, TOTAL_FLOW_TIME):
+            self._slice(cost_function, temperature, 0)  # takes no step, but sets the criticalities
             criticality = self.trial.probes["criticality"][: model.size].mean() * model.typical_duration
             temperature *= math.sqrt(max(0.01, criticality))
         temperature *= TEMPERATURE_BY_FOCUS.get(goal.focus, 1)
@@ -93,10 +107,23 @@ class Annealer:
         self._slice(cost_function, 0.0, min(SLICE_WORK, done // 16))
 
     def _slice(self, cost_function: CostFunction, temperature: float, work: int) -> int:
-        space, settings = self.space, Settings(float(temperature), self.shares, self.rejects_early)
+        # The number of late jobs moves in steps, so criticality gives no bound on it.
+        least = self.space.model.natural_weights[LATE_JOBS] * TIE_BREAK
+        has_steps = cost_function["weight"][LATE_JOBS] > least or cost_function["penalty"][LATE_JOBS] > 0
+        space, rejects_early = self.space, bool(self.rejects_early and not has_steps)
+        settings = Settings(float(temperature), self.shares, rejects_early, self.decodes)
         steps = space.budget.evaluations_left
         taken, done = anneal(
-            space.tables, self.graph, self.trial, cost_function, space.archive, space.generator, settings, steps, work
+            space.tables,
+            self.graph,
+            self.saved,
+            self.trial,
+            cost_function,
+            space.archive,
+            space.generator,
+            settings,
+            steps,
+            work,
         )
         space.count(taken, done + 5000)
         return done
@@ -108,5 +135,8 @@ def _move_shares(space: Workspace) -> Floats:
     shares[moves.JOIN_BATCH] *= tables.has_setups
     shares[[moves.REFIT_JOB, moves.BASELINE]] *= tables.wanted[DISRUPTION]
     shares[moves.PIN] *= len(tables.pins) > 0
+    shares[moves.OVERTAKE] *= bool(space.model.features & NEED_DECODING)
+    shares[moves.REPICK] *= len(tables.choices) > len(tables.holds)
+    shares[moves.MOVE_BLOCK] *= Feature.MAX_WAITS in space.model.features
     cumulative = np.cumsum(shares)
     return np.asarray(cumulative / cumulative[-1])

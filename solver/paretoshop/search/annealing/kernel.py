@@ -8,72 +8,38 @@ import math
 from typing import NamedTuple
 
 from paretoshop.jit.arrays import Floats, signed
-from paretoshop.jit.decorators import inline, kernel, routine
+from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.tables import (
     DISRUPTION,
+    LATE_JOBS,
     MAKESPAN,
+    MAX_TARDINESS,
     MAX_WORKLOAD,
     OVERRUN,
+    TOTAL_FLOW_TIME,
+    TOTAL_SETUP,
     TOTAL_TARDINESS,
     TOTAL_WORKLOAD,
-    VALUES,
     Tables,
 )
 from paretoshop.pareto.archive import Archive, is_full, offer
-from paretoshop.schedule.decoder import measure
-from paretoshop.schedule.graph import Graph
+from paretoshop.schedule.decoder import load, measure
+from paretoshop.schedule.graph import Graph, copy_schedule, store
 from paretoshop.schedule.timing import retime
+from paretoshop.search.annealing.criticality import job_cost, job_excess, job_slope, update_criticality
 from paretoshop.search.annealing.moves import propose
 from paretoshop.search.annealing.trial import Trial, begin, mark_successors, undo
 from paretoshop.search.cost import CostFunction, change, excess
 from paretoshop.search.generator import Generator, uniform
+
+DECODING_WORK = 25  # for each operation
 
 
 class Settings(NamedTuple):
     temperature: float
     shares: Floats  # cumulative, by kind of move
     rejects_early: bool
-
-
-@inline
-def _tardiness_slope(cost_function: CostFunction, tardiness: float) -> float:
-    term = cost_function[TOTAL_TARDINESS]
-    return term.weight + (term.penalty if tardiness >= term.cap else 0.0)
-
-
-@inline
-def _job_cost(tables: Tables, cost_function: CostFunction, slope: float, job: int, end: int) -> float:
-    row = tables.jobs[job]
-    return slope * row.weight * max(0.0, end - row.due) + excess(cost_function[MAKESPAN], end)
-
-
-@inline
-def _job_criticality(tables: Tables, cost_function: CostFunction, slope: float, job: int, end: int) -> float:
-    row = tables.jobs[job]
-    return slope * row.weight * (end > row.due) + cost_function[MAKESPAN].penalty * (end > cost_function[MAKESPAN].cap)
-
-
-@routine
-def _update_criticality(tables: Tables, graph: Graph, trial: Trial, cost_function: CostFunction) -> None:
-    """Each node hands its criticality on to the predecessor that held it back."""
-    slope = _tardiness_slope(cost_function, graph.values[TOTAL_TARDINESS])
-    critical, minds_baseline, makespan_weight = 0, tables.wanted[DISRUPTION], cost_function[MAKESPAN].weight
-    for position in range(len(graph.order) - 1, -1, -1):
-        operation = graph.order[position]
-        row, probe, timing = tables.operations[operation], trial.probes[operation], graph.timings[operation]
-        criticality, probe.inherited, end = probe.inherited, 0.0, graph.nodes[operation].end
-        if row.ends_job:
-            criticality += _job_criticality(tables, cost_function, slope, row.job, end)
-            if end == graph.values[MAKESPAN]:
-                criticality, makespan_weight = criticality + makespan_weight, 0.0
-        if row.pinned:
-            criticality = cost_function[OVERRUN].weight * (timing.overrun > 0)
-        else:
-            trial.critical[critical] = operation
-            critical += (criticality > 0) | (timing.disrupted & minds_baseline)
-        probe.cause, probe.criticality = timing.cause, criticality
-        trial.probes[timing.cause].inherited += criticality
-    trial.counts[0].critical = critical
+    decodes: bool  # whether each move is timed by decoding the whole schedule
 
 
 @inline
@@ -88,8 +54,20 @@ def _load_cost(graph: Graph, cost_function: CostFunction) -> float:
 
 @inline
 def _change_of_sums(graph: Graph, trial: Trial, cost_function: CostFunction) -> float:
+    """Of the values that are kept up to date while nodes are timed."""
     cost = 0.0
-    for value in range(TOTAL_WORKLOAD, VALUES):
+    for value in (TOTAL_WORKLOAD, TOTAL_SETUP, DISRUPTION, OVERRUN):
+        cost += change(cost_function[value], trial.old_values[value], graph.values[value])
+    return cost
+
+
+@inline
+def _change_of_ends(graph: Graph, trial: Trial, cost_function: CostFunction) -> float:
+    """Of the values that `measure` sets, but for the jobs' excess and the loads."""
+    cost = 0.0
+    for value in (MAKESPAN, MAX_TARDINESS):
+        cost += cost_function[value].weight * (graph.values[value] - trial.old_values[value])
+    for value in (TOTAL_TARDINESS, LATE_JOBS, TOTAL_FLOW_TIME):
         cost += change(cost_function[value], trial.old_values[value], graph.values[value])
     return cost
 
@@ -105,7 +83,7 @@ def _extra_wait(trial: Trial, operation: int) -> float:
 def _propagate(
     tables: Tables, graph: Graph, trial: Trial, cost_function: CostFunction, allowance: float
 ) -> tuple[bool, float]:
-    """Times what the edits reach; also returns the change in the jobs' excess over the makespan's cap.
+    """Times what the edits reach; also returns the change in the jobs' excess over the caps on maxima.
 
     Past the last edited node, the old critical paths still stand, and none of their arcs can shrink. So the extra
     waits so far bound the change in cost from below, and once that passes `allowance` the result is false.
@@ -115,27 +93,25 @@ def _propagate(
     for index in range(counts.seeds):
         position = min(position, signed(nodes[trial.seeds[index]].position))
         last_edited = max(last_edited, signed(nodes[trial.seeds[index]].position))
-    slope, bound, overshoot = _tardiness_slope(cost_function, trial.old_values[TOTAL_TARDINESS]), 0.0, 0.0
+    bound, overshoot = 0.0, 0.0
     number, visited, summed = counts.number, 0, 0
     while pending:
         operation = signed(graph.order[position])
         position += 1
         if probes[operation].stale_in != number:
             continue
-        node, old_end = nodes[operation], nodes[operation].end
+        node, old_end, old_transfer = nodes[operation], nodes[operation].end, graph.timings[operation].transfer_at
         trial.visited[visited], trial.old_timings[visited] = operation, graph.timings[operation]
         visited, pending = visited + 1, pending - 1
         retime(tables, graph, operation)
         shift = probes[operation].shift = node.end - old_end
-        if shift:
+        if shift or graph.timings[operation].transfer_at != old_transfer:
             pending += mark_successors(tables, graph, trial, operation)
             if tables.operations[operation].ends_job:
-                job = tables.operations[operation].job
-                overshoot += excess(cost_function[MAKESPAN], node.end) - excess(cost_function[MAKESPAN], old_end)
-                bound += _job_cost(tables, cost_function, slope, job, node.end) - _job_cost(
-                    tables, cost_function, slope, job, old_end
-                )
-                bound -= _job_criticality(tables, cost_function, slope, job, old_end) * shift
+                job, values = tables.jobs[tables.operations[operation].job], trial.old_values
+                overshoot += job_excess(cost_function, job, node.end) - job_excess(cost_function, job, old_end)
+                bound += job_cost(cost_function, values, job, node.end) - job_cost(cost_function, values, job, old_end)
+                bound -= job_slope(cost_function, values, job, old_end) * shift
         if position > last_edited and (summed == 0 or visited - summed >= 8):
             for index in range(summed, visited):
                 bound += _extra_wait(trial, trial.visited[index])
@@ -147,10 +123,24 @@ def _propagate(
     return True, overshoot
 
 
+@inline
+def _decode_anew(tables: Tables, graph: Graph, saved: Graph, trial: Trial, cost_function: CostFunction) -> float:
+    """In place of `_propagate`, where a change may reach operations that no arc leads to."""
+    store(graph, trial.genes)
+    load(tables, graph, trial.genes, 0.0)
+    overshoot = 0.0
+    for number in range(len(tables.jobs)):
+        job = tables.jobs[number]
+        overshoot += job_excess(cost_function, job, graph.nodes[job.last].end)
+        overshoot -= job_excess(cost_function, job, saved.nodes[job.last].end)
+    return overshoot
+
+
 @kernel
 def anneal(
     tables: Tables,
     graph: Graph,
+    saved: Graph,
     trial: Trial,
     cost_function: CostFunction,
     archive: Archive,
@@ -160,8 +150,10 @@ def anneal(
     work: int,
 ) -> tuple[int, int]:
     """Tries up to `steps` moves or `work` work at one temperature, and returns how much it did of each."""
-    _update_criticality(tables, graph, trial, cost_function)
+    update_criticality(tables, graph, trial, cost_function)
     load_cost, size, done = _load_cost(graph, cost_function), len(graph.order), 0
+    if settings.decodes:
+        copy_schedule(graph, saved)
     for taken in range(steps):
         if done >= work or is_full(archive):
             return taken, done
@@ -171,19 +163,26 @@ def anneal(
         if accepted:
             new_load_cost = _load_cost(graph, cost_function)
             allowance = -settings.temperature * math.log(uniform(generator)) - (new_load_cost - load_cost)
-            trusted = settings.rejects_early and trial.old_values[OVERRUN] == 0
-            accepted, overshoot = _propagate(tables, graph, trial, cost_function, allowance if trusted else math.inf)
-            done += 5 * trial.counts[0].visited
+            if settings.decodes:
+                overshoot, done = _decode_anew(tables, graph, saved, trial, cost_function), done + DECODING_WORK * size
+            else:
+                trusted = settings.rejects_early and trial.old_values[OVERRUN] == 0
+                accepted, overshoot = _propagate(
+                    tables, graph, trial, cost_function, allowance if trusted else math.inf
+                )
+                done += 5 * trial.counts[0].visited
             if accepted:
                 measure(tables, graph)
-                longer = cost_function[MAKESPAN].weight * (graph.values[MAKESPAN] - trial.old_values[MAKESPAN])
-                accepted = longer + overshoot + _change_of_sums(graph, trial, cost_function) <= allowance
+                ends = _change_of_ends(graph, trial, cost_function)
+                accepted = ends + overshoot + _change_of_sums(graph, trial, cost_function) <= allowance
                 offer(tables, archive, graph)
                 done += len(tables.jobs) + size // 4
             if accepted:
                 load_cost = new_load_cost
-                _update_criticality(tables, graph, trial, cost_function)
+                update_criticality(tables, graph, trial, cost_function)
                 done += 2 * size
-        if not accepted:
+        if settings.decodes:
+            copy_schedule(graph if accepted else saved, saved if accepted else graph)
+        elif not accepted:
             undo(tables, graph, trial)
     return steps, done

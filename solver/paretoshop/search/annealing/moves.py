@@ -8,10 +8,11 @@ from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import NEVER, Tables
 from paretoshop.schedule.graph import Graph, ring
 from paretoshop.schedule.timing import place, ready_at
+from paretoshop.search.annealing.order_moves import move_block, overtake, repick
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
 from paretoshop.search.generator import Generator, below, uniform
 
-SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN = range(7)
+SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, OVERTAKE, REPICK, MOVE_BLOCK = range(10)
 CRITICAL_SHARE = 0.85  # of the moves, aimed at a critical operation
 BATCH_REACH = 10
 GAP_REACH = 200
@@ -190,7 +191,7 @@ def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator
         return False
     machine, family, whole = (
         tables.options[option].machine,
-        tables.options[node.option].setup_column,
+        tables.options[node.option].family,
         below(generator, 2),
     )
     while True:
@@ -200,7 +201,7 @@ def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator
         if not whole or following_step >= none or not tables.options[option].queues:
             return True
         after, operation, option = operation, following_step, _option_on(tables, following_step, machine)
-        if option < 0 or tables.options[nodes[operation].option].setup_column != family:
+        if option < 0 or tables.options[nodes[operation].option].family != family:
             return True
 
 
@@ -218,6 +219,7 @@ def _follow_baseline(tables: Tables, graph: Graph, trial: Trial, generator: Gene
             middle = start + signed(tables.tolerance * uniform(generator)) * below(generator, 2)
             if not _put(tables, graph, trial, step, row.baseline_option, middle, start):
                 return False
+            graph.timings[step].picks = row.given_picks * below(generator, 2) if len(tables.holds) else 0
     return bool(trial.counts[0].edits > 0)
 
 
@@ -262,4 +264,10 @@ def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, sh
         return _join_batch(tables, graph, trial, generator, operation)
     if kind == BASELINE:
         return _follow_baseline(tables, graph, trial, generator, operation)
-    return _mind_pins(tables, graph, trial, generator, operation)
+    if kind == PIN:
+        return _mind_pins(tables, graph, trial, generator, operation)
+    if kind == OVERTAKE:
+        return overtake(tables, graph, generator, operation)
+    if kind == REPICK:
+        return repick(tables, graph, generator, operation)
+    return move_block(tables, graph, generator, operation)

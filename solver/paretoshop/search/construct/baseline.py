@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from paretoshop.analysis.bounds import earliest_times
-from paretoshop.jit.arrays import Flags, signed
+from paretoshop.analysis.alone import earliest_times
+from paretoshop.jit.arrays import Flags, Ints, signed
 from paretoshop.jit.decorators import kernel
 from paretoshop.model.model import Model
-from paretoshop.model.precedence import has_marked_fork
+from paretoshop.model.precedence import has_marked_fork, longest_paths_forward
 from paretoshop.model.tables import NO_BASELINE, OVERRUN, Tables
 from paretoshop.schedule.decoder import UNASSIGNED, append_gene, clear, genes_by, try_append
 from paretoshop.schedule.graph import Genes, Graph, new_graph
@@ -32,21 +32,16 @@ def repair_baseline(space: Workspace) -> Genes | None:
     return versions[0]
 
 
-def steady_starts(model: Model, until: int) -> list[tuple[int, int, int]]:
-    """The operations that the baseline starts before `until` and that can stay, each with its machine and start.
+def steady_graph(model: Model, until: int) -> tuple[Graph, Ints]:
+    """The operations that the baseline starts before the tick `until` and that can stay, and a graph that times them.
 
     One stays if it slips by no more than the tolerance, keeps no pin waiting, and all its predecessors stay.
-    Times are ticks.
     """
     operations, graph = model.tables.operations[:-1], new_graph(model.tables)
-    is_later = (operations["baseline_start"] * model.grid >= until) | (
-        operations["baseline_start"] > model.latest_starts
-    )
-    displaced = np.append(~operations["pinned"] & is_later, False)
-    mark_displaced(model.tables, graph, baseline_genes(model), ~operations["pinned"], displaced)
-    steady = np.flatnonzero(~displaced[:-1] & ~operations["pinned"])
-    machines, starts = model.tables.options["machine"][graph.nodes["option"][steady]], graph.timings["start"][steady]
-    return list(zip(steady.tolist(), machines.tolist(), (starts * model.grid).tolist(), strict=True))
+    starts, is_free = operations["baseline_start"], ~operations["pinned"]
+    displaced = np.append(is_free & ((starts * model.grid >= until) | (starts > model.latest_starts)), False)
+    mark_displaced(model.tables, graph, baseline_genes(model), is_free, displaced)
+    return graph, np.flatnonzero(~with_whole_blocks(model, displaced[:-1]) & is_free)
 
 
 def baseline_genes(model: Model) -> Genes:
@@ -58,16 +53,38 @@ def baseline_genes(model: Model) -> Genes:
     keys = model.in_precedence_order(np.where(known, starts, earliest_times(model)[0]).astype(float))
     genes = genes_by(keys, np.where(usable, operations["baseline_option"], UNASSIGNED))
     genes["not_before"] = np.where(usable, np.maximum(0, starts), 0)[genes["operation"]]
+    genes["picks"] = operations["given_picks"][genes["operation"]]
     return genes
+
+
+def may_wait(model: Model) -> Flags:
+    return np.asarray(~model.has_deadline & ~model.tables.operations["pinned"][:-1])
+
+
+def with_whole_blocks(model: Model, displaced: Flags) -> Flags:
+    """With all that longest waits tie to a displaced operation, and all that follows."""
+    first = np.zeros(model.size, np.int64)
+    first[model.leaders[displaced]] = 1
+    return (
+        longest_paths_forward(model.arcs_between_blocks, 0, first)[model.leaders] > 0
+        if model.tables.most_pushes
+        else displaced
+    )
 
 
 def _displaced_last(space: Workspace, genes: Genes) -> list[Genes]:
     """What is new or has no room pushes later work back. This version, if it differs, puts that last instead."""
     displaced = np.zeros(space.model.size + 1, np.bool_)
-    mark_displaced(space.tables, space.graph, genes, np.isinf(space.model.latest_starts), displaced)
+    mark_displaced(space.tables, space.graph, genes, may_wait(space.model), displaced)
+    displaced[:-1] = with_whole_blocks(space.model, displaced[:-1])
     waits, version = displaced[genes["operation"]], genes.copy()
-    version["option"][waits], version["not_before"][waits] = UNASSIGNED, 0
-    return [version[np.argsort(waits, kind="stable")]] if waits.any() else []
+    version["option"][waits], version["not_before"][waits], version["picks"][waits] = UNASSIGNED, 0, 0
+    if not waits.any():
+        return []
+    places = np.argsort(genes["operation"])
+    last = space.model.in_blocks(places.astype(float)) + len(genes)
+    keys = space.model.in_precedence_order(np.where(displaced[:-1], last, places))
+    return [version[places[np.argsort(keys, kind="stable")]]]
 
 
 @kernel

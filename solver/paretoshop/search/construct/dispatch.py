@@ -164,7 +164,7 @@ def _start_afresh(tables: Tables, graph: Graph, dispatcher: Dispatcher) -> None:
         row, timing = tables.operations[operation], graph.timings[operation]
         forks = signed(row.end_arc_in) - row.first_arc_in
         dispatcher.urgencies[operation].blockers = 1 + signed(row.job_prev < len(graph.order)) + forks
-        timing.not_before, timing.squeezed = 0, False
+        timing.not_before, timing.squeezed, timing.picks = 0, False, 0
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Floats
 from paretoshop.model.model import Model
-from paretoshop.schedule.decoder import UNASSIGNED, genes_by
+from paretoshop.schedule.decoder import genes_by
 from paretoshop.schedule.graph import Genes
 from paretoshop.search.workspace import Workspace
 
@@ -15,7 +15,7 @@ def first_schedule(space: Workspace) -> Genes:
     begins = model.tables.jobs["release"] + _lag_by_due_date(model)
     keys = begins[model.tables.operations["job"][:-1]] + 2 * model.work_before()
     before_pins = model.latest_starts - 2 * model.typical_duration
-    genes = genes_by(model.in_precedence_order(np.minimum(keys, before_pins)))
+    genes = genes_by(model.in_blocks(np.minimum(keys, before_pins)))
     space.evaluate(genes, space.graph, workload_penalty=1.0)
     return genes
 
@@ -35,8 +35,9 @@ def campaign_schedule(space: Workspace) -> None:
     families = [max((step.family or "" for step in job.operations), key=bool, default="") for job in jobs]
     numbers = {family: number for number, family in enumerate(dict.fromkeys(families))}
     campaigns = np.array([numbers[family] for family in families])[space.tables.operations["job"][genes["operation"]]]
-    genes["option"], genes["not_before"] = UNASSIGNED, 0
-    space.evaluate(genes[np.argsort(campaigns, kind="stable")], space.graph, workload_penalty=1e6)
+    keys = np.zeros(len(genes))
+    keys[genes["operation"]] = campaigns * len(genes) + np.arange(len(genes))
+    space.evaluate(genes_by(space.model.in_blocks(keys)), space.graph, workload_penalty=1e6)
 
 
 def _lag_by_due_date(model: Model) -> Floats:

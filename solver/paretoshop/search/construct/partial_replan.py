@@ -8,7 +8,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Flags
 from paretoshop.schedule.graph import new_graph
-from paretoshop.search.construct.baseline import baseline_genes, mark_displaced
+from paretoshop.search.construct.baseline import baseline_genes, mark_displaced, may_wait, with_whole_blocks
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import Goal
 from paretoshop.search.workspace import Workspace
@@ -18,7 +18,7 @@ class PartialReplanner:
     def __init__(self, space: Workspace, rule_fitter: RuleFitter) -> None:
         self.space, self.rule_fitter, self.graph = space, rule_fitter, new_graph(space.tables)
         self.planned, self.operations = baseline_genes(space.model), space.tables.operations[:-1]
-        self.may_wait = np.isinf(space.model.latest_starts)
+        self.may_wait = may_wait(space.model)
 
     def offer_one(self, goal: Goal) -> None:
         """Frees a random share of the work: mostly the end of the plan, and at times the jobs that matter least."""
@@ -27,7 +27,9 @@ class PartialReplanner:
         freed = self._cheapest_jobs(share * by_worth) | (starts > np.quantile(starts, 1 - share * (1 - by_worth)))
         displaced = np.append(freed & self.may_wait, False)
         mark_displaced(space.tables, self.graph, self.planned, self.may_wait, displaced)
-        self.rule_fitter.fill_in(goal, self.graph, ~displaced[:-1] & ~self.operations["pinned"])
+        self.rule_fitter.fill_in(
+            goal, self.graph, ~with_whole_blocks(space.model, displaced[:-1]) & ~self.operations["pinned"]
+        )
 
     def _cheapest_jobs(self, share: float) -> Flags:
         model, jobs = self.space.model, self.space.tables.jobs

@@ -3,8 +3,8 @@
 import numpy as np
 
 from paretoshop.jit.arrays import Flags, Floats
-from paretoshop.model.tables import TOTAL_TARDINESS, Tables
-from paretoshop.schedule.decoder import decode
+from paretoshop.model.tables import OF_JOB_ENDS, TOTAL_FLOW_TIME, Tables
+from paretoshop.schedule.decoder import decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph
 from paretoshop.search.construct.dispatch import Rule, dispatch, new_dispatcher
 from paretoshop.search.construct.views import unpinned, with_pins
@@ -44,9 +44,11 @@ class RuleFitter:
         self.dispatcher.urgencies["shortest"] = model.shortest
         self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(space.tables.machines) / model.option_counts.mean()))
         self.releases = jobs["release"]
-        self.log_weights = (
-            np.log(np.maximum(jobs["weight"], 1e-12))[self.job_of] - 30 * np.isinf(jobs["due"])[self.job_of]
-        )
+        # A part is as urgent as the most urgent job that waits for it.
+        dues = model.least_downstream(jobs["due"][self.job_of])
+        weights = -model.least_downstream(-np.where(np.isfinite(jobs["due"]), jobs["weight"], 0)[self.job_of])
+        self.dues = np.nan_to_num(dues, posinf=0)
+        self.log_weights = np.log(np.maximum(weights, 1e-12)) - 30 * np.isinf(dues)
 
     def run(self, goal_picker: GoalPicker, goal: Goal) -> Steps:
         """An evolution strategy. It moves to the mean of a generation's best, as one rule's result is largely luck."""
@@ -84,6 +86,9 @@ class RuleFitter:
         self._dispatch(self.tables, goal, traits)
         if self.tables is not space.tables:
             decode(space.tables, space.graph, unpinned(space, space.graph), 0.0)
+        if space.tables.most_pushes:  # A rule knows no longest waits, so it only gives the order of the blocks.
+            starts, options = space.graph.timings["start"][: space.model.size], space.graph.nodes["option"]
+            decode(space.tables, space.graph, genes_by(space.model.in_blocks(starts.astype(float)), options), 0.0)
         space.offer(space.graph)
         return space.graph.values.copy()
 
@@ -95,9 +100,13 @@ class RuleFitter:
         ).tolist()
         priority = -short_step * np.log1p(model.shortest / typical)
         latest = np.zeros(model.size)
-        if goal.focus == TOTAL_TARDINESS or goal.cost_function["penalty"][TOTAL_TARDINESS]:
+        if goal.focus == TOTAL_FLOW_TIME:
+            priority += np.log(np.maximum(jobs["weight"], 1e-12))[self.job_of] - (1 + work_left) * np.log(
+                self.work_left
+            )
+        elif goal.focus in OF_JOB_ENDS or goal.cost_function["penalty"][OF_JOB_ENDS].any():
             priority += self.log_weights - work_left * np.log(self.work_left)
-            latest = np.nan_to_num(jobs["due"], posinf=0)[self.job_of] - lead_time * typical * self.work_left
+            latest = self.dues - lead_time * typical * self.work_left
         else:
             priority += work_left * self.work_left
         urgencies["priority"], urgencies["latest_start"] = priority, latest

@@ -64,7 +64,7 @@ class Population:
         rng, individuals = space.rng, self.individuals
         individual, guide = (individuals[index] for index in rng.choice(len(individuals), 2, replace=False))
         share = rng.uniform(0.3, 0.7)
-        keys = space.model.in_precedence_order(individual.middles + share * (guide.middles - individual.middles))
+        keys = space.model.in_blocks(individual.middles + share * (guide.middles - individual.middles))
         follows = rng.random(space.model.size) < share
         genes = genes_by(keys, np.where(follows, guide.options, individual.options))
         genes["not_before"] = np.where(follows, guide.not_before, individual.not_before)[genes["operation"]]

@@ -1,7 +1,14 @@
 """Runs the tabu search, a slice at a time."""
 
 from paretoshop.model.features import Feature
-from paretoshop.model.tables import DISRUPTION, MAKESPAN, MAX_WORKLOAD, TOTAL_SETUP, TOTAL_TARDINESS, TOTAL_WORKLOAD
+from paretoshop.model.tables import (
+    DISRUPTION,
+    MAKESPAN,
+    MAX_WORKLOAD,
+    OF_JOB_ENDS,
+    TOTAL_SETUP,
+    TOTAL_WORKLOAD,
+)
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
 from paretoshop.search.cost import CostFunction
@@ -29,8 +36,8 @@ class TabuSearch:
             goal.focus == MAKESPAN
             and self.space.model.features in self.HANDLES
             and not self.space.tables.wanted[DISRUPTION]
-            and not goal.cost_function["penalty"][[TOTAL_TARDINESS, TOTAL_SETUP]].any()
-            and not goal.cost_function["weight"][TOTAL_TARDINESS]
+            and not goal.cost_function["penalty"][[*OF_JOB_ENDS, TOTAL_SETUP]].any()
+            and not goal.cost_function["weight"][OF_JOB_ENDS].any()
         )
 
     def run(self, goal: Goal, genes: Genes, workload_penalty: float, patience: int) -> Steps:

@@ -14,7 +14,16 @@ from paretoshop.schedule.graph import Gene, Genes, new_graph
 from paretoshop.search.tplpso.particles import JOBS, MACHINES, Swarm, Turn, teach
 from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
-HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.PINS | Feature.FORKS | Feature.WORK_IN_PROGRESS
+HANDLES = (
+    Feature.DOWNTIME
+    | Feature.SETUPS
+    | Feature.PINS
+    | Feature.FORKS
+    | Feature.WORK_IN_PROGRESS
+    | Feature.RESOURCES
+    | Feature.OVERLAPS
+    | Feature.MAX_WAITS
+)
 
 HIGH_INERTIA, LOW_INERTIA = 0.9, 0.4
 HIGH_SPREAD, LOW_SPREAD = 1.0, 0.1
@@ -82,6 +91,9 @@ def new_swarm(space: Workspace, count: int) -> Swarm:
         moved=np.zeros((2, size)),
         ranks=np.zeros((2, size), np.int64),
         genes=table(Gene, size),
+        arcs=space.model.arcs_between_blocks,
+        turns=np.zeros(size),
+        options=np.zeros(size, np.int64),
         next_step=np.zeros(len(space.tables.jobs), np.int64),
         shares=np.zeros(count),
     )
@@ -91,10 +103,13 @@ def dealt_start(space: Workspace) -> Genes:
     """Section 3.2: in one random order of the jobs, every first operation, then every second, and so on."""
     jobs, job_of = space.tables.jobs, space.tables.operations["job"][:-1]
     rounds = np.arange(space.model.size) - jobs["first"][job_of]
-    return genes_by(rounds * len(jobs) + space.rng.permutation(len(jobs))[job_of])
+    turns = rounds * len(jobs) + space.rng.permutation(len(jobs))[job_of]
+    return genes_by(space.model.in_blocks(turns.astype(float)))
 
 
 def random_start(space: Workspace) -> Genes:
     model = space.model
     places = np.argsort(space.rng.permutation(space.tables.operations["job"][:-1]), kind="stable")
-    return genes_by(places, model.first_options + space.rng.integers(model.option_counts))
+    return genes_by(
+        model.in_blocks(places.astype(float)), model.first_options + space.rng.integers(model.option_counts)
+    )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from paretoshop.jit.arrays import Floats, Ints, Table, signed
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, kernel, routine
-from paretoshop.model.tables import OVERRUN, VALUES, Tables
+from paretoshop.model.tables import OVERRUN, VALUES, ArcRow, Tables
 from paretoshop.pareto.archive import SIZE, Archive, is_full, offer
 from paretoshop.schedule.decoder import load
 from paretoshop.schedule.graph import Genes, Graph
@@ -40,7 +40,10 @@ class Swarm(NamedTuple):
     turn: Table[Turn]
     moved: Floats  # scratch: a position before it is made a schedule again
     ranks: Ints  # scratch, two rows
+    arcs: Table[ArcRow]  # between blocks
     genes: Genes  # scratch
+    turns: Floats  # scratch, by operation
+    options: Ints  # scratch, by operation
     next_step: Ints  # scratch, by job
     shares: Floats  # scratch, by particle
 
@@ -84,6 +87,19 @@ def _sort_places(keys: Floats, ranks: Ints) -> int:
     return source
 
 
+@inline
+def _write_genes(tables: Tables, swarm: Swarm) -> None:
+    """A particle keeps only the order within each job. An operation also waits for other jobs, and joins its block."""
+    turns, arcs = swarm.turns, swarm.arcs
+    for arc in range(len(arcs)):
+        turns[arcs[arc].target] = max(turns[arcs[arc].target], turns[arcs[arc].source])
+    for operation in range(len(turns)):
+        turns[operation] = turns[tables.operations[operation].block_first]
+    order = swarm.ranks[_sort_places(turns, swarm.ranks)]
+    for place in range(len(order)):
+        swarm.genes[place].operation, swarm.genes[place].option = order[place], swarm.options[order[place]]
+
+
 @routine
 def _evaluate(tables: Tables, graph: Graph, swarm: Swarm, archive: Archive, row: int) -> None:
     """Section 2.3.2. Each place takes the eligible machine nearest to its machine number."""
@@ -102,7 +118,8 @@ def _evaluate(tables: Tables, graph: Graph, swarm: Swarm, archive: Archive, row:
             if distance < nearest:
                 chosen, nearest = option, distance
         position[MACHINES, place] = tables.options[chosen].machine
-        swarm.genes[place].operation, swarm.genes[place].option = operation, chosen
+        swarm.turns[operation], swarm.options[operation] = place, chosen
+    _write_genes(tables, swarm)
     load(tables, graph, swarm.genes, 0.0)
     offer(tables, archive, graph)
     for value in range(VALUES):

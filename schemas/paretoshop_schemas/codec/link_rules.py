@@ -1,0 +1,99 @@
+"""The rules for what routes refer to: other operations, other jobs, and resources."""
+
+import graphlib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from paretoshop_schemas.codec.rules import Rules
+from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
+from paretoshop_schemas.messages.request import Job, Need, Operation
+from paretoshop_schemas.routes import awaited_by, choices_of, in_topological_order, is_chain, overlaps, predecessors_in
+
+LONGEST_WALK = 12
+
+
+def check_order_of_operations(rules: Rules, operations: list[Operation], path: Path) -> None:
+    if is_chain(operations) and all(operation.max_wait_after is None for operation in operations):
+        return
+    known = dict.fromkeys(operation.id for operation in operations)
+    for index, operation in enumerate(operations):
+        for at, name in enumerate(operation.after or ()):
+            if name not in known:
+                problem = f"it comes after {quote(name)}, which is no operation of its job{did_you_mean(name, known)}"
+                raise fault("unknown_operation", rules.message, (*path, index, "after", at), problem)
+    predecessors = predecessors_in(operations)
+    if cycle := _cycle_in(predecessors):
+        walk = _walk([operations[place].id for place in cycle], "comes after")
+        advice = "change an after (an operation without one follows the one listed before it)"
+        raise fault("cycle", rules.message, (*path, cycle[0], "after"), f"this is a cycle: {walk}; {advice}")
+    for index in {place for before in predecessors for place in before}:
+        step = operations[index]
+        if step.max_wait_after is not None and step.max_wait_after < step.lag_after and not overlaps(step):
+            problem = (
+                f"{{field}} is {step.max_wait_after}, but its successors must wait a lag_after of {step.lag_after}"
+            )
+            raise rules.invalid((*path, index, "max_wait_after"), problem)
+
+
+def check_order_of_jobs(rules: Rules, jobs: list[Job], path: Path) -> None:
+    if not any(job.waits_for or any(step.waits_for for step in job.operations) for job in jobs):
+        return
+    places = {job.id: place for place, job in enumerate(jobs)}
+    for place, job in enumerate(jobs):
+        holders = [
+            ((), job.waits_for),
+            *((("operations", at), step.waits_for) for at, step in enumerate(job.operations)),
+        ]
+        for inner, names in holders:
+            for at, name in enumerate(names):
+                rules.check_known(name, places, "job", (*path, place, *inner, "waits_for", at))
+    if cycle := _cycle_in([[places[name] for name in awaited_by(job)] for job in jobs]):
+        problem = f"this is a cycle: {_walk([jobs[place].id for place in cycle], 'waits for')}; remove one of these"
+        raise fault("cycle", rules.message, (*path, cycle[0], "waits_for"), problem)
+
+
+def check_resources_known(rules: Rules, operations: list[Operation], capacities: Mapping[str, int], path: Path) -> None:
+    for here, needs in _needs_in(operations, path):
+        for index, need in enumerate(needs):
+            for at, name in enumerate(choices_of(need)):
+                if name not in capacities:
+                    field: Path = ("any_of", at) if need.any_of else ("resource",)
+                    rules.check_known(name, capacities, "resource", (*here, index, *field))
+
+
+def check_capacities(rules: Rules, operations: list[Operation], capacities: Mapping[str, int], path: Path) -> None:
+    for here, needs in _needs_in(operations, path):
+        held = Counter[str]()
+        for index, need in enumerate(needs):
+            name = max(choices_of(need), key=capacities.__getitem__)
+            held[name] += 0 if need.any_of else need.amount
+            if (amount := need.amount if need.any_of else held[name]) > capacities[name]:
+                problem = (
+                    f"it needs {amount} of resource {quote(name)}, whose capacity is {capacities[name]}"
+                    f"{', the largest in any_of' if need.any_of else ''}: lower the amount, or raise the capacity"
+                )
+                raise fault("impossible_operation", rules.message, (*here, index, "amount"), problem)
+
+
+def _needs_in(operations: list[Operation], path: Path) -> Iterator[tuple[Path, list[Need]]]:
+    for index, operation in enumerate(operations):
+        if operation.needs:
+            yield (*path, index, "needs"), operation.needs
+        for at, option in enumerate(operation.options):
+            if option.needs:
+                yield (*path, index, "options", at, "needs"), option.needs
+
+
+def _cycle_in(predecessors: Sequence[Sequence[int]]) -> list[int]:
+    """Places that each come after the next, the first again at the end; or nothing."""
+    try:
+        in_topological_order(predecessors)
+    except graphlib.CycleError as error:
+        return list(reversed(error.args[1]))
+    return []
+
+
+def _walk(names: list[str], verb: str) -> str:
+    shown = list(map(quote, names[:LONGEST_WALK]))
+    rest = f", and so on through {len(names) - LONGEST_WALK} more back to {shown[0]}" * (len(names) > LONGEST_WALK)
+    return f"{shown[0]} {verb} " + f", which {verb} ".join(shown[1:]) + rest

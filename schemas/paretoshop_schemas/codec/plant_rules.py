@@ -1,0 +1,95 @@
+"""The rules for what a request and a live shop's definition both describe: calendars, setups, machines, resources."""
+
+import re
+
+from paretoshop_schemas.codec import limits
+from paretoshop_schemas.codec.rules import LARGEST_CAPACITY, Rules
+from paretoshop_schemas.errors import Path, fault, quote
+from paretoshop_schemas.messages.event import ShopDefined
+from paretoshop_schemas.messages.request import DAYS, Calendar, Instance, Number, Setup, Shift, Window
+from paretoshop_schemas.timeline import CENTURY_MS
+
+TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):[0-5]\d|24:00", re.ASCII)
+NEVER_WITHOUT_CLOCK = 10**14  # ticks
+
+
+def check_plant(rules: Rules, plant: Instance | ShopDefined, path: Path) -> None:
+    limits.check_plant(plant, path)
+    for name in ("calendars", "setup_tables", "machines", "resources"):
+        rules.check_ids(getattr(plant, name), (*path, name))
+    calendars, tables = ({item.id: None for item in items} for items in (plant.calendars, plant.setup_tables))
+    for index, calendar in enumerate(plant.calendars):
+        _check_calendar(rules, calendar, (*path, "calendars", index))
+    for index, table in enumerate(plant.setup_tables):
+        _check_setups(rules, table.setups, (*path, "setup_tables", index, "setups"))
+    for index, machine in enumerate(plant.machines):
+        here = (*path, "machines", index)
+        _check_windows(rules, machine.unavailable, (*here, "unavailable"))
+        _check_setups(rules, machine.setups, (*here, "setups"))
+        rules.check_known(machine.calendar, calendars, "calendar", (*here, "calendar"))
+        rules.check_known(machine.setup_table, tables, "setup_table", (*here, "setup_table"))
+    for index, resource in enumerate(plant.resources):
+        here = (*path, "resources", index)
+        rules.check_range(resource.capacity, 1, LARGEST_CAPACITY, (*here, "capacity"))
+        _check_windows(rules, resource.unavailable, (*here, "unavailable"))
+        rules.check_known(resource.calendar, calendars, "calendar", (*here, "calendar"))
+
+
+def _check_calendar(rules: Rules, calendar: Calendar, path: Path) -> None:
+    timeline = rules.timeline
+    _check_windows(rules, calendar.closed, (*path, "closed"))
+    _check_windows(rules, calendar.overtime, (*path, "overtime"))
+    if calendar.weekly == []:
+        problem = "{field} is empty, so it never opens: list its shifts, or leave weekly out if it is open all week"
+        raise rules.invalid((*path, "weekly"), problem)
+    if calendar.weekly and timeline.origin is None:
+        raise rules.invalid((*path, "weekly"), "{field} needs a clock, which says when time 0 is and in what unit")
+    if calendar.weekly and timeline.origin and not 1000 <= timeline.origin.year < 8000:
+        raise rules.invalid((*path, "weekly"), "{field} needs a clock whose origin is between the years 1000 and 8000")
+    for index, shift in enumerate(calendar.weekly or ()):
+        _check_shift(rules, shift, (*path, "weekly", index))
+    closed_until = 0
+    for start, end in sorted((timeline.point(one.start), timeline.point(one.end)) for one in calendar.closed):
+        closed_until = max(closed_until, end) if start <= closed_until else closed_until
+    if closed_until >= (CENTURY_MS if timeline.origin else NEVER_WITHOUT_CLOCK) and not calendar.overtime:
+        raise rules.invalid((*path, "closed"), "{field} covers all time from 0 on, so it never opens: end it sooner")
+
+
+def _check_shift(rules: Rules, shift: Shift, path: Path) -> None:
+    if not shift.days:
+        raise rules.invalid(
+            (*path, "days"), f"{{field}} is empty, so this shift never opens: list some of {', '.join(DAYS)}"
+        )
+    for index, day in enumerate(shift.days):
+        rules.check_choice(day, DAYS, (*path, "days", index))
+    for name, text in (("from", shift.from_), ("to", shift.to)):
+        if not TIME_OF_DAY.fullmatch(text):
+            raise rules.invalid(
+                (*path, name), f"{{field}} must be a time of day from 00:00 to 24:00, not {quote(text)}"
+            )
+    if shift.from_ == "24:00" and shift.to in ("00:00", "0:00"):
+        raise rules.invalid(path, "{field} ends as it begins, so it never opens: a whole day is from 00:00 to 24:00")
+
+
+def _check_windows(rules: Rules, windows: list[Window], path: Path) -> None:
+    for index, window in enumerate(windows):
+        here = (*path, index)
+        rules.check_moment(window.start, (*here, "start"))
+        rules.check_moment(window.end, (*here, "end"))
+        if rules.timeline.point(window.end) < rules.timeline.point(window.start):
+            raise rules.invalid(
+                here, f"{{field}} ends at {quote(window.end)}, before it starts at {quote(window.start)}"
+            )
+
+
+def _check_setups(rules: Rules, setups: list[Setup], path: Path) -> None:
+    stated: dict[tuple[str | None, str | None], Number] = {}
+    for index, setup in enumerate(setups):
+        if setup.duration is None:
+            raise fault("missing_field", rules.message, (*path, index, "duration"), "{field} is missing")
+        if not 0 <= setup.duration <= rules.timeline.largest:
+            rules.check_duration(setup.duration, (*path, index, "duration"))
+        if stated.setdefault((setup.from_, setup.to), setup.duration) != setup.duration:
+            before, after = ("any family" if name is None else quote(name) for name in (setup.from_, setup.to))
+            problem = f"the setup from {before} to {after} is given two different durations"
+            raise fault("repeated_id", rules.message, (*path, index), problem)

@@ -1,0 +1,37 @@
+"""Which versions of the messages are read, and which one a request needs."""
+
+from msgspec.structs import replace
+
+from paretoshop_schemas.errors import InputError, quote
+from paretoshop_schemas.messages.request import OBJECTIVES, SCHEMA_VERSION, Number, Operation, Request
+
+OBJECTIVES_OF_VERSION_2 = frozenset(OBJECTIVES[OBJECTIVES.index("late_jobs") :])
+
+
+def check_version(version: Number) -> None:
+    if version not in range(1, SCHEMA_VERSION + 1):
+        message = (
+            f"schema_version {quote(version)} is not supported: this Paretoshop reads versions 1 to {SCHEMA_VERSION}"
+        )
+        raise InputError("unsupported_version", message, "schema_version")
+
+
+def with_needed_version(request: Request) -> Request:
+    """With 2 if it uses any of that version, so that an older replica refuses it and does not ignore part of it."""
+    instance, rows = request.instance, request.baseline.operations if request.baseline else []
+    uses_version_2 = (
+        request.strict
+        or OBJECTIVES_OF_VERSION_2.intersection(request.objectives or ())
+        or any((instance.calendars, instance.resources, instance.setup_tables))
+        or any(setup.from_ is None or setup.to is None for machine in instance.machines for setup in machine.setups)
+        or any(
+            job.waits_for or job.quantity != 1 or any(map(_is_of_version_2, job.operations)) for job in instance.jobs
+        )
+        or any(row.resources for row in rows)
+    )
+    return replace(request, schema_version=2) if uses_version_2 else request
+
+
+def _is_of_version_2(step: Operation) -> bool:
+    has_links = bool(step.waits_for) or (step.after, step.max_wait_after, step.send_ahead) != (None, None, None)
+    return has_links or any(option.duration_per_unit is not None for option in step.options)

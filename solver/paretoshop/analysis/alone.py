@@ -1,0 +1,48 @@
+"""How early each operation could run if it had the shop to itself, but for downtime and pins."""
+
+import numpy as np
+
+from paretoshop.jit.arrays import Ints, signed
+from paretoshop.jit.decorators import kernel
+from paretoshop.model.model import Model
+from paretoshop.model.tables import NEVER, Tables
+from paretoshop.schedule.decoder import clear, try_append
+from paretoshop.schedule.graph import Graph, new_graph
+from paretoshop.schedule.timing import ready_at
+
+
+def earliest_times(model: Model) -> tuple[Ints, Ints]:
+    """Lower bounds on when each operation is ready, and on when it ends."""
+    holds = model.tables.holds.copy()
+    # The rule picks among people greedily, so its answer for them would be no bound.
+    holds["end_choice"] = np.where(
+        holds["end_choice"] > holds["first_choice"] + 1, holds["first_choice"], holds["end_choice"]
+    )
+    ready, _, ends = _times(model, model.tables._replace(holds=holds), keeps_order=True)
+    return ready, ends
+
+
+def first_chances(model: Model) -> tuple[Ints, Ints]:
+    """When each operation could start, and could end, if it had no predecessors either."""
+    return _times(model, model.tables, keeps_order=False)[1:]
+
+
+def _times(model: Model, tables: Tables, keeps_order: bool) -> tuple[Ints, Ints, Ints]:
+    ready, starts, ends = (np.zeros(model.size, np.int64) for _ in range(3))
+    _time_alone(tables._replace(has_setups=False), new_graph(tables), keeps_order, ready, starts, ends)
+    return ready, starts, ends
+
+
+@kernel
+def _time_alone(tables: Tables, graph: Graph, keeps_order: bool, ready: Ints, starts: Ints, ends: Ints) -> None:
+    """Every queue stays empty, so that no operation waits for another's machine."""
+    clear(tables, graph)
+    for operation in range(len(ready)):
+        row, start, end, transfer_at = tables.operations[operation], NEVER, NEVER, NEVER
+        for option in range(signed(row.first_option), signed(row.end_option)):
+            slot = try_append(tables, graph, operation, option, 0)
+            start, end = min(start, slot.start), min(end, slot.end)
+            transfer_at = min(transfer_at, slot.start + tables.options[option].transfer)
+        ready[operation], starts[operation], ends[operation] = ready_at(tables, graph, operation), start, end
+        if keeps_order:
+            graph.nodes[operation].end, graph.timings[operation].transfer_at = end, transfer_at

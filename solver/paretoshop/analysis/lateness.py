@@ -1,0 +1,101 @@
+"""What each late job of a schedule lost its time to."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from paretoshop.analysis.waits import Wait
+from paretoshop.jit.arrays import Table
+from paretoshop.model.model import Model
+from paretoshop.model.operations import due_of
+from paretoshop.model.tables import NO_BASELINE, NOBODY
+from paretoshop.schedule.graph import Graph
+from paretoshop_schemas.messages.result import Cause, LateJob
+from paretoshop_schemas.timeline import tidy
+
+
+class Blame(NamedTuple):
+    cause: Cause
+    machine: str | None = None
+    resource: str | None = None
+    awaited_job: str | None = None
+
+
+def late_jobs(
+    model: Model, graph: Graph, waits: Table[Wait], held: list[list[str]]
+) -> tuple[list[LateJob], Counter[Blame]]:
+    """Latest first. Also sums their waits, each times its job's weight. `held` has each operation's resources."""
+    jobs, unit = model.tables.jobs, model.grid / model.timeline.per_unit
+    ends, found, total = graph.nodes["end"][jobs["last"]], list[LateJob](), Counter[Blame]()
+    late = np.flatnonzero(ends > jobs["due"])
+    losses = _Losses(model, graph, waits, held) if len(late) else None
+    for number in late[np.argsort(model.numbering.job_places[late])].tolist():
+        job, end = model.numbering.jobs[number], model.timeline.number(int(ends[number]) * model.grid)
+        if not losses or (late_by := tidy(end - due_of(job, model.timeline))) <= 0:
+            continue
+        lost = losses.of_job(number, late_by / unit)
+        total.update({blame: job.weight * waited for blame, waited in lost.items()})
+        blame, waited = max(lost.items(), key=lambda item: item[1])
+        if blame.cause != "own_work" and tidy(waited * unit) > 0:
+            found.append(LateJob(job.id, late_by, blame.cause, tidy(waited * unit), *blame[1:]))
+        else:
+            found.append(LateJob(job.id, late_by, "own_work", 0))
+    return sorted(found, key=lambda job: -job.late_by), total
+
+
+class _Losses:
+    """The waits as plain lists, which Python reads far faster than a table."""
+
+    def __init__(self, model: Model, graph: Graph, waits: Table[Wait], held: list[list[str]]) -> None:
+        operations, timings, self._model, self._held = (
+            model.tables.operations[:-1],
+            graph.timings[: model.size],
+            model,
+            held,
+        )
+        self._machines = model.tables.options["machine"][graph.nodes["option"][: model.size]].tolist()
+        self._blames = [
+            (Blame("machine", one.id), Blame("changeovers", one.id), Blame("downtime", one.id))
+            for one in model.numbering.machines
+        ]
+        self._predecessors, self._ready = waits["predecessor"].tolist(), waits["ready"].tolist()
+        names = ("for_machine", "for_changeovers", "for_downtime", "for_resource", "idle")
+        self._waits = np.stack([waits[name] for name in names], 1).tolist()
+        self._waited_for, self._was_pushed = timings["waited_for"].tolist(), (timings["pushed_to"] > 0).tolist()
+        self._has_baseline = (operations["baseline_option"] != NO_BASELINE).tolist()
+        self._follows_closely = set(model.arcs["target"][model.arcs["overlaps"]].tolist())
+
+    def of_job(self, job: int, late_by: float) -> dict[Blame, float]:
+        """Along its operations that made each next one ready."""
+        numbering = self._model.numbering
+        first, path, lost = int(numbering.firsts[job]), [int(numbering.ends[job]) - 1], dict[Blame, float]()
+        while first <= (before := self._predecessors[path[-1]]) < self._model.size:
+            path.append(before)
+        for operation in reversed(path):
+            for blame, waited in self._of_operation(operation):
+                lost[blame] = lost.get(blame, 0) + waited
+        if before < first:
+            beginning = Blame("job", awaited_job=numbering.jobs[numbering.job_of[before]].id)
+        else:
+            is_held_back = int(self._model.tables.jobs["release"][job]) * self._model.grid > self._model.situation.now
+            beginning = Blame("release" if is_held_back else "own_work")
+        # A late beginning is to blame only for the lateness that would be left if the job never waited.
+        return lost | {beginning: min(self._ready[path[-1]], late_by - sum(lost.values()))}
+
+    def _of_operation(self, operation: int) -> Iterator[tuple[Blame, int]]:
+        blames, (*on_machine, for_resource, idle) = self._blames[self._machines[operation]], self._waits[operation]
+        yield from zip(blames, on_machine, strict=True)
+        if for_resource:
+            number = self._waited_for[operation]
+            name = self._held[operation][0] if number == NOBODY else self._model.numbering.resources[number].id
+            yield Blame("resource", resource=name), for_resource
+        if not idle:
+            return
+        if self._model.numbering.operations[operation].pinned:
+            yield Blame("pin"), idle
+        elif self._was_pushed[operation]:
+            yield Blame("max_wait"), idle
+        elif operation not in self._follows_closely:
+            yield Blame("baseline") if self._has_baseline[operation] else blames[0], idle

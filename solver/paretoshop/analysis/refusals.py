@@ -1,0 +1,137 @@
+"""Says why a shop gets no schedule: an operation that can never run, or what the search's best attempt still breaks."""
+
+import numpy as np
+
+from paretoshop.analysis.alone import first_chances
+from paretoshop.analysis.pin_conflicts import pin_refusal, when
+from paretoshop.analysis.waits import waits_of
+from paretoshop.model.calendars import Calendar
+from paretoshop.model.horizon import CYCLE
+from paretoshop.model.model import Model
+from paretoshop.model.operations import usable_options
+from paretoshop.model.tables import FAR, NEVER
+from paretoshop.schedule.graph import Graph
+from paretoshop_schemas import InputError
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.routes import choices_of, needs_of
+
+
+class ImpossibleOperationsError(InputError):
+    """It is about the first of several. `all` has an error for each, so that a live shop can leave them all out."""
+
+    def __init__(self, errors: list[InputError]) -> None:
+        super().__init__(errors[0].code, errors[0].message, errors[0].path)
+        self.all = errors
+
+
+def check_operations(model: Model) -> None:
+    """Raises for the operations that could not run even in an empty shop."""
+    if model.horizon.end == NEVER and not len(model.tables.holds):
+        return
+    starts, _ = first_chances(model)
+    last_chance = (
+        min(model.horizon.limit, model.horizon.settled + CYCLE) // model.grid if model.horizon.end < NEVER else FAR
+    )
+    hopeless = np.flatnonzero(
+        (starts >= last_chance)
+        | (~model.tables.operations["resumable"][:-1] & (starts + model.shortest > model.tables.horizon))
+    )
+    first_of_jobs = hopeless[
+        np.unique(model.numbering.job_places[model.numbering.job_of[hopeless]], return_index=True)[1]
+    ]
+    if errors := [
+        _impossible(model, number) for number in first_of_jobs.tolist() if model.numbering.places[number] >= 0
+    ]:
+        raise ImpossibleOperationsError(errors)
+
+
+def _impossible(model: Model, number: int) -> InputError:
+    numbering, step = model.numbering, model.numbering.operations[number]
+    option, duration = usable_options(step)[0], int(model.durations[model.first_options[number]]) * model.grid
+    needs = needs_of(step, option)
+    names = [f"machine {quote(option.machine)}", *(" or ".join(map(quote, choices_of(need)[:4])) for need in needs)]
+    fixed = [
+        len(numbering.machines) + numbering.resource_numbers[n.resource] for n in needs if n.resource and not n.first
+    ]
+    joint = Calendar.joint([model.calendars[owner] for owner in (numbering.machine_numbers[option.machine], *fixed)])
+    longest = int(np.diff(joint.open_spans(model.situation.now, min(model.horizon.end, FAR))).max(initial=0))
+    who = f"{' and '.join(names)} {'are open together' if needs else 'is open'}"
+    if model.tables.operations["job_gap"][number] * model.grid >= model.horizon.limit:
+        problem = "it could not start within 100 years, which is as far as weekly calendars are followed"
+    elif not step.resumable and 0 < longest < duration:
+        stretch = f"the longest stretch in which {who} is {model.timeline.number(longest)}"
+        problem = (
+            f"it takes {model.timeline.number(duration)}, but {stretch}: make it resumable, split it, or add overtime"
+        )
+    else:
+        problem = f"{who}, with enough capacity, for long enough at no time: change a calendar or a need"
+    others = "; no other option of it fits either" * (len(usable_options(step)) > 1)
+    return InputError(
+        "impossible_operation", f"{numbering.operation_name(number)}: {problem}{others}", numbering.path(number)
+    )
+
+
+def no_schedule(model: Model, graph: Graph, exhausted: bool) -> InputError:
+    """The refusal when the search found no way. `graph` holds its best attempt."""
+    advice = "; no schedule was found that avoids this" if len(model.tables.movable) else ""
+    advice += " (a larger budget, or a baseline that keeps the pins, may help)" if advice and not exhausted else ""
+    number, problem = _broken_limit(model, graph) or _broken_changeover(model, graph)
+    if model.numbering.operations[number].pinned:
+        return pin_refusal(model, number, f", which {problem}{advice}")
+    message = f"{model.numbering.operation_name(number)} {problem}{advice}"
+    return InputError("no_schedule_found", message, model.numbering.path(number))
+
+
+def _broken_limit(model: Model, graph: Graph) -> tuple[int, str] | None:
+    """An operation, a pinned one if that is to blame, and what it does."""
+    numbering, arcs, operations = model.numbering, model.arcs, model.tables.operations[:-1]
+    starts, ends = graph.timings["start"][: model.size], graph.nodes["end"][: model.size]
+    for arc in np.flatnonzero(starts[arcs["target"]] - ends[arcs["source"]] > arcs["max_lag"]).tolist():
+        source, target = int(arcs["source"][arc]), int(arcs["target"][arc])
+        wait = f"max_wait_after of {numbering.operations[source].max_wait_after}"
+        if numbering.operations[source].pinned:
+            return source, f"leaves {numbering.name_beside(target, source)} no way to follow within its {wait}"
+        return target, f"cannot start within the {wait} of {numbering.name_beside(source, target)}"
+    for number in np.flatnonzero(ends > model.tables.horizon).tolist():
+        return number, "finds no time in which all that it needs is open and free"
+    is_broken = (operations["pinned"] & (graph.timings["overrun"][: model.size] > 0)) | (
+        starts > operations["latest_start"]
+    )
+    for number in np.flatnonzero(is_broken).tolist():
+        before = int(graph.timings["cause"][number])
+        if not numbering.operations[number].pinned:
+            return number, f"cannot start by {when(model, int(operations['latest_start'][number]) * model.grid)}"
+        if before >= model.size:
+            return number, "is a time at which not all that it needs is open and free"
+        rivals = ", ".join(map(numbering.operation_name, _rivals(model, graph, before)))
+        along = f" along with {rivals}" if rivals else ""
+        return number, f"leaves no room for {numbering.name_beside(before, number)} before it{along}"
+    return None
+
+
+def _broken_changeover(model: Model, graph: Graph) -> tuple[int, str]:
+    machine_of, waits = (
+        model.tables.options["machine"][graph.nodes["option"][: model.size]],
+        waits_of(model.tables, graph),
+    )
+    last_on: dict[int, int] = {}
+    for number in np.argsort(graph.timings["start"][: model.size]).tolist():
+        if not graph.nodes["duration"][number]:
+            continue
+        machine = int(machine_of[number])
+        previous, last_on[machine] = last_on.get(machine), number
+        free = model.tables.machines["free_at"][machine] if previous is None else graph.nodes["end"][previous]
+        start, setup = (int(column[number]) * model.grid for column in (graph.timings["start"], waits["setup"]))
+        if model.calendars[machine].working_time(int(free) * model.grid, start) < setup:
+            source = "the machine's initial family" if previous is None else model.numbering.operation_name(previous)
+            return number, f"leaves no room for the setup of {model.timeline.number(setup)} after {source}"
+    raise AssertionError("the attempt breaks nothing")
+
+
+def _rivals(model: Model, graph: Graph, operation: int) -> list[int]:
+    """A few operations of other jobs that hold this one up."""
+    job_of, positions, rivals = model.numbering.job_of, graph.nodes["position"], list[int]()
+    while (cause := int(graph.timings["cause"][operation])) < model.size and positions[cause] < positions[operation]:
+        rivals += [cause] if job_of[cause] != job_of[operation] else []
+        operation = cause
+    return rivals[:3]

@@ -1,0 +1,35 @@
+"""How far ahead weekly calendars are written out."""
+
+from collections.abc import Iterable
+
+from paretoshop.jit.arrays import Ints
+from paretoshop.model.tables import NEVER
+from paretoshop_schemas import Instance, Machine, Resource
+from paretoshop_schemas.timeline import CENTURY_MS, WEEK_MS, Timeline
+
+# Work that finds no room in this much time without holidays never will: the weeks, and the clocks' changes, repeat.
+CYCLE = 54 * WEEK_MS
+
+
+class Horizon:
+    """In ticks. From `settled` on, only the weekly pattern matters. `stretch` multiplies the time past that."""
+
+    def __init__(
+        self, instance: Instance, timeline: Timeline, now: int, moments: Iterable[Ints], longest: int, stretch: int
+    ) -> None:
+        owners: list[Machine | Resource] = [*instance.machines, *instance.resources]
+        used = [one for one in instance.calendars if one.id in {owner.calendar for owner in owners}]
+        self.limit = self.settled = self.end = NEVER
+        if not any(calendar.weekly for calendar in used):
+            return
+        self.limit = now + CENTURY_MS
+        self.settled = max(int(column[column < self.limit].max(initial=now)) for column in moments)
+        lists = [*(owner.unavailable for owner in owners), *(one.closed + one.overtime for one in used)]
+        for start, end in sorted((timeline.point(one.start), timeline.point(one.end)) for own in lists for one in own):
+            if start < self.settled + CYCLE and end < self.limit:
+                self.settled = max(self.settled, end)
+        self.end = min(self.limit, self.settled + (CYCLE + min(longest, CENTURY_MS)) * stretch)
+
+    def has_room_for(self, now: int, makespan: int) -> bool:
+        """Whether other schedules, up to twice as long as one that is known, fit too; or it can go no further."""
+        return self.end == self.limit or 2 * (makespan - now) <= self.end - now
