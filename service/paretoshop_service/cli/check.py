@@ -29,7 +29,7 @@ def check(
     with _naming(request_file):
         request, warnings = load(request_file, reading)
     with _naming(result_file):
-        schedules = load_schedules(result_file, FileOptions(decimal=reading.decimal))
+        schedules = load_schedules(result_file, FileOptions(decimal=reading.decimal), request.instance)
     for warning in warnings:
         say(f"warning: {warning}")
     verdicts = claims.check(request, schedules)

@@ -28,7 +28,7 @@ def report(
     if result.chosen is None:
         cause = f": {error.message}" if (error := getattr(result, "error", None)) else ""
         raise InputError("invalid_value", f"the result is {result.status}, and has no schedule{cause}")
-    if isinstance(result, Plan) and result.stale:  # A dispatch list has no place to say so.
+    if isinstance(result, Plan) and result.stale:  # CSV has no place to say so.
         say(f"warning: this plan is stale: {lack_of(result.stale)}")
     if not (page or csv):
         page = Path("report" if file == "-" else file).with_suffix(".html")

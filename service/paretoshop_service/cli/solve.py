@@ -1,8 +1,10 @@
 """`paretoshop solve`."""
 
 import contextlib
+import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 
 from msgspec.structs import replace
@@ -33,12 +35,17 @@ def solve(
     """Solve a file with no broker. Flags override the request. Ctrl-C gives the best so far."""
     with rejection_as_json(as_json):
         exports = Exports(report, csv, file)
+        # The budget counts reading, but not waiting for whoever writes to a pipe, nor loading the solver.
+        timer = time.perf_counter if os.path.isfile(file) else time.process_time  # noqa: PTH113  # Path's may raise.
+        began = timer()
         request, warnings = load_request(file, reading, budget, algorithm, objectives, seed)
+        reading_seconds = timer() - began
         from paretoshop.solving.run import Controls, run  # Numba is slow to import.
 
         paretoshop.warm_up(lambda: say(COMPILING))
         with _first_interrupt() as interrupted, _progress_bar(request.budget_seconds) as show:
-            result = run(request, Controls(threads, on_progress=show, should_stop=interrupted.is_set))
+            controls = Controls(threads, on_progress=show, should_stop=interrupted.is_set)
+            result = run(request, controls, started=time.perf_counter() - reading_seconds)
     result = replace(result, warnings=[*warnings, *result.warnings])
     present(result, as_json)
     exports.write(result)

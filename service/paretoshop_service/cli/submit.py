@@ -8,6 +8,7 @@ import typer
 
 from paretoshop.readers.options import FileOptions
 from paretoshop_schemas import Request, Result, decode_result, encode
+from paretoshop_schemas.codec.versions import with_needed_version
 from paretoshop_service.cli.common import options
 from paretoshop_service.cli.common.display import present, printable, say
 from paretoshop_service.cli.common.exports import Exports
@@ -49,7 +50,7 @@ def submit(
             warnings.append("--threads is ignored, because the service shares out its own cores")
         for warning in warnings:
             say(f"warning: {warning}")
-        result = asyncio.run(_exchange(connection, request, wait))
+        result = asyncio.run(_exchange(connection, with_needed_version(request), wait))
     if result:
         present(result, as_json)
         exports.write(result)

@@ -2,29 +2,18 @@
 
 import csv
 import io
-import re
 from datetime import datetime
+from itertools import pairwise
+from typing import Any
 
+from paretoshop.exports.cells import fit_for_workbook, guarded, joined
 from paretoshop_schemas import Plan, Result
-from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.messages.request import Clock, Number
+from paretoshop_schemas.messages.result import ResourceUse, ShownClock
+from paretoshop_schemas.timeline import Timeline
 
 Cell = str | Number | datetime | None
-
-FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n']"
-MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-# What Excel would turn into a number, a date, a time or a truth value. A plain whole number survives that.
-CONVERTIBLE = rf"(?![1-9]\d{{0,10}}$|0$)(?=.*\d)(?:[\d\s.,:/%$€()+\-e]|{MONTH}|[ap]m)+$|true$|false$"
-NEEDS_GUARD = re.compile(f"{FORMULA}|{CONVERTIBLE}", re.IGNORECASE)
-NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-
-def guarded(text: str) -> str:
-    """CSV has no types, so only a leading apostrophe keeps such text as it is."""
-    return f"'{text}" if NEEDS_GUARD.match(text[:200]) else text
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and guarded(text[1:]) == text else text
 
 
 def dispatch_rows(result: Result | Plan) -> list[list[Cell]]:
@@ -37,13 +26,27 @@ def dispatch_rows(result: Result | Plan) -> list[list[Cell]]:
     late = {job.job: job.late_by for job in explanation.late_jobs} if explanation else {}
     running = {(work.job, work.operation) for work in result.running} if isinstance(result, Plan) else set()
     has_dates = any(row.start_at for row in rows)
+    has_resources = bool(_resources_of(result)) or any(row.resources for row in rows)
     table: list[list[Cell]] = [["machine", "job", "operation", "start", "end"]]
     table[0] += [*["start_at", "end_at"] * has_dates, "setup_before", "job_late_by", "status"]
+    table[0] += ["resources"] * has_resources
     for row in sorted(rows, key=lambda row: (places[row.machine], row.start, row.end)):
         dates = [_wall_time(text) for text in (row.start_at, row.end_at) if has_dates]
         status = "running" if (row.job, row.operation) in running else "pinned" if row.pinned else None
         ids: list[Cell] = [row.machine, row.job, row.operation]
-        table.append([*ids, row.start, row.end, *dates, row.setup or None, late.get(row.job), status])
+        held = [joined(row.resources) or None] * has_resources
+        table.append([*ids, row.start, row.end, *dates, row.setup or None, late.get(row.job), status, *held])
+    return table
+
+
+def load_rows(uses: list[ResourceUse], clock: ShownClock | None) -> list[list[Cell]]:
+    """The header, and each stretch in which some of a resource is held."""
+    table: list[list[Cell]] = [["resource", "start", "end", *["start_at", "end_at"] * bool(clock), "held", "capacity"]]
+    for use in uses:
+        for (start, held), (end, _) in pairwise(use.load):
+            if held:
+                dates = [_date_of(time, clock) for time in (start, end) if clock]
+                table.append([use.resource, start, end, *dates, held, use.capacity])
     return table
 
 
@@ -56,21 +59,45 @@ def as_csv(result: Result | Plan) -> bytes:
 
 
 def as_xlsx(result: Result | Plan) -> bytes:
+    """A workbook has room for what CSV has not: a line that says that a plan is stale, and the resources' load."""
     import openpyxl  # It is slow to import.
 
-    book, data, rows = openpyxl.Workbook(), io.BytesIO(), dispatch_rows(result)
-    sheet = book.active
-    sheet.title, sheet.freeze_panes = "Dispatch list", "A2"
-    for number, row in enumerate(rows, 1):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    sheet, header = book.active, 1
+    sheet.title = "Dispatch list"
+    if isinstance(result, Plan) and result.stale:
+        notice = f"STALE: no plan could be made for the events up to {quote(result.stale.latest_event_id)}"
+        sheet.cell(1, 1, fit_for_workbook(notice)).font = openpyxl.styles.Font(bold=True, color="D1242F")
+        header = 2
+    _fill(sheet, dispatch_rows(result), header)
+    if uses := _resources_of(result):
+        _fill(book.create_sheet("Load"), load_rows(uses, result.clock), 1)
+    book.save(data)
+    return data.getvalue()
+
+
+def _fill(sheet: Any, rows: list[list[Cell]], header: int) -> None:
+    for number, row in enumerate(rows, header):
         for column, value in enumerate(row, 1):
-            cell = sheet.cell(number, column, NOT_IN_XML.sub("\ufffd", value) if isinstance(value, str) else value)
+            cell = sheet.cell(number, column, fit_for_workbook(value) if isinstance(value, str) else value)
             if isinstance(value, str):
                 cell.data_type, cell.number_format = "s", "@"  # Else one that begins with "=" is a formula.
     for column, cells in zip(sheet.iter_cols(max_row=1), zip(*rows, strict=True), strict=True):
         sheet.column_dimensions[column[0].column_letter].width = min(40, 3 + max(len(str(cell)) for cell in cells))
-    sheet.auto_filter.ref = sheet.dimensions
-    book.save(data)
-    return data.getvalue()
+    sheet.freeze_panes = f"A{header + 1}"
+    sheet.auto_filter.ref = f"A{header}:{sheet.cell(sheet.max_row, sheet.max_column).coordinate}"
+
+
+def _resources_of(result: Result | Plan) -> list[ResourceUse]:
+    return result.chosen.explanation.resources if result.chosen and result.chosen.explanation else []
+
+
+def _date_of(time: Number, clock: ShownClock) -> Cell:
+    try:
+        timeline = Timeline(Clock(clock.origin, clock.unit, clock.timezone))
+        return _wall_time(timeline.timestamp(timeline.point(time)))
+    except (ValueError, KeyError, OverflowError, OSError):  # A result from elsewhere may name a zone that we lack.
+        return None
 
 
 def _wall_time(text: str | None) -> Cell:

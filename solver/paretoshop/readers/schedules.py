@@ -1,18 +1,22 @@
 """Schedules from a file that people may have edited: a result, one schedule, its rows, or a dispatch list."""
 
 import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import msgspec
 
-from paretoshop.exports.dispatch_list import unguarded
+from paretoshop.exports.cells import fit_for_workbook, split, unguarded
 from paretoshop.readers import Source
 from paretoshop.readers.grid import text_of
 from paretoshop.readers.header import find_table
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.outline import Entry
 from paretoshop.readers.quantities import Numbers
-from paretoshop_schemas import InputError, Schedule, ScheduledOperation
+from paretoshop_schemas import InputError, Instance, Schedule, ScheduledOperation
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_schemas.codec.leniency import Conformer
 from paretoshop_schemas.messages.request import Number
@@ -25,11 +29,30 @@ class _Given(msgspec.Struct):
     objectives: dict[str, Number] = {}
 
 
-def load_schedules(path: str | os.PathLike[str], options: FileOptions) -> dict[str, Schedule]:
-    """By the name that a message should call each."""
+class _Ids:
+    """Reading a cell trims and normalises its text, which an id need not be. This finds the id again."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self._by_look: dict[str, set[str]] = defaultdict(set)
+        for name in ids:
+            self._by_look[self._look(name)].add(name)
+
+    def of(self, text: str) -> str:
+        alike = self._by_look.get(self._look(text), set())
+        return next(iter(alike)) if len(alike) == 1 else text
+
+    @staticmethod
+    def _look(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFC", fit_for_workbook(text.strip())).split()).strip("\u200b\ufeff ")
+
+
+def load_schedules(
+    path: str | os.PathLike[str], options: FileOptions, instance: Instance | None = None
+) -> dict[str, Schedule]:
+    """By the name that a message should call each. A dispatch list's ids are spelled as the `instance` has them."""
     source = Source(path, options)
     if source.kind != "json":
-        return {"the schedule": Schedule({}, _rows(source, options))}
+        return {"the schedule": Schedule({}, _rows(source, options, instance or Instance([], [])))}
     document = parse_json(source.data)
     if isinstance(document, dict) and "operations" not in document:
         if not document.get("chosen"):
@@ -50,7 +73,7 @@ def _schedule(name: str, document: Any) -> Schedule:
     return Schedule(given.objectives, given.operations)
 
 
-def _rows(source: Source, options: FileOptions) -> list[ScheduledOperation]:
+def _rows(source: Source, options: FileOptions, instance: Instance) -> list[ScheduledOperation]:
     grid, header = find_table(source.grids(), source.kind == "xlsx", COLUMNS)
     times = [[Entry(row.at(header.columns[name]), row.number, name) for name in COLUMNS[3:]] for row in header.body]
     numbers = Numbers((entry.cell for pair in times for entry in pair), options.decimal, grid.name)
@@ -64,8 +87,22 @@ def _rows(source: Source, options: FileOptions) -> list[ScheduledOperation]:
             raise entry.error("this must be a number")
         return value
 
+    jobs, machines = _Ids(job.id for job in instance.jobs), _Ids(machine.id for machine in instance.machines)
+    operations = {job.id: _Ids(step.id for step in job.operations) for job in instance.jobs}
+    resources = _Ids(resource.id for resource in instance.resources)
+    held = next((place for place, title in header.rest.items() if re.fullmatch(r"(?i)\W*resources\W*", title)), None)
     rows = []
     for row, (start, end) in zip(header.body, times, strict=True):
         job, operation, machine = (unguarded(text_of(row.at(header.columns[name]))) for name in COLUMNS[:3])
-        rows.append(ScheduledOperation(job, operation, machine, number(start), number(end)))
+        job, machine = jobs.of(job), machines.of(machine)
+        operation = operations[job].of(operation) if job in operations else operation
+        names = list(map(resources.of, _listed(Entry(row.at(held), row.number, "resources"))))
+        rows.append(ScheduledOperation(job, operation, machine, number(start), number(end), resources=names))
     return rows
+
+
+def _listed(entry: Entry) -> list[str]:
+    try:
+        return split(unguarded(text_of(entry.cell)))
+    except ValueError:
+        raise entry.error('write ids with commas between, and one that has a comma in quotes: a, "b, c"') from None

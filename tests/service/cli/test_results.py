@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from paretoshop.exports.dispatch_list import guarded, unguarded
+from paretoshop.exports.cells import guarded, unguarded
 from paretoshop.readers import request_from
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.schedules import load_schedules

@@ -6,29 +6,10 @@ from playwright.sync_api import expect
 import paretoshop
 from benchmarks.shops import real_shop
 from paretoshop_schemas import decode_plan, decode_result
-from tests.browser import Report, chromium
 from tests.service.live.day import Day
 from tests.solver.tiny import job, shop, step, windows
 
 SCRIPT, MARKUP, CHINESE = "</script><script>alert(1)</script>", "<b>saw</b> &amp; <img src=x>", "铣床一号"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    reports = []
-
-    def show(result):
-        reports.append(Report(browser, result, tmp_path / "report.html"))
-        return reports[-1]
-
-    yield show
-    assert [report.trouble for report in reports] == [[]] * len(reports)
 
 
 @pytest.fixture(scope="module")

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from paretoshop_schemas import InputError, Plan, Result, Schedule, ScheduledOperation, encode
+from paretoshop_service.cli.common.causes import bottleneck_text, lateness
 from paretoshop_service.runtime.errors import ServiceError
 
 MOST_OPERATIONS_SHOWN = 60
@@ -53,10 +54,18 @@ def present(result: Result, as_json: bool) -> None:
             say(f"warning: {warning}")
         if result.chosen:
             print_front(str(result.request_id), result)
+            print_bottleneck(result.chosen)
+            if late := result.chosen.explanation.late_jobs if result.chosen.explanation else []:
+                print_section(f"Late jobs: {len(late)}", [lateness(job, result.clock) for job in late])
     if result.error:
         if result.status == "rejected":
             raise InputError(result.error.code, result.error.message)
         raise ServiceError(result.error.message)
+
+
+def print_bottleneck(schedule: Schedule) -> None:
+    if schedule.explanation and schedule.explanation.main_bottleneck:
+        print_section(printable(bottleneck_text(schedule.explanation.main_bottleneck)), [])
 
 
 def print_front(title: str, result: Result | Plan, first_number: int = 1) -> None:

@@ -4,18 +4,9 @@ from collections import Counter
 
 from paretoshop_schemas import Plan
 from paretoshop_schemas.errors import quote
-from paretoshop_schemas.messages.plan import Change, LateOrder, Staleness
-from paretoshop_service.cli.common.display import print_front, print_section, printable, say
-
-CAUSES = {
-    "release": "it is released too late",
-    "machine": "it waits for {machine}",
-    "downtime": "{machine} is down",
-    "changeovers": "it waits for changeovers on {machine}",
-    "pin": "it is pinned",
-    "baseline": "it keeps its planned start",
-    "own_work": "its remaining work takes too long",
-}
+from paretoshop_schemas.messages.plan import Change, Staleness
+from paretoshop_service.cli.common.causes import lateness
+from paretoshop_service.cli.common.display import print_bottleneck, print_front, print_section, printable, say
 
 
 def present_plan(plan: Plan) -> None:
@@ -23,6 +14,7 @@ def present_plan(plan: Plan) -> None:
         say(f"warning: {warning}")
     revision = f"revision {plan.revision}{' (STALE)' if plan.stale else ''}"
     print_front(f"{plan.shop_id}, {revision}, at {plan.now_at or plan.now}", plan, first_number=0)
+    print_bottleneck(plan.chosen)
     print_news(plan)
 
 
@@ -35,7 +27,8 @@ def print_news(plan: Plan) -> None:
     print_section(
         f"Changes: {summary}", [_change(change) for change in plan.changes if change.kind in ("moved", "slipped")]
     )
-    print_section(f"Late orders: {len(plan.late_orders) or 'none'}", [_lateness(order) for order in plan.late_orders])
+    late = [lateness(order, plan.clock) for order in plan.late_orders]
+    print_section(f"Late orders: {len(late) or 'none'}", late)
     if plan.unscheduled:
         print_section(f"Unscheduled: {len(plan.unscheduled)}", [order.message for order in plan.unscheduled])
 
@@ -47,7 +40,3 @@ def lack_of(stale: Staleness) -> str:
 def _change(change: Change) -> str:
     before, after = f"{change.previous_machine}@{change.previous_start}", f"{change.machine}@{change.start}"
     return f"{change.job}/{change.operation}: {before} -> {after}"
-
-
-def _lateness(order: LateOrder) -> str:
-    return f"{order.order_id} by {order.late_by}: {CAUSES[order.cause].format(machine=order.machine)}"

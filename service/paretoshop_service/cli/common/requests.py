@@ -9,7 +9,9 @@ from msgspec.structs import replace
 from paretoshop.readers import load
 from paretoshop.readers.options import FileOptions
 from paretoshop_schemas import InputError, Request, rejected
+from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.validation import validate_settings
+from paretoshop_schemas.codec.versions import with_needed_version
 from paretoshop_service.cli.common.display import print_json
 
 
@@ -24,12 +26,13 @@ def load_request(
 ) -> tuple[Request, list[str]]:
     """The valid request and the warnings about its file."""
     request, warnings = load(file, reading, default_id)
+    limits.check_key(request.request_id, "request_id")
     names = None if objectives is None else [name.strip() for name in objectives.split(",") if name.strip()]
     flags: dict[str, Any] = {"budget_seconds": budget, "algorithm": algorithm, "objectives": names, "seed": seed}
     if overrides := {field: value for field, value in flags.items() if value is not None}:
         request = replace(request, **overrides)
         validate_settings(request)
-    return request, warnings
+    return with_needed_version(request) if names else request, warnings
 
 
 @contextlib.contextmanager

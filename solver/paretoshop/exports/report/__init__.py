@@ -6,7 +6,7 @@ import string
 
 from paretoshop_schemas import Plan, Result, encode
 
-SCRIPTS = ("times.js", "gantt.js", "front.js", "page.js")
+SCRIPTS = ("times.js", "words.js", "loads.js", "gantt.js", "front.js", "page.js")
 
 
 def as_html(result: Result | Plan) -> bytes:

@@ -1,6 +1,6 @@
 // The Pareto plot: two of the objectives at a time.
 
-const objectiveTitle = (name) => name.replaceAll("_", " ");
+const objectiveTitle = (name) => (name === "late_jobs" ? "weighted late jobs" : name.replaceAll("_", " "));
 
 function drawFront(element, schedules, names, picked, across, up) {
   const points = {

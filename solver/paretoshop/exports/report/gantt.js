@@ -16,8 +16,9 @@ class Gantt {
     this.jobs = new Map([...new Set(rows.map((row) => row.job))].map((name, place) => [name, place]));
     this.downtime = this.byLane(result.downtime ?? []);
     this.running = new Set((result.running ?? []).map((work) => JSON.stringify([work.job, work.operation])));
-    this.laneHeight = Math.max(12, Math.min(34, 900 / this.machines.length));
-    this.labels = this.machines.map((name) => shortened(name, 22));
+    this.loads = new Loads(result.chosen, this.machines.length);
+    this.labels = [...this.machines.map((name) => shortened(name, 22)), ...this.loads.labels];
+    this.laneHeight = Math.max(12, Math.min(this.loads.names.length ? 28 : 34, 900 / this.labels.length));
     this.leftMargin = 16 + 1.1 * LETTER_WIDTH * this.labels.reduce((most, name) => Math.max(most, widthOf(name)), 3);
   }
 
@@ -27,14 +28,15 @@ class Gantt {
     return lanes.map((lane) => lane.sort((a, b) => a.start - b.start));
   }
 
-  show(schedule) {
+  show(schedule, lateJobs) {
     // The axis is never shorter than the chosen schedule's, so that an alternative can be compared by eye.
     const rows = [...this.result.chosen.operations, ...schedule.operations];
     const first = rows.reduce((least, row) => Math.min(least, row.start - (row.setup ?? 0)), this.result.now ?? Infinity);
     const last = rows.reduce((most, row) => Math.max(most, row.end), -Infinity);
     this.whole = last > first ? [first - (last - first) / 200, last + (last - first) / 200] : [0, 1];
     this.queues = this.byLane(schedule.operations);
-    this.late = new Map((schedule.explanation?.late_jobs ?? []).map((job) => [job.job, job]));
+    this.late = new Map((lateJobs ?? []).map((job) => [job.job, job]));
+    this.loads.show(schedule);
     return this.draw();
   }
 
@@ -67,12 +69,13 @@ class Gantt {
     return this.running.size > 0 && this.running.has(JSON.stringify([row.job, row.operation]));
   }
 
-  // What lies under a point of the window: an operation, the changeover before one, or downtime.
+  // What lies under a point of the window: an operation, the changeover before one, downtime, or a resource's load.
   at(clientX, clientY) {
     const box = this.element.getBoundingClientRect(), [from, to] = this.range ?? this.whole, pixel = (to - from) / this.plotWidth;
     const time = from + (clientX - box.left - this.leftMargin) * pixel;
     const lane = Math.floor((clientY - box.top - TOP_MARGIN) / this.laneHeight), queue = this.queues[lane];
-    if (!queue || time < from || time > to) return {};
+    if (time < from || time > to) return {};
+    if (!queue) return { load: this.loads.at(lane, time), time };
     const within = (start, end, slack = 0) => start - slack <= time && time <= end + slack;
     return {
       row: queue.findLast((row) => within(row.start, row.end)) ?? queue.find((row) => within(row.start, row.end, 2 * pixel)),
@@ -94,8 +97,10 @@ class Gantt {
   draw() {
     const [from, to] = this.range ?? this.whole, followed = this.paint(from, to);
     const path = { type: "scatter", mode: "lines", line: { color: "#1f66c1", width: 1.5, dash: "dot" } };
-    path.x = followed.slice(1).flatMap((row, place) => [followed[place].end, row.start, null]);
-    path.y = followed.slice(1).flatMap((row, place) => [followed[place].lane, row.lane, null]);
+    // Operations of a job may run at once, and no line leads back in time.
+    const links = followed.slice(1).map((row, place) => [followed[place], row]).filter(([one, next]) => one.end <= next.start);
+    path.x = links.flatMap(([one, next]) => [one.end, next.start, null]);
+    path.y = links.flatMap(([one, next]) => [one.lane, next.lane, null]);
     const options = { displayModeBar: false, doubleClick: false, showTips: false };
     return Plotly.react(this.element, [path], this.layout(from, to, followed), options);
   }
@@ -127,13 +132,13 @@ class Gantt {
         if (text) labels.push([text, (left + right) / 2, lane]);
       }
     });
-    this.layers = [changeovers, ...bars, own, pins, late, downtime];
+    this.layers = [changeovers, ...bars, own, pins, late, downtime, ...this.loads.layers(from, to, pixel, labels)];
     this.fillCanvas(from, pixel, labels);
     return followed.sort((a, b) => a.start - b.start);
   }
 
   fillCanvas(from, pixel, labels) {
-    const { canvas, laneHeight } = this, width = this.plotWidth, height = laneHeight * this.machines.length;
+    const { canvas, laneHeight } = this, width = this.plotWidth, height = laneHeight * this.labels.length;
     Object.assign(canvas.style, { left: `${this.leftMargin}px`, top: `${TOP_MARGIN}px`, width: `${width}px`, height: `${height}px` });
     const scale = Math.min(devicePixelRatio, TALLEST_CANVAS / height), pen = canvas.getContext("2d");
     Object.assign(canvas, { width: width * scale, height: height * scale });
@@ -153,7 +158,7 @@ class Gantt {
     if (this.late.has(this.followed)) lines.push(["due", Math.max(...followed.map((row) => row.end)) - this.late.get(this.followed).late_by, "#d1242f"]);
     return {
       width: this.element.clientWidth,
-      height: TOP_MARGIN + BOTTOM_MARGIN + this.laneHeight * Math.max(1, this.machines.length),
+      height: TOP_MARGIN + BOTTOM_MARGIN + this.laneHeight * Math.max(1, this.labels.length),
       margin: { l: this.leftMargin, r: RIGHT_MARGIN, t: TOP_MARGIN, b: BOTTOM_MARGIN, autoexpand: false },
       font: { family: "system-ui, sans-serif", size: 12, color: INK },
       paper_bgcolor: "rgba(0,0,0,0)",
@@ -162,9 +167,10 @@ class Gantt {
       hovermode: false,
       xaxis: { range: [from, to], side: "top", zeroline: false, gridcolor: "rgba(0,0,0,0.06)", tickangle: 0, exponentformat: "none", ...this.times.ticks(from, to, this.plotWidth / 95) },
       yaxis: {
-        range: [this.machines.length - 0.5, -0.5], fixedrange: true, showgrid: false, zeroline: false,
-        tickvals: this.machines.map((_, lane) => lane), ticktext: this.labels.map((name) => `${plotText(name)} `),
+        range: [this.labels.length - 0.5, -0.5], fixedrange: true, showgrid: false, zeroline: false,
+        tickvals: this.labels.map((_, lane) => lane), ticktext: this.labels.map((name) => `${plotText(name)} `),
       },
+      annotations: this.loads.annotations(),
       shapes: lines.filter(([, time]) => time >= from && time <= to).map(([text, time, color]) => ({
         type: "line", x0: time, x1: time, yref: "paper", y0: 0, y1: 1, line: { color, width: 1.5, dash: "dash" },
         label: { text, textposition: "start", textangle: 0, xanchor: "left", yanchor: "bottom", font: { color, size: 11 } },

@@ -6,7 +6,7 @@ const schedules = [result.chosen, ...result.alternatives], objectives = Object.k
 // A plan's alternatives are numbered as `alternative_selected` counts them.
 const names = schedules.map((_, place) => (place ? `Alternative ${"revision" in result ? place - 1 : place}` : "Chosen"));
 const times = timesOf(result.clock), gantt = new Gantt(byId("gantt"), byId("bars"), result, times);
-const MOST_ROWS = 1000;
+const MOST_ROWS = 1000, MOST_IN_TIP = 6;
 let picked = 0;
 
 function element(tag, properties, ...children) {
@@ -29,23 +29,16 @@ function fillTable(id, titles, rows) {
   byId(id).replaceChildren(...(rows.length ? [head, ...rows] : []));
 }
 
-function why({ cause, waited, machine }) {
-  const lost = times.span(waited);
-  return {
-    release: `Its release accounts for ${lost}.`,
-    machine: `It waits ${lost} for other work on ${machine}.`,
-    downtime: `It loses ${lost} to downtime of ${machine}.`,
-    changeovers: `It waits ${lost} for changeovers on ${machine}.`,
-    pin: `It waits ${lost} for its pinned start.`,
-    baseline: `It waits ${lost} to keep its planned start.`,
-    own_work: "Its own work takes too long, even with no wait.",
-  }[cause];
+// Undefined if the schedule has no explanation.
+function lateJobs(place) {
+  if (!place && result.late_orders) return result.late_orders.map((order) => ({ ...order, job: order.order_id }));
+  return schedules[place].explanation?.late_jobs;
 }
 
 function showSchedules() {
   const rows = schedules.map((schedule, place) => {
     const values = objectives.map((name) => number(schedule.objectives[name] ?? NaN));
-    const late = schedule.explanation ? number(schedule.explanation.late_jobs.length) : "";
+    const late = lateJobs(place) ? number(lateJobs(place).length) : "";
     return tableRow([place ? names[place] : `★ ${names[0]}`, ...values, late], () => pick(place), place === picked);
   });
   const bounds = objectives.map((name) => (name in result.lower_bounds ? number(result.lower_bounds[name]) : ""));
@@ -54,16 +47,26 @@ function showSchedules() {
   return drawFront(byId("front"), schedules, names, picked, byId("across").value, byId("up").value);
 }
 
-function showExplanation() {
-  const { machines = [], bottleneck, late_jobs: late } = schedules[picked].explanation ?? {};
-  const uses = machines.slice(0, MOST_ROWS).map((use) => tableRow([
-    use.machine + (use.machine === bottleneck ? " (bottleneck)" : ""), number(use.processing), number(use.setup),
-    [element("meter", { value: use.utilisation }), `${Math.round(100 * use.utilisation)}%`.padStart(4, "\u2007")],
-  ]));
-  fillTable("machines", ["machine", "processing", "changeovers", "utilisation"], uses);
+function showUtilisation() {
+  const { machines = [], resources = [], bottleneck, main_bottleneck: main } = schedules[picked].explanation ?? {};
+  const marked = main ?? { kind: "machine", id: bottleneck };
+  const row = (kind, id, first, second, share) => tableRow([
+    id + (kind === marked.kind && id === marked.id ? " (bottleneck)" : ""), number(first), number(second),
+    [element("meter", { value: share }), `${Math.round(100 * share)}%`.padStart(4, "\u2007")],
+  ]);
+  fillTable("machines", ["machine", "processing", "changeovers", "utilisation"],
+    machines.slice(0, MOST_ROWS).map((use) => row("machine", use.machine, use.processing, use.setup, use.utilisation)));
+  fillTable("resources", ["person or tool", "capacity", "time held", "utilisation"],
+    resources.slice(0, MOST_ROWS).map((use) => row("resource", use.resource, use.capacity, use.held, use.utilisation)));
+  byId("resources").closest("section").hidden = !resources.length;
+  byId("bottleneck").textContent = main ? bottleneckText(main) : "";
+}
+
+function showLateJobs() {
+  const late = lateJobs(picked);
   const count = late ? `${late.length ? number(late.length) : "No"} late job${late.length === 1 ? "" : "s"}` : "No explanation in this result";
   byId("late-title").textContent = count + (late?.length > MOST_ROWS ? `, of which the latest ${number(MOST_ROWS)}` : "");
-  const rows = (late ?? []).slice(0, MOST_ROWS).map((job) => tableRow([job.job, times.span(job.late_by), why(job)], () => {
+  const rows = (late ?? []).slice(0, MOST_ROWS).map((job) => tableRow([job.job, times.span(job.late_by), whyLate(job, times)], () => {
     follow(job.job, true);
     byId("gantt").scrollIntoView({ block: "nearest" });
   }));
@@ -73,8 +76,9 @@ function showExplanation() {
 function pick(place) {
   picked = place;
   byId("gantt-title").textContent = place ? names[place] : "Chosen schedule";
-  showExplanation();
-  return Promise.all([showSchedules(), gantt.show(schedules[place])]);
+  showUtilisation();
+  showLateJobs();
+  return Promise.all([showSchedules(), gantt.show(schedules[place], lateJobs(place))]);
 }
 
 function follow(job, bringIntoView) {
@@ -82,17 +86,24 @@ function follow(job, bringIntoView) {
   return gantt.follow(job, bringIntoView);
 }
 
-function describe({ row, down, changeover }) {
+function describe({ row, down, changeover, load, time }) {
   const when = ({ start, end }) => `${times.point(start)} to ${times.point(end)}`;
+  if (load) {
+    // A row does not say which of its needs last only for its first stretch.
+    const users = schedules[picked].operations.filter((one) => one.start <= time && time < one.end && one.resources?.includes(load.resource));
+    const work = users.slice(0, MOST_IN_TIP).map((one) => `${one.job}, ${one.operation} on ${one.machine}`);
+    return [`${load.resource}: ${load.amount} of ${load.capacity} held`, when(load), "Work under way that uses it:", ...work, ...(users.length > work.length ? ["…"] : [])];
+  }
   if (down) return [`${down.machine} is down`, when(down)];
   if (!row) return changeover && [`Changeover on ${changeover.machine}`, `${times.span(changeover.setup)}, for ${changeover.job}, ${changeover.operation}`];
   const late = gantt.late.get(row.job);
   return [
     `${row.job}, ${row.operation}`,
     `On ${row.machine}${gantt.isRunning(row) ? ", running" : row.pinned ? ", pinned" : ""}`,
+    row.resources?.length && `With ${row.resources.join(", ")}`,
     when(row),
     row.setup && `After a changeover of ${times.span(row.setup)}`,
-    late && `The job is late by ${times.span(late.late_by)}. ${why(late)}`,
+    late && `The job is late by ${times.span(late.late_by)}. ${whyLate(late, times)}`,
   ].filter(Boolean);
 }
 
@@ -114,6 +125,7 @@ function showHeader() {
     result.clock && `times are in ${result.clock.unit}s`,
   ];
   byId("summary").textContent = facts.filter(Boolean).join(" · ");
+  byId("stale").textContent = result.stale ? staleText(result.stale) : "";
   const notices = [...(result.unscheduled ?? []).map((order) => `Unscheduled: ${order.message}`), ...result.warnings];
   byId("notices").append(...notices.slice(0, MOST_ROWS).map((text) => element("li", {}, text)));
   // The plot begins with objectives in which the schedules differ.

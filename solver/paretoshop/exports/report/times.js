@@ -37,9 +37,15 @@ function timesOf(clock) {
     return { tickvals, ticktext };
   }
 
+  function span(length) {
+    if (unit >= HOUR || length * unit < HOUR) return `${number(length)} ${clock.unit}${length === 1 ? "" : "s"}`;
+    const minutes = Math.round((length * unit) / MINUTE);
+    return `${number(Math.floor(minutes / 60))} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
+  }
+
   return {
     point: (time) => `${day(rounded(wall(time)))} ${timeOfDay(rounded(wall(time)))}`,
-    span: (length) => `${number(length)} ${clock.unit}${length === 1 ? "" : "s"}`,
+    span,
     ticks,
   };
 }

@@ -1,0 +1,21 @@
+import pytest
+
+from tests.browser import Report, chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    reports = []
+
+    def show(result):
+        reports.append(Report(browser, result, tmp_path / "report.html"))
+        return reports[-1]
+
+    yield show
+    assert [report.trouble for report in reports] == [[]] * len(reports)
