@@ -12,13 +12,17 @@ from paretoshop_schemas.messages.event import (
     Event,
     MachineDown,
     MachineUp,
+    OperationStarted,
     OrderPlaced,
+    ResourceDown,
+    ResourceUp,
     ShopDefined,
 )
 from paretoshop_service.live import orders
-from paretoshop_service.live.facts import Down, Facts, Up
+from paretoshop_service.live.facts import Away, Back, Down, Facts, Up
 from paretoshop_service.live.forgetting import forget_the_old
 from paretoshop_service.live.objectives import cost_that_holds
+from paretoshop_service.live.outages import record_attendance
 from paretoshop_service.live.reports import record
 from paretoshop_service.live.state import VERSION, ShopState
 from paretoshop_service.live.times import Times
@@ -31,12 +35,12 @@ MOST_NOTES = 50
 def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: list[str] | None = None) -> ShopState:
     """The same state for a repeated event. Raises InputError for one that cannot apply.
 
-    `sent_at` is the record's timestamp in Unix milliseconds. `warnings` about the event go into the next plan.
+    `sent_at` is the record's timestamp in Unix milliseconds. `warnings` name the event's unknown fields.
     """
     digest = base64.b64encode(hashlib.blake2b(event.event_id.encode(), digest_size=9).digest()).decode()
     if state and digest in state.recent_events:
         return state
-    notes = list(warnings or ())
+    notes, seen = list(warnings or ()), state.facts.schema_version if state else 1
     if isinstance(event, ShopDefined):
         state = _define(state, event, sent_at, notes)
     elif state is None:
@@ -45,6 +49,9 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
             "see that all its senders put one key on one partition (librdkafka needs partitioner=murmur2_random)"
         )
         raise InputError("unknown_shop", message, "shop_id")
+    elif notes and state.facts.definition.strict:
+        message = f"the shop is strict, and this event has an {notes[0].removeprefix('ignored ')}"
+        raise InputError("unknown_field", message)
     else:
         check_event(event, state.facts)
         check_not_far_ahead(event, state.facts, state.facts.definition, sent_at)
@@ -52,6 +59,7 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
     turn = state.turn + 1
     return replace(
         state,
+        facts=replace(state.facts, schema_version=max(seen, event.schema_version)),
         turn=turn,
         last_event_id=event.event_id,
         recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
@@ -100,12 +108,25 @@ def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
         facts = record(facts, Down(at, event.machine, times.end_of_outage(at, event.until)), notes)
     elif isinstance(event, MachineUp):
         facts = record(facts, Up(at, event.machine), notes)
+    elif isinstance(event, ResourceDown):
+        capacity = next(one.capacity for one in facts.definition.resources if one.id == event.resource)
+        part = None if event.amount == capacity else event.amount
+        facts = record_attendance(facts, event.resource, Away(at, times.end_of_outage(at, event.until), part))
+    elif isinstance(event, ResourceUp):
+        facts = record_attendance(facts, event.resource, Back(at))
     elif isinstance(event, OrderPlaced):
         facts = orders.place(facts, event.order, at, notes)
     else:
-        facts = orders.update(facts, event, at, notes)
+        facts = orders.update(facts, event, at, _planned_resources(state, event), notes)
     held_cost = state.held_cost if isinstance(event, orders.OperationEvent) else 0
     return replace(state, facts=forget_the_old(state.facts, facts), held_cost=held_cost)
+
+
+def _planned_resources(state: ShopState, event: Event) -> list[str]:
+    if not (isinstance(event, OperationStarted) and state.plan and state.plan.resources):
+        return []
+    place = state.placements.get((event.order_id, event.operation))
+    return place.resources if place else []
 
 
 def _select(state: ShopState, event: AlternativeSelected) -> ShopState:

@@ -1,7 +1,7 @@
 """How much is left of an operation that has begun, and when running work will end."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from paretoshop.model.calendars import Calendar
@@ -9,7 +9,8 @@ from paretoshop_schemas import Operation
 from paretoshop_schemas.routes import duration_of
 from paretoshop_schemas.timeline import Timeline
 from paretoshop_service.live.facts import OrderFacts, Progress
-from paretoshop_service.live.history import Span, Stint
+from paretoshop_service.live.history import Stint
+from paretoshop_service.live.hours import Hours
 from paretoshop_service.live.routing import duration_on, option_on
 
 # An operation that overruns is given this share of its duration more, as often as it takes to get past now.
@@ -18,6 +19,7 @@ OVERRUN_SHARE = 0.1
 
 class Expectation(NamedTuple):
     end: int
+    sent_at: int  # when the share that is sent ahead is done
     overrun: float  # the time worked past the estimate, over the whole duration
 
 
@@ -29,7 +31,7 @@ class _Left(NamedTuple):
 
 
 class Estimate:
-    """For one operation. `shifts` is each machine's planned downtime."""
+    """For one operation."""
 
     def __init__(
         self,
@@ -37,10 +39,10 @@ class Estimate:
         step: Operation,
         stints: Sequence[Stint],
         timeline: Timeline,
-        shifts: Mapping[str, list[Span]],
+        hours: Hours,
     ) -> None:
         self._order, self._step, self._stints = order, step, stints
-        self._timeline, self._shifts = timeline, shifts
+        self._timeline, self._hours = timeline, hours
         self._progress = order.progress.get(step.id)
 
     def expected_end(self, now: int) -> Expectation:
@@ -54,7 +56,10 @@ class Estimate:
             grain = self._timeline.per_thousandth if duration % self._timeline.per_unit else self._timeline.per_unit
             extra = max(1, round(OVERRUN_SHARE * duration / grain)) * grain
             work += (overrun // extra + 1) * extra
-        return Expectation(max(now, calendar.after_working(since, work)), overrun / duration if duration else 0)
+        end = max(now, calendar.after_working(since, work))
+        kept_back = math.floor((1 - (self._step.send_ahead or 1)) * duration)
+        sent_at = calendar.after_working(since, max(0, work - kept_back)) if kept_back else end
+        return Expectation(end, sent_at, overrun / duration if duration else 0)
 
     def reported_durations(self) -> dict[str, int] | None:
         """Of waiting work, by machine. It is planned in full unless the floor has said how far it got."""
@@ -117,5 +122,5 @@ class Estimate:
         """Only resumable work pauses, and only over downtime that began after it did."""
         if not self._step.resumable:
             return Calendar([])
-        shifts = self._shifts.get(stint.start.machine, [])
+        shifts = self._hours.closed_for(stint.start)
         return Calendar([*stint.pauses, *(span for span in shifts if span[0] > stint.start.at)])

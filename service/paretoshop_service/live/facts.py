@@ -23,6 +23,14 @@ class Progress(Stored, frozen=True):
     quantity_done: Number | None = None
 
 
+class Pinning(Stored, frozen=True):
+    """With no machine, the operation was unpinned."""
+
+    at: int
+    machine: str | None = None
+    start: int = 0
+
+
 class OrderFacts(Stored, frozen=True):
     """It follows its product's routing, unless it has `steps` of its own. `changed_at` is by field.
 
@@ -40,6 +48,8 @@ class OrderFacts(Stored, frozen=True):
     completed: dict[str, int] = {}
     progress: dict[str, Progress] = {}
     cancelled_at: int | None = None
+    waits_for: list[str] = []
+    pins: dict[str, Pinning] = {}
 
 
 class Up(Stored, frozen=True, tag="up"):
@@ -53,6 +63,14 @@ class Down(Stored, frozen=True, tag="down"):
     until: int | None = None
 
 
+class Hold(Stored, frozen=True):
+    """What was taken for one need. Without `first`, in ticks, it is held throughout."""
+
+    resource: str
+    amount: int = 1
+    first: int | None = None
+
+
 class Started(Stored, frozen=True, tag="started"):
     """The family is kept here, since a machine stays set up for it long after the order is forgotten."""
 
@@ -61,6 +79,11 @@ class Started(Stored, frozen=True, tag="started"):
     work: Work
     family: str | None = None
     takes_time: bool = True
+    holds: tuple[Hold, ...] = ()
+
+    @property
+    def held_throughout(self) -> list[str]:
+        return [hold.resource for hold in self.holds if hold.first is None]
 
 
 class Completed(Stored, frozen=True, tag="completed"):
@@ -77,11 +100,24 @@ class Completed(Stored, frozen=True, tag="completed"):
 Report = Up | Completed | Started | Down
 
 
+class Away(Stored, frozen=True, tag="away"):
+    """With no `amount`, all of the resource is missing."""
+
+    at: int
+    until: int | None = None
+    amount: int | None = None
+
+
+class Back(Stored, frozen=True, tag="back"):
+    at: int
+
+
 class Facts(Stored, frozen=True):
     """They do not depend on when plans were made. `reports` are in the order of their times; see `reports`.
 
     `closed` has the orders that were finished or cancelled last. `forgotten_at` is the latest placing among those
-    dropped from it.
+    dropped from it. `attendance` is by resource; see `outages`. `former_resources` are those that the definition no
+    longer lists and an open order still names. `schema_version` is the highest of the shop's events.
     """
 
     definition: ShopDefined
@@ -91,6 +127,9 @@ class Facts(Stored, frozen=True):
     closed: dict[str, OrderFacts] = {}
     reports: list[Report] = []
     forgotten_at: int | None = None
+    attendance: dict[str, list[Away | Back]] = {}
+    former_resources: list[str] = []
+    schema_version: int = 1
 
     def order_of(self, work: Work) -> OrderFacts | None:
         name, placed_at, _ = work

@@ -1,21 +1,27 @@
-"""Where a shop stands at its now: what is running and until when, what is waiting, and what cannot be done."""
+"""Where a shop stands at its now: what is running and until when, what is waiting, and what is out."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from paretoshop.model.calendars import Calendar
-from paretoshop_schemas import Operation, Option
+from paretoshop.model.horizon import CYCLE
+from paretoshop_schemas import Operation, Option, Pin
 from paretoshop_schemas.errors import quote
-from paretoshop_schemas.messages.plan import UnscheduledOrder
+from paretoshop_schemas.routes import duration_of
+from paretoshop_schemas.timeline import CENTURY_MS
 from paretoshop_service.live.estimates import Estimate
-from paretoshop_service.live.facts import Facts, OrderFacts
+from paretoshop_service.live.facts import Facts, Hold, OrderFacts
 from paretoshop_service.live.history import History, Span, Stint
-from paretoshop_service.live.routing import routings_of, steps_of
+from paretoshop_service.live.hours import Hours
+from paretoshop_service.live.outages import shortages_in
+from paretoshop_service.live.routing import longest_work, name_of, routings_of, steps_of
 from paretoshop_service.live.times import Times
 
 LONG_OVERRUN = 1  # of its own duration
+LEAST_OPEN_SHARE = 1 / 200  # Calendars are written out far enough for running work if they are open this much.
 
 
 class Running(NamedTuple):
@@ -25,36 +31,47 @@ class Running(NamedTuple):
     start: int
     end: int
     takes_time: bool
+    holds: tuple[Hold, ...]
 
 
-class Remainder(NamedTuple):
-    """What is left of an order. `ready` has the earliest starts that its running and completed steps set."""
+class Begun(NamedTuple):
+    """When a step that runs or is completed ends, and when its successors may start, lags aside."""
 
-    order_id: str
-    order: OrderFacts
+    end: int
+    sent_at: int
+
+
+class OpenOrder(NamedTuple):
+    """Each of its `steps` has `begun`, or is `waiting` with what is left of it."""
+
+    id: str
+    facts: OrderFacts
     steps: list[Operation]
-    ready: dict[str, int]
+    begun: dict[str, Begun]
+    waiting: list[Operation]
     running_until: int | None
-    has_begun: bool
 
 
 class Floor:
-    """A function of the facts alone. All times are the state's ticks."""
+    """A function of the facts alone. All times are the state's ticks.
+
+    `capacities` are what is there of each resource, once what is missing with no end given is taken off.
+    """
 
     def __init__(self, facts: Facts) -> None:
         self.facts, self.times, history = facts, Times(facts.definition.clock), History(facts)
-        self.now = max(facts.now, self.times.zero)
-        self.shifts = {
-            machine.id: [(self.times.tick(window.start), self.times.tick(window.end)) for window in machine.unavailable]
-            for machine in facts.definition.machines
-        }
+        self.now, self._stints = max(facts.now, self.times.zero), history.stints
+        self._hours = Hours(facts.definition, self.times, *self._time_in_view())
+        self.shifts = self._hours.machines
         self.outages = {name: history.outages[name] for name in self.shifts}
         self.working = {name for name, outages in self.outages.items() if not outages or outages[-1].end is not None}
         self.last_work = {name: (past[-1].at, past[-1].report.family) for name, past in history.past_work().items()}
-        self._stints = history.stints
+        self.absences = history.absences
+        self.shortages = {name: shortages_in(own) for name, own in facts.attendance.items()}
+        self.stated_capacities = {resource.id: resource.capacity for resource in facts.definition.resources}
+        self.capacities = {name: self._present(name, stated) for name, stated in self.stated_capacities.items()}
         self.running: list[Running] = []
-        self.remainders: list[Remainder] = []
-        self.unscheduled: list[UnscheduledOrder] = []
+        self.orders: list[OpenOrder] = []
         self.waiting_families: dict[tuple[str, str], str | None] = {}  # also of orders that are not planned
         self.warnings: list[str] = []
         routings = routings_of(facts.definition)
@@ -68,51 +85,60 @@ class Floor:
         """The running work that holds one of the shop's machines."""
         return [work for work in self.running if work.takes_time and work.machine in self.shifts]
 
-    def downtime(self, machine: str) -> list[Span]:
-        """Its shifts and its outages. One with no end is left out."""
-        return [*self.shifts[machine], *((one.start, one.end) for one in self.outages[machine] if one.end is not None)]
-
     def calendar(self, machine: str) -> Calendar:
-        """An outage with no end lasts until now."""
-        open_ended = [(outage.start, self.now) for outage in self.outages[machine] if outage.end is None]
-        return Calendar([*self.downtime(machine), *open_ended])
+        """With its outages. One with no end lasts until now."""
+        outages = [(one.start, self.now if one.end is None else one.end) for one in self.outages[machine]]
+        return Calendar([*self.shifts[machine], *outages])
+
+    def _time_in_view(self) -> Span:
+        """All in which a calendar may bear on work that has begun."""
+        routings, since, longest = routings_of(self.facts.definition), self.now, 0.0
+        for work, stints in self._stints.items() if self.facts.definition.calendars else ():
+            if self.facts.is_unfinished(work) and (order := self.facts.order_of(work)):
+                steps = [step for step in steps_of(order, routings) if step.id == work[2]]
+                since, longest = min(since, stints[0].start.at), max(longest, longest_work(steps, order.quantity))
+        ahead = CYCLE + self.times.timeline.span(longest / LEAST_OPEN_SHARE)
+        return max(since - CYCLE, self.now - CENTURY_MS), self.now + min(ahead, CENTURY_MS)
+
+    def _present(self, resource: str, capacity: int) -> int:
+        if any(outage.end is None for outage in self.absences[resource]):
+            return 0
+        return max(0, capacity - sum(one.amount for one in self.shortages.get(resource, ()) if one.end is None))
 
     def _sort_out(self, name: str, order: OrderFacts, steps: list[Operation]) -> None:
-        ends, waiting, first_running = dict(order.completed), [], len(self.running)
+        begun, waiting, first_running = {}, [], len(self.running)
         for place, step in enumerate(steps):
             stints = self._stints.get((name, order.placed_at, step.id), [])
+            estimate = Estimate(order, step, stints, self.times.timeline, self._hours)
             if step.id in order.completed:
-                continue
-            estimate = Estimate(order, step, stints, self.times.timeline, self.shifts)
-            if stints and stints[-1].stop is None:
-                done_after = next((later.id for later in steps[place:] if later.id in order.completed), None)
-                ends[step.id] = self._note_running(name, step, stints[-1], estimate, done_after)
+                begun[step.id] = self._completed(order, step)
+            elif stints and stints[-1].stop is None:
+                done_after = _completed_successor(order, steps, place)
+                begun[step.id] = self._note_running(name, step, stints[-1], estimate, done_after)
             else:
-                waiting.append(self._as_left(step, estimate))
+                waiting.append(self._as_pinned(order, self._as_left(step, estimate)))
         self.waiting_families |= {(name, step.id): step.family for step in waiting}
-        if order.cancelled_at is not None:
-            return
-        if stuck := next((step for step in waiting if not any(o.machine in self.working for o in step.options)), None):
-            self.unscheduled.append(self._obstacle(name, stuck))
-            return
-        span = self.times.timeline.span
-        after_begun = [ends[step.id] + span(step.lag_after) for step in steps if step.id in ends]
-        ready = {waiting[0].id: max(after_begun)} if waiting and after_begun else {}
-        running_until = max((work.end for work in self.running[first_running:]), default=None)
-        self.remainders.append(Remainder(name, order, waiting, ready, running_until, bool(ends)))
+        if order.cancelled_at is None:
+            running_until = max((work.end for work in self.running[first_running:]), default=None)
+            self.orders.append(OpenOrder(name, order, steps, begun, waiting, running_until))
+
+    def _completed(self, order: OrderFacts, step: Operation) -> Begun:
+        shortest = self.times.timeline.span(min(duration_of(option, order.quantity) for option in step.options))
+        end = order.completed[step.id]
+        return Begun(end, end - math.floor((1 - (step.send_ahead or 1)) * shortest))
 
     def _note_running(
         self, name: str, step: Operation, stint: Stint, estimate: Estimate, done_after: str | None
-    ) -> int:
-        end, overrun = estimate.expected_end(self.now)
-        self.running.append(Running(name, step, stint.start.machine, stint.start.at, end, stint.start.takes_time))
+    ) -> Begun:
+        (end, sent_at, overrun), start = estimate.expected_end(self.now), stint.start
+        self.running.append(Running(name, step, start.machine, start.at, end, start.takes_time, start.holds))
         if done_after or overrun > LONG_OVERRUN:
             sign = f"the later operation {quote(done_after)} is completed" if done_after else "it is long overdue"
             self.warnings.append(
-                f"{name_of(name, step)} still holds machine {quote(stint.start.machine)}, "
+                f"{name_of(name, step)} still holds machine {quote(start.machine)}, "
                 f"though {sign}: send operation_completed if it is done, or else operation_progress"
             )
-        return end
+        return Begun(end, sent_at)
 
     def _as_left(self, step: Operation, estimate: Estimate) -> Operation:
         if (durations := estimate.reported_durations()) is None:
@@ -124,6 +150,11 @@ class Floor:
         ]
         return replace(step, options=left)
 
+    def _as_pinned(self, order: OrderFacts, step: Operation) -> Operation:
+        if (pin := order.pins.get(step.id)) is None:
+            return step
+        return replace(step, pinned=Pin(pin.machine, self.times.moment(pin.start)) if pin.machine else None)
+
     def _double_bookings(self) -> Iterator[str]:
         holders: dict[str, Running] = {}
         for work in sorted(self.holding, key=lambda work: (work.start, work.order_id, work.step.id)):
@@ -131,14 +162,14 @@ class Floor:
                 both = " and ".join(name_of(one.order_id, one.step) for one in (first, work))
                 yield f"machine {quote(work.machine)} has two operations running, as neither is completed: {both}"
 
-    def _obstacle(self, name: str, step: Operation) -> UnscheduledOrder:
-        options = [option.machine for option in step.options]
-        down = [machine for machine in options if machine in self.shifts]
-        listed = ", ".join(map(quote, down or options))
-        state = "down with no end given" if down else "no longer in machines"
-        message = f"{name_of(name, step)}: each machine that can run it is {state}: {listed}"
-        return UnscheduledOrder(name, step.id, "machine_down" if down else "machine_removed", down or options, message)
 
-
-def name_of(order_id: str, step: Operation) -> str:
-    return f"order {quote(order_id)}, operation {quote(step.id)}"
+def _completed_successor(order: OrderFacts, steps: list[Operation], place: int) -> str | None:
+    """A completed step that had to wait for the one at this place."""
+    reached, previous = {steps[place].id}, None
+    for step in steps:
+        if reached.intersection([previous] if step.after is None else step.after):
+            if step.id in order.completed:
+                return step.id
+            reached.add(step.id)
+        previous = step.id
+    return None

@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from paretoshop_service.live import reports
-from paretoshop_service.live.facts import Completed, Down, Facts, OrderFacts, Report, Started, Up, Work
-from paretoshop_service.live.history import History, Outage, Stint
+from paretoshop_service.live.facts import Away, Back, Completed, Down, Facts, OrderFacts, Report, Started, Up, Work
+from paretoshop_service.live.history import History, Stint
+from paretoshop_service.live.outages import Outage, absences_in, shortages_in
+from paretoshop_service.live.routing import awaited_by_open_orders
 
 REMEMBERED_ORDERS = 250
+RECENT_OF_RESOURCE = 20
 OPERATIONS_ON_MACHINE = 3  # Late news may show that a machine's last work was done elsewhere, or is not over.
 REPORTS_BETWEEN_SWEEPS = 50  # A sweep reads the whole history, which is too slow for every event.
 
@@ -20,12 +23,15 @@ def forget_the_old(before: Facts, facts: Facts) -> Facts:
     count = len(facts.reports)
     if count > max(len(before.reports), reports.RECENT_IN_SHOP) and count % REPORTS_BETWEEN_SWEEPS == 0:
         facts = replace(facts, reports=_worth_keeping(facts))
+    if facts.attendance is not before.attendance:
+        facts = _without_old_absences(facts)
     return facts if facts.closed is before.closed else _without_old_orders(facts)
 
 
 def _without_old_orders(facts: Facts) -> Facts:
-    """An order stays whole while a report tells of it. Work on a cancelled one may be reported yet."""
+    """An order stays whole while it is reported on or awaited. Work on a cancelled one may be reported yet."""
     told_of = {report.work[0] for report in facts.reports if isinstance(report, Started | Completed)}
+    told_of |= awaited_by_open_orders(facts)
     forgotten = set(list(facts.closed)[:-REMEMBERED_ORDERS]) - told_of
     placings = [facts.forgotten_at, *(facts.closed[name].placed_at for name in forgotten)]
     closed = {
@@ -34,6 +40,23 @@ def _without_old_orders(facts: Facts) -> Facts:
         if name not in forgotten
     }
     return replace(facts, closed=closed, forgotten_at=max((at for at in placings if at is not None), default=None))
+
+
+def _without_old_absences(facts: Facts) -> Facts:
+    starts = (one.at for one in facts.reports if isinstance(one, Started) and facts.is_unfinished(one.work))
+    since = min(starts, default=facts.now)
+    return replace(facts, attendance={name: _still_telling(own, since) for name, own in facts.attendance.items()})
+
+
+def _still_telling(attendance: list[Away | Back], since: int) -> list[Away | Back]:
+    """The recent reports, and the beginning of each absence that lasted until one of them or until `since`."""
+    if len(attendance) <= RECENT_OF_RESOURCE:
+        return attendance
+    since = min(since, attendance[-RECENT_OF_RESOURCE].at)
+    spans = [one[:2] for one in (*absences_in(attendance), *shortages_in(attendance))]
+    lasting = {start for start, end in spans if end is None or end >= since}
+    whole_since = min([since, *(one.start for one in absences_in(attendance) if one.start in lasting)])
+    return [one for one in attendance if one.at >= whole_since or one.at in lasting]
 
 
 def _worth_keeping(facts: Facts) -> list[Report]:
@@ -85,9 +108,10 @@ def _explaining(facts: Facts, history: History, stint: Stint) -> Iterator[Report
         return  # Whatever came between, the machine was busy with it until then.
     limit = math.inf if stint.limit is None else stint.limit
     yield from (one for one in own if one.at == limit)
-    for outage in history.outages[start.machine]:
+    for outage in history.outages_for(start):
         if start.at <= outage.start <= limit:
-            yield from _of_outage(history, start.machine, outage)
+            if outage in history.outages[start.machine]:
+                yield from _of_outage(history, start.machine, outage)
             if other := history.next_other_start(start, outage.start):
                 yield other
 

@@ -1,22 +1,16 @@
-"""What the reports say has happened: when each machine was down, and when each operation was worked on."""
+"""What the reports say has happened: when each operation was worked on, and what stopped it."""
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from paretoshop_service.live.facts import Completed, Down, Facts, Report, Started, Up, Work
+from paretoshop_service.live.facts import Completed, Facts, Started, Work
+from paretoshop_service.live.outages import Outage, absences_in, outages_in
 from paretoshop_service.live.reports import by_machine
 from paretoshop_service.live.routing import routings_of, steps_of
 
 Span = tuple[int, int]
-
-
-class Outage(NamedTuple):
-    start: int
-    end: int | None
-    is_timed: bool  # whether its end was announced, so that paused work is expected to resume by itself
-    is_blip: bool = False  # down and up at one time, before any work that began then
 
 
 class Stint(NamedTuple):
@@ -43,6 +37,7 @@ class History:
         self._machines = {machine.id for machine in facts.definition.machines}
         self.reports = by_machine(facts.reports)
         self.outages = defaultdict(list, {name: outages_in(own) for name, own in self.reports.items()})
+        self.absences = defaultdict(list, {name: absences_in(own) for name, own in facts.attendance.items()})
         starts: dict[Work, list[Started]] = defaultdict(list)
         self._completed_at: dict[Work, list[int]] = defaultdict(list)
         for report in facts.reports:
@@ -69,6 +64,11 @@ class History:
         starts = (one for one in self.reports[start.machine] if isinstance(one, Started) and one.takes_time)
         return next((one for one in starts if one.work != start.work and one.at > start.at and one.at >= since), None)
 
+    def outages_for(self, start: Started) -> list[Outage]:
+        """Those of its machine, and of what it holds throughout."""
+        absences = (outage for name in start.held_throughout for outage in self.absences[name])
+        return sorted([*self.outages[start.machine], *absences], key=lambda outage: outage.start)
+
     def _began(self, completion: Completed) -> int:
         """Work with no reported start is taken to have been brief."""
         stints = self.stints.get(completion.work)
@@ -93,7 +93,7 @@ class History:
     def _stint(self, start: Started, limit: int | None) -> Stint:
         struck = [
             outage
-            for outage in self.outages[start.machine]
+            for outage in self.outages_for(start)
             if outage.start - outage.is_blip >= start.at and (limit is None or outage.start < limit)
         ]
         pauses: list[Span] = []
@@ -121,21 +121,3 @@ class History:
         if progress is None or outage.end is None:
             return True
         return progress.at <= outage.end or (limit is not None and progress.at >= limit)
-
-
-def outages_in(reports: Sequence[Report]) -> list[Outage]:
-    """Of one machine. An outage ends at its `until`, or when the machine is up or starts work, whichever is first."""
-    found: list[Outage] = []
-    for at, group in itertools.groupby(reports, lambda report: report.at):
-        kinds = {type(report): report for report in group}
-        was_down = bool(found) and (found[-1].end is None or found[-1].end >= at)
-        is_mended = Up in kinds or Started in kinds
-        if was_down and is_mended:
-            found[-1] = found[-1]._replace(end=at)
-        if isinstance(down := kinds.get(Down), Down):
-            is_timed = down.until is not None
-            if Up in kinds and (not was_down or down.until == at):
-                found.append(Outage(at, at, is_timed, is_blip=True))
-            else:
-                found.append(Outage(found.pop().start if was_down and not is_mended else at, down.until, is_timed))
-    return found

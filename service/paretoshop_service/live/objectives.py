@@ -63,7 +63,7 @@ def _objectives(definition: ShopDefined, has_due_dates: bool) -> list[Objective]
         return allowed_objectives(definition)
     if not has_due_dates:
         return ["makespan", "disruption"]
-    has_setups = any(machine.setups for machine in definition.machines)
+    has_setups = any(machine.setups or machine.setup_table for machine in definition.machines)
     return [name for name in DEFAULT_OBJECTIVES if has_setups or name != "total_setup"]
 
 

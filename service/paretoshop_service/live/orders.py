@@ -1,5 +1,6 @@
 """What events do to a shop's orders. None of it depends on the order in which they arrive."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -8,20 +9,24 @@ from paretoshop_schemas import InputError, Operation, Pin
 from paretoshop_schemas.errors import did_you_mean, quote
 from paretoshop_schemas.messages.event import (
     OperationCompleted,
+    OperationPinned,
     OperationProgress,
     OperationStarted,
+    OperationUnpinned,
     Order,
     OrderCancelled,
     OrderChanged,
     ShopDefined,
 )
-from paretoshop_service.live.facts import Completed, Facts, OrderFacts, Progress, Started
+from paretoshop_service.live.facts import Completed, Facts, OrderFacts, Pinning, Progress, Started
+from paretoshop_service.live.holds import holds_at_start
 from paretoshop_service.live.reports import record
-from paretoshop_service.live.routing import duration_on, routings_of, steps_of
+from paretoshop_service.live.routing import duration_on, name_of, resources_in, routings_of, steps_of
 from paretoshop_service.live.times import Times
 
 OperationEvent = OperationStarted | OperationCompleted | OperationProgress
-OrderEvent = OrderChanged | OrderCancelled | OperationEvent
+PinEvent = OperationPinned | OperationUnpinned
+OrderEvent = OrderChanged | OrderCancelled | OperationEvent | PinEvent
 
 
 def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
@@ -39,12 +44,15 @@ def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
         raise InputError("invalid_time", message, "at")
     release, due = (None if moment is None else times.tick(moment) for moment in (order.release, order.due))
     steps = order.operations and [_with_lasting_pin(step, times) for step in order.operations]
-    placed = OrderFacts(at, order.product, steps, order.quantity, release, due, order.weight)
+    placed = OrderFacts(at, order.product, steps, order.quantity, release, due, order.weight, waits_for=order.waits_for)
     return replace(facts, orders=facts.orders | {order.id: placed})
 
 
-def update(facts: Facts, event: OrderEvent, at: int, notes: list[str]) -> Facts:
-    """News of a closed order is kept too, since it may tell what a machine has done."""
+def update(facts: Facts, event: OrderEvent, at: int, planned: Sequence[str], notes: list[str]) -> Facts:
+    """News of a closed order is kept too, since it may tell what a machine has done.
+
+    `planned` has the resources that the plan gave the event's operation.
+    """
     name, current, closed = event.order_id, facts.orders.get(event.order_id), facts.closed.get(event.order_id)
     order = closed if closed and (current is None or at < current.placed_at) else current  # An id may be used again.
     if order is None:
@@ -56,6 +64,9 @@ def update(facts: Facts, event: OrderEvent, at: int, notes: list[str]) -> Facts:
         changed = replace(order, cancelled_at=at if order.cancelled_at is None else min(at, order.cancelled_at))
     elif isinstance(event, OrderChanged):
         changed = _changed(order, event, at, Times(facts.definition.clock))
+    elif isinstance(event, PinEvent):
+        step = _step_named(facts, order, event, is_open=order is current)
+        changed = _pinned(order, step, event, at, Times(facts.definition.clock)) if step else order
     else:
         step = _step_named(facts, order, event, is_open=order is current)
         changed = _progressed(order, event, at) if step else order
@@ -64,7 +75,10 @@ def update(facts: Facts, event: OrderEvent, at: int, notes: list[str]) -> Facts:
     else:
         facts = replace(facts, orders=facts.orders | {name: changed})
     if isinstance(event, OperationStarted | OperationCompleted):
-        facts = record(facts, _report(facts, order, step, event, at), notes)
+        report = _report(facts, order, step, event, at)
+        if isinstance(event, OperationStarted) and step and report.takes_time:
+            report = replace(report, holds=holds_at_start(facts, step, event, planned, notes))
+        facts = record(facts, report, notes)
     return close_finished(facts, [name] * (order is current))
 
 
@@ -83,7 +97,12 @@ def redefine(facts: Facts, definition: ShopDefined) -> Facts:
         name: order if order.cancelled_at is None else carried_over(name, order) for name, order in facts.closed.items()
     }
     orders = {name: carried_over(name, order) for name, order in facts.orders.items()}
-    return close_finished(replace(facts, definition=definition, orders=orders, closed=closed), list(orders))
+    listed = [{resource.id for resource in one.resources} for one in (facts.definition, definition)]
+    named = resources_in(step for order in orders.values() for step in order.steps or ())
+    former = sorted(named & listed[0].union(facts.former_resources) - listed[1])
+    attendance = {name: own for name, own in facts.attendance.items() if name in listed[1]}
+    facts = replace(facts, definition=definition, orders=orders, closed=closed)
+    return close_finished(replace(facts, attendance=attendance, former_resources=former), list(orders))
 
 
 def close_finished(facts: Facts, names: list[str]) -> Facts:
@@ -111,13 +130,23 @@ def _changed(order: OrderFacts, event: OrderChanged, at: int, times: Times) -> O
     return replace(order, **fields, changed_at=order.changed_at | dict.fromkeys(fields, at))
 
 
-def _step_named(facts: Facts, order: OrderFacts, event: OperationEvent, is_open: bool) -> Operation | None:
+def _step_named(facts: Facts, order: OrderFacts, event: OperationEvent | PinEvent, is_open: bool) -> Operation | None:
     """None for a closed order whose routing is no longer known."""
     steps = {step.id: step for step in steps_of(order, routings_of(facts.definition))}
     if event.operation not in steps and (is_open or (steps and order.steps)):
         problem = f"it has no operation {quote(event.operation)}{did_you_mean(event.operation, steps)}"
         raise InputError("unknown_operation", f"order {quote(event.order_id)}: {problem}", "operation")
     return steps.get(event.operation)
+
+
+def _pinned(order: OrderFacts, step: Operation, event: PinEvent, at: int, times: Times) -> OrderFacts:
+    pinning = Pinning(at)
+    if isinstance(event, OperationPinned):
+        pinning, machines = Pinning(at, event.machine, times.tick(event.start)), [one.machine for one in step.options]
+        if event.machine not in machines:
+            problem = f"cannot run on machine {quote(event.machine)}, only on {', '.join(map(quote, machines))}"
+            raise InputError("impossible_pin", f"{name_of(event.order_id, step)} {problem}", "machine")
+    return replace(order, pins=order.pins | {step.id: pinning}) if at >= order.pins.get(step.id, pinning).at else order
 
 
 def _progressed(order: OrderFacts, event: OperationEvent, at: int) -> OrderFacts:

@@ -1,19 +1,26 @@
-"""The next plan of a shop. Whatever pins the orders carry, there is one."""
+"""The next plan of a shop. Whatever its orders ask for, there is one."""
 
 import contextlib
-import re
+import functools
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
+from paretoshop.analysis.alone import first_chances
 from paretoshop.analysis.pin_conflicts import check_pins
+from paretoshop.analysis.refusals import check_operations
 from paretoshop.model.model import Model
 from paretoshop.situation import Situation
+from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import InputError, Plan, Request, Result
+from paretoshop_service.live.concessions import Concessions
 from paretoshop_service.live.freeze import frozen
 from paretoshop_service.live.plan import write_plan
-from paretoshop_service.live.request import Replanning, drop_pin, to_request
+from paretoshop_service.live.request import Replanning, to_request
 from paretoshop_service.live.state import Published, ShopState
 
-MOST_PINS_DROPPED_SINGLY = 5
+# A longest wait that cannot be kept would have the search use up the budget, in every plan. A trial finds it sooner.
+TRIAL_SHARE, LONGEST_TRIAL_SECONDS = 0.1, 0.3
 
 Finisher = Callable[[Result], tuple[Plan, Published]]
 Solver = Callable[[Request, Situation, Finisher], Result]
@@ -21,26 +28,53 @@ Solver = Callable[[Request, Situation, Finisher], Result]
 
 def replan(state: ShopState, solve: Solver) -> tuple[Plan, Published]:
     """`solve` may use the finisher on its results so far."""
-    replanning = to_request(state)
-
-    def finish(result: Result) -> tuple[Plan, Published]:
-        return write_plan(state, replanning, result)
-
-    for attempt in range(MOST_PINS_DROPPED_SINGLY + 1):
+    concessions = Concessions()
+    while True:
+        replanning = to_request(state, concessions)
+        finish = functools.partial(write_plan, state, replanning)
         try:
-            return finish(_solve_with_pins(replanning, solve, finish))
+            if not _give_up_missed_waits(replanning, concessions):
+                _try_longest_waits(replanning)
+                return finish(_solve_with_pins(replanning, solve, finish))
         except InputError as error:
-            if error.code != "impossible_pin":
+            concessions.make(error, replanning.request.instance.jobs, replanning.situation)
+
+
+def _give_up_missed_waits(replanning: Replanning, concessions: Concessions) -> bool:
+    """Those after begun work that could not be kept even with nothing else to do."""
+    limits = replanning.situation.latest_starts
+    if not limits:
+        return False
+    model = Model(replanning.request, ["makespan"], replanning.situation)
+    check_operations(model)
+    starts = first_chances(model)[0]
+    missed = [name for name, latest in limits.items() if starts[model.numbering.numbers[name]] * model.grid > latest]
+    concessions.give_up_waits(missed)
+    return bool(missed)
+
+
+def _try_longest_waits(replanning: Replanning) -> None:
+    request, situation = replanning.request, replanning.situation
+    steps = [step for job in request.instance.jobs for step in job.operations]
+    if situation.latest_starts or any(step.max_wait_after is not None for step in steps):
+        seconds = min(LONGEST_TRIAL_SECONDS, TRIAL_SHARE * request.budget_seconds)
+        try:
+            run(
+                replace(request, budget_seconds=seconds, max_alternatives=0),
+                Controls(should_stop=lambda: True),
+                situation,
+            )
+        except InputError as error:
+            if error.code != "impossible_pin":  # A pin is worth the whole budget.
                 raise
-            _drop_pins(replanning, error, singly=attempt < MOST_PINS_DROPPED_SINGLY)
-    return finish(_solve_with_pins(replanning, solve, finish))
 
 
 def _solve_with_pins(replanning: Replanning, solve: Solver, finish: Finisher) -> Result:
-    """An order's own pin comes before the freeze horizon."""
+    """An order's own pins and longest waits come before the freeze horizon."""
     request, situation = replanning.request, replanning.situation
     if replanning.floor.facts.definition.freeze and request.baseline and request.baseline.operations:
         model = Model(request, ["disruption"], situation)
+        check_operations(model)
         check_pins(model)
         with contextlib.suppress(InputError):  # Any fault but the frozen work's comes again below.
             return solve(frozen(replanning, model), situation, finish)
@@ -48,14 +82,3 @@ def _solve_with_pins(replanning: Replanning, solve: Solver, finish: Finisher) ->
         result.warnings.append("no work was frozen in this plan, since that would have broken an order's own pin")
         return result
     return solve(request, situation, finish)
-
-
-def _drop_pins(replanning: Replanning, error: InputError, singly: bool) -> None:
-    jobs = replanning.request.instance.jobs
-    if singly:
-        job, place = map(int, re.findall(r"\d+", error.path))
-        drop_pin(jobs[job].id, jobs[job].operations[place], replanning.warnings)
-        return
-    replanning.warnings.append("the pins clash with each other or with running work, so none was kept")
-    for step in (step for job in jobs for step in job.operations):
-        step.pinned = None

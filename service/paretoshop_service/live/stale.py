@@ -24,6 +24,7 @@ def stale_plan(state: ShopState, last: Plan | None, error: Error) -> tuple[Plan,
     last = last or _empty_plan(state)
     plan = replace(
         last,
+        schema_version=state.facts.schema_version,
         revision=published.revision,
         alternatives=[],
         changes=[],

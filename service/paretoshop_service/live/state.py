@@ -11,18 +11,23 @@ VERSION = 2
 
 
 class Sketch(Stored, frozen=True):
-    """A published schedule, row by row: places in the plan's `machines`, ticks after its `now`, and ticks of setup."""
+    """A published schedule, row by row. Machines and resources are places in the plan's lists; times are ticks.
+
+    `starts` count from the plan's `now`.
+    """
 
     objectives: dict[str, Number]
     machines: list[int]
     starts: list[int]
     setups: list[int] = []
+    resources: list[list[int]] = []
 
 
 class Placement(NamedTuple):
     machine: str
     start: int
     setup: int
+    resources: list[str]
 
 
 class PresumedSetup(Stored, frozen=True):
@@ -56,14 +61,15 @@ class Published(Stored, frozen=True):
     unscheduled: int = 0
     presumed: dict[str, PresumedSetup] = {}
     stale: str | None = None
+    resources: list[str] = []
 
     def placements(self, schedule: int) -> dict[tuple[str, str], Placement]:
         sketch = self.schedules[schedule]
-        rows = zip(
-            self.operations, sketch.machines, sketch.starts, sketch.setups or [0] * len(sketch.starts), strict=True
-        )
+        count = len(sketch.starts)
+        columns = sketch.machines, sketch.starts, sketch.setups or [0] * count, sketch.resources or [[]] * count
         return {
-            name: Placement(self.machines[machine], self.now + start, setup) for name, machine, start, setup in rows
+            name: Placement(self.machines[machine], self.now + start, setup, [self.resources[at] for at in held])
+            for name, machine, start, setup, held in zip(self.operations, *columns, strict=True)
         }
 
 
@@ -96,6 +102,11 @@ class ShopState(Stored, frozen=True, kw_only=True):
     @property
     def needs_plan(self) -> bool:
         return self.plan is None or self.plan.turn < self.turn
+
+    @property
+    def placements(self) -> dict[tuple[str, str], Placement]:
+        """Of the schedule that the floor is to follow."""
+        return self.plan.placements(0 if self.selected is None else self.selected + 1) if self.plan else {}
 
     def with_plan(self, published: Published) -> "ShopState":
         """The state once a plan that was made from an earlier snapshot of it is published."""

@@ -1,7 +1,8 @@
-"""Refuses an event that cannot apply to its shop. What passes here can be planned."""
+"""Refuses an event that cannot apply to its shop. An order that passes is planned, or listed as unscheduled."""
 
 from paretoshop_schemas import InputError, Operation
 from paretoshop_schemas.codec import limits
+from paretoshop_schemas.codec.link_rules import check_order_of_operations, check_resources_known
 from paretoshop_schemas.codec.plant_rules import check_plant
 from paretoshop_schemas.codec.route_rules import check_route
 from paretoshop_schemas.codec.rules import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
@@ -10,11 +11,14 @@ from paretoshop_schemas.messages.event import (
     Event,
     MachineDown,
     MachineUp,
+    OperationPinned,
     OperationProgress,
     OperationStarted,
     Order,
     OrderChanged,
     OrderPlaced,
+    ResourceDown,
+    ResourceUp,
     ShopDefined,
 )
 from paretoshop_schemas.messages.request import Number
@@ -45,8 +49,12 @@ def check_definition(event: ShopDefined, facts: Facts | None) -> None:
     if event.clock and not 1000 <= (rules.timeline.origin.year if rules.timeline.origin else 0) < 8000:
         raise rules.invalid(("clock", "origin"), "{field} must lie between the years 1000 and 8000")
     rules.check_ids(event.products, ("products",))
+    capacities = {resource.id: resource.capacity for resource in event.resources}
     for index, product in enumerate(event.products):
-        check_route(rules, product.operations, 0, ("products", index, "operations"))
+        path = ("products", index, "operations")
+        check_route(rules, product.operations, 0, path)
+        check_order_of_operations(rules, product.operations, path)
+        check_resources_known(rules, product.operations, capacities, path)
         if any(step.pinned for step in product.operations):
             raise rules.invalid(("products", index), "a product's operations cannot be pinned")
     if facts and facts.orders and unit_of(event) != unit_of(facts.definition):
@@ -65,12 +73,14 @@ def unit_of(definition: ShopDefined) -> str | None:
 def check_event(event: Event, facts: Facts) -> None:
     """For any event but a definition. Whether its order is there is left to `apply`."""
     rules = Rules(event, facts.definition.clock, facts.definition.machines)
-    for name in ("at", "release", "due", "until"):
+    for name in ("at", "release", "due", "until", "start"):
         if (moment := getattr(event, name, None)) is not None:
             rules.check_moment(moment, (name,))
-    if isinstance(event, OperationStarted | MachineDown | MachineUp):
+    if isinstance(event, OperationStarted | OperationPinned | MachineDown | MachineUp):
         rules.check_known(event.machine, rules.machines, "machine", ("machine",))
-    if isinstance(event, MachineDown) and event.until is not None:
+    if isinstance(event, ResourceDown | ResourceUp):
+        _check_attendance(rules, event, facts)
+    if isinstance(event, MachineDown | ResourceDown) and event.until is not None:
         if rules.timeline.point(event.until) < rules.timeline.point(event.at):
             raise rules.invalid(("until",), f"{{field}} is {quote(event.until)}, before at, {quote(event.at)}")
     elif isinstance(event, OrderPlaced):
@@ -108,6 +118,13 @@ def _longest_leap(event: Event, facts: Facts) -> Number:
         work.append((event.order.operations, event.order.quantity))
     longest = max((longest_work([step], quantity) for steps, quantity in work for step in steps), default=0)
     return max(LEAST_LEAP, LEAP_IN_OPERATIONS * longest)
+
+
+def _check_attendance(rules: Rules, event: ResourceDown | ResourceUp, facts: Facts) -> None:
+    capacities = {resource.id: resource.capacity for resource in facts.definition.resources}
+    rules.check_known(event.resource, capacities, "resource", ("resource",))
+    if isinstance(event, ResourceDown) and event.amount is not None:
+        rules.check_range(event.amount, 1, capacities[event.resource], ("amount",))
 
 
 def _check_order(rules: Rules, order: Order, facts: Facts) -> None:

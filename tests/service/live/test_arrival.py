@@ -7,6 +7,7 @@ import pytest
 
 from paretoshop_schemas import InputError
 from paretoshop_service.live import forgetting, reports
+from paretoshop_service.live.backlog import Backlog
 from paretoshop_service.live.floor import Floor
 from paretoshop_service.live.storage import encode_state
 from tests.service.live.day import Day, step
@@ -17,12 +18,13 @@ SEEDS = range(int(os.environ.get("HISTORIES", 25)))
 
 def floor_of(day):
     floor = Floor(day.state.facts)
+    backlog = Backlog(floor, {})
     return {
         "running": {(work.order_id, work.step.id, work.machine, work.start, work.end) for work in floor.running},
-        "waiting": {left.order_id: (left.steps, left.ready, left.order.quantity) for left in floor.remainders},
+        "waiting": {left.order.id: (left.steps, left.ready, left.order.facts.quantity) for left in backlog.remainders},
         "outages": floor.outages,
         "last work": floor.last_work,
-        "unscheduled": {order.order_id: order for order in floor.unscheduled},
+        "unscheduled": {order.order_id: order for order in backlog.unscheduled},
         "warnings": sorted(floor.warnings),
     }
 

@@ -13,6 +13,7 @@ from tests.service.live.day import Day, places
 
 # As each version wrote it. Every later version must go on reading these.
 VERSION_1, VERSION_2 = (Path(__file__).with_name(f"state-v{number}.json").read_bytes().strip() for number in (1, 2))
+WITH_PEOPLE = Path(__file__).with_name("state-v2-people.json").read_bytes().strip()
 
 
 def test_version_1_keeps_every_fact():
@@ -50,6 +51,13 @@ def test_version_2_is_written_as_it_was_read_and_goes_on():
     }
 
 
+def test_version_2_with_people_and_pins_is_written_as_it_was_read_and_goes_on():
+    day = Day()
+    day.state = decode_state(WITH_PEOPLE)
+    assert json.loads(encode_state(day.state)) == json.loads(WITH_PEOPLE)
+    assert places(day.plan()) == {"A/o": ("a", 1, 11), "B/o": ("b", 11, 16), "C/o": ("b", 30, 32)}
+
+
 def objects_in(value):
     if isinstance(value, dict):
         yield value
@@ -57,11 +65,15 @@ def objects_in(value):
         yield from objects_in(inner)
 
 
-@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2], ids=["1", "2"])
+@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2, WITH_PEOPLE], ids=["1", "2", "2 with people"])
 def test_an_unknown_field_at_any_depth_is_refused_as_newer(sample):
     state = json.loads(sample)
     keyed_by_name = {"orders", "closed", "machines", "started", "completed", "progress", "changed_at", "presumed"}
-    mappings = [one.get(name) for one in objects_in(state) for name in (*keyed_by_name, "objectives", "costs")]
+    mappings = [
+        one.get(name)
+        for one in objects_in(state)
+        for name in (*keyed_by_name, "objectives", "costs", "pins", "attendance")
+    ]
     for holder in [one for one in objects_in(state) if not any(one is mapping for mapping in mappings)]:
         holder["novelty"] = 1
         with pytest.raises(ServiceError, match=r"newer Paretoshop .*novelty.*; upgrade this one$"):
