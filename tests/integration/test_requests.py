@@ -2,10 +2,13 @@
 
 import json
 
+import jsonschema
 import msgspec
 import pytest
 
 import paretoshop
+from tests.schemas.specs.test_json_schema import schema
+from tests.schemas.workshop import LEGS, WORKSHOP, changed
 from tests.service.support import eventually, quick_request, run_cli, slow_request
 from tests.shared import independent_checker, shared_file
 
@@ -25,6 +28,22 @@ def test_another_client_gets_a_valid_schedule_for_mk10_and_sees_it_in_the_metric
     assert len(result["chosen"]["operations"]) == 240
     assert replica.metric("paretoshop_solve_seconds_count", algorithm="hybrid") == solves + 1
     assert replica.metric("paretoshop_solve_seconds_sum") == pytest.approx(seconds + result["solve"]["seconds"])
+
+
+def test_requests_of_version_2_are_answered_in_that_version(served):
+    (replica,) = served.replicas
+    assert 'paretoshop_results_total{cause="cycle",status="rejected"} 0.0' in replica.get("/metrics")[1]
+
+    served.send(WORKSHOP, changed(("request_id", "circular"), (*LEGS, "waits_for", ["crate"])))
+    solved, circular = served.result("workshop"), served.result("circular")
+
+    for result in (solved, circular):
+        jsonschema.validate(result, schema("result"))
+    assert (solved["schema_version"], solved["chosen"]["objectives"]["late_jobs"]) == (2, 1)
+    assert solved["chosen"]["operations"][0]["resources"] == ["fitters", "fitters"]
+    assert (circular["schema_version"], circular["error"]["code"]) == (2, "cycle")
+    eventually(lambda: replica.metric("paretoshop_results_total", cause="cycle") == 1)
+    assert independent_checker()(WORKSHOP, solved) == []
 
 
 def test_a_result_is_keyed_by_request_id_and_carries_the_trace_headers(served):

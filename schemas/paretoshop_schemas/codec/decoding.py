@@ -9,10 +9,10 @@ import msgspec
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.leniency import Conformer
 from paretoshop_schemas.codec.validation import validate
-from paretoshop_schemas.codec.versions import check_version
+from paretoshop_schemas.codec.versions import refuse_newer, version_in, version_to_repeat
 from paretoshop_schemas.errors import InputError, quote
 from paretoshop_schemas.messages.plan import Plan
-from paretoshop_schemas.messages.request import SCHEMA_VERSION, Request
+from paretoshop_schemas.messages.request import Request
 from paretoshop_schemas.messages.result import Result, Schedule
 
 _exact_request = msgspec.json.Decoder(Request)
@@ -28,15 +28,14 @@ def encode(message: msgspec.Struct) -> bytes:
 def decode_request(data: bytes | None) -> tuple[Request, list[str]]:
     """A valid request within the service's limits, and warnings about how it was written. Raises only InputError."""
     try:
-        request, warnings = _decode_within_limits(data)
+        return _decode_within_limits(data)
     except InputError as error:
         if error.code == "too_large":
-            error.request_id = limits.request_id_in(_unframed(data or b""))
+            error.request_id = error.request_id or limits.request_id_in(_unframed(data or b""))
+            error.schema_version = max(error.schema_version, version_in(_unframed(data or b"")))
         if len(error.request_id or "") > limits.LONGEST_KEY:
             error.request_id = None
         raise
-    limits.check_key(request.request_id, "request_id")
-    return request, warnings
 
 
 def _decode_within_limits(data: bytes | None) -> tuple[Request, list[str]]:
@@ -110,9 +109,7 @@ def convert_request(document: Any) -> tuple[Request, list[str]]:
     fields = document if isinstance(document, dict) else {}
     version, name = fields.get("schema_version"), fields.get("request_id")
     try:
-        # A newer format may break every other rule, so its version is the cause to name.
-        if isinstance(version, int | float) and version > SCHEMA_VERSION:
-            check_version(version)
+        refuse_newer(version)
         steps = (step for job in _list_in(fields.get("instance"), "jobs") for step in _list_in(job, "operations"))
         limits.check_counts(len(_list_in(step, "options")) for step in steps)
         conformer = Conformer(fields | {"baseline": _bare_baseline(fields.get("baseline"))} if fields else document)
@@ -121,7 +118,7 @@ def convert_request(document: Any) -> tuple[Request, list[str]]:
             conformer.refuse_unknown_fields()
     except InputError as error:
         error.request_id = str(name) if type(name) in (str, int) and name != "" else None
-        error.schema_version = SCHEMA_VERSION if version == SCHEMA_VERSION else 1
+        error.schema_version = version_to_repeat(version)
         raise
     try:
         validate(request)

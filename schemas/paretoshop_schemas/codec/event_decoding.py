@@ -7,10 +7,9 @@ import msgspec
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_schemas.codec.leniency import Conformer
-from paretoshop_schemas.codec.versions import check_version
+from paretoshop_schemas.codec.versions import check_version, refuse_newer
 from paretoshop_schemas.errors import InputError, did_you_mean, quote
 from paretoshop_schemas.messages.event import EVENT_TYPES, Event, ShopDefined
-from paretoshop_schemas.messages.request import SCHEMA_VERSION
 
 _exact_event: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
 
@@ -33,9 +32,8 @@ def decode_event(data: bytes | None) -> tuple[Event, list[str]]:
 def _convert(document: Any) -> tuple[Event, list[str]]:
     if not isinstance(document, dict):
         raise InputError("wrong_type", "an event must be a JSON object")
-    version, name = document.get("schema_version"), document.get("type")
-    if isinstance(version, int | float) and version > SCHEMA_VERSION:
-        check_version(version)
+    refuse_newer(document.get("schema_version"))
+    name = document.get("type")
     if name is None:
         raise InputError("missing_field", f"type is missing: an event is one of {', '.join(EVENT_TYPES)}", "type")
     if not isinstance(name, str) or name not in EVENT_TYPES:

@@ -1,4 +1,4 @@
-"""Reads JSON as senders write it: "5" or 5.0 for 5, 17 for "17", null for absent, and fields we do not know."""
+"""Reads JSON as senders write it: "5" or 5.0 for 5, 17 for "17", "Monday" for "mon", null for absent, and more."""
 
 import contextlib
 import functools
@@ -10,12 +10,14 @@ import msgspec
 from msgspec import inspect
 
 from paretoshop_schemas.errors import LONGEST_QUOTE, InputError, Path, did_you_mean, fault, path_text, quote
-from paretoshop_schemas.messages.request import Input
+from paretoshop_schemas.messages.request import DAYS, TIME_OF_DAY, Input
 
 Message = TypeVar("Message")
 
 NUMBER_TEXT = re.compile(r"[+-]?(\d{1,30}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 MOST_NAMED_FIELDS = 100
+NO_SECONDS = re.compile(r"(?<=\d:\d\d):00(\.0+)?$")
+DAY_NAMES = {name: name[:3] for name in ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")}
 
 type_info = functools.cache(inspect.type_info)
 
@@ -79,7 +81,7 @@ class Conformer:
             if str(value).lower() not in ("true", "false", "1", "0"):
                 raise self._wrong(value, "true or false", path)
             return str(value).lower() in ("true", "1")
-        whole = _number(value)
+        whole = number_in(value)
         if not isinstance(whole, int):
             raise self._wrong(value, "a whole number", path)
         return whole
@@ -119,7 +121,7 @@ class Conformer:
         if len(members) == 1:
             return self._conform(value, members[0], path)
         # What is left is a number or, with a third member, a point in time.
-        number = _number(value)
+        number = number_in(value)
         if number is not None:
             return number
         if len(members) > 2 and isinstance(value, str):
@@ -127,20 +129,33 @@ class Conformer:
         raise self._wrong(value, "a number", path)
 
     def _text(self, value: Any, kind: inspect.StrType, path: Path) -> str:
+        if kind.pattern == TIME_OF_DAY:
+            return self._time_of_day(value, path)
         if kind.pattern:
             if not (isinstance(value, str) and re.search(kind.pattern, value.strip())):
                 raise self._wrong(value, "an RFC 3339 timestamp such as 2026-03-02T06:00:00+01:00", path)
             return value.strip()
         if isinstance(value, str):
             return value
-        digits = _number(value)
+        digits = number_in(value)
         if not isinstance(digits, int):
             raise self._wrong(value, "text", path)
         return str(digits)
 
+    def _time_of_day(self, value: Any, path: Path) -> str:
+        if not isinstance(value, str):
+            raise self._wrong(value, 'a time of day such as "06:00"', path)
+        if not re.fullmatch(TIME_OF_DAY, text := NO_SECONDS.sub("", value.strip())):
+            raise fault("invalid_value", self._document, path, not_a_time_of_day(value))
+        return text
+
     def _choice(self, value: Any, kind: inspect.LiteralType, path: Path) -> Any:
+        is_day = DAYS[0] in kind.values
+        if is_day and isinstance(value, str):
+            name = value.strip().lower()
+            value = name if name in DAYS else DAY_NAMES.get(name, value)
         if value not in kind.values:
-            names = [str(name) for name in kind.values]
+            names = [str(name) for name in (DAYS if is_day else kind.values)]  # msgspec sorts them
             hint = did_you_mean(value, names) if isinstance(value, str) else ""
             problem = f"{{field}}: {quote(value)} is not one of {', '.join(names)}{hint}"
             raise fault("invalid_value", self._document, path, problem)
@@ -151,6 +166,10 @@ class Conformer:
         return fault("wrong_type", self._document, path, f"{{field}} must be {expected}, not {found}")
 
 
+def not_a_time_of_day(text: str) -> str:
+    return f"{{field}} must be a time of day in hours and minutes, from 00:00 to 24:00, not {quote(text)}"
+
+
 def _without_indices(path: str) -> str:
     return re.sub(r"\[\d+]", "[]", path)
 
@@ -159,7 +178,7 @@ def _typo(missing: str, unknown: list[str]) -> str:
     return next((f" (is {quote(name)} meant to be it?)" for name in unknown[:50] if did_you_mean(name, [missing])), "")
 
 
-def _number(value: Any) -> int | float | None:
+def number_in(value: Any) -> int | float | None:
     """The number that a value stands for, as an int where it is whole."""
     if isinstance(value, str) and NUMBER_TEXT.fullmatch(text := value.strip()):
         value = int(text) if text.lstrip("+-").isdigit() else float(text)

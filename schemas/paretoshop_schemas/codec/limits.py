@@ -15,7 +15,7 @@ MOST_EVENT_BYTES = 4 * 2**20
 MOST_OPEN_OPERATIONS = 20_000
 MOST_OPERATIONS = 100_000
 MOST_OPTIONS = 1_000_000
-MOST_SETUPS = 500_000
+MOST_SETUPS = 1_500_000  # as many pairs as MOST_VALUES has room for
 MOST_RESOURCES = 10_000
 MOST_CALENDARS = MOST_SETUP_TABLES = 1000
 MOST_SHIFTS = 100  # of one calendar
@@ -66,12 +66,10 @@ def check_jobs(jobs: list[Job]) -> None:
 
 def check_plant(plant: Instance | ShopDefined, path: Path) -> None:
     setups = sum(len(machine.setups) for machine in plant.machines) + sum(len(one.setups) for one in plant.setup_tables)
-    shifts = max((len(calendar.weekly or ()) for calendar in plant.calendars), default=0)
     for field, finding, count, most in (
         ("machines", "there are {:,} setups (a setup table or a rule for any family needs fewer)", setups, MOST_SETUPS),
         ("resources", "there are {:,} resources", len(plant.resources), MOST_RESOURCES),
         ("calendars", "there are {:,} calendars", len(plant.calendars), MOST_CALENDARS),
-        ("calendars", "a calendar has {:,} weekly shifts", shifts, MOST_SHIFTS),
         ("setup_tables", "there are {:,} setup tables", len(plant.setup_tables), MOST_SETUP_TABLES),
     ):
         if count > most:

@@ -7,7 +7,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from paretoshop_schemas.codec.rules import Rules
 from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
 from paretoshop_schemas.messages.request import Job, Need, Operation
-from paretoshop_schemas.routes import awaited_by, choices_of, in_topological_order, is_chain, overlaps, predecessors_in
+from paretoshop_schemas.routes import (
+    awaited_by,
+    choices_of,
+    in_topological_order,
+    is_chain,
+    needs_of,
+    overlaps,
+    predecessors_in,
+)
 
 LONGEST_WALK = 12
 
@@ -40,16 +48,19 @@ def check_order_of_jobs(rules: Rules, jobs: list[Job], path: Path) -> None:
         return
     places = {job.id: place for place, job in enumerate(jobs)}
     for place, job in enumerate(jobs):
-        holders = [
-            ((), job.waits_for),
-            *((("operations", at), step.waits_for) for at, step in enumerate(job.operations)),
-        ]
-        for inner, names in holders:
-            for at, name in enumerate(names):
-                rules.check_known(name, places, "job", (*path, place, *inner, "waits_for", at))
+        for name, inner in _waits_of(job):
+            rules.check_known(name, places, "job", (*path, place, *inner))
     if cycle := _cycle_in([[places[name] for name in awaited_by(job)] for job in jobs]):
         problem = f"this is a cycle: {_walk([jobs[place].id for place in cycle], 'waits for')}; remove one of these"
-        raise fault("cycle", rules.message, (*path, cycle[0], "waits_for"), problem)
+        inner = next(inner for name, inner in _waits_of(jobs[cycle[0]]) if name == jobs[cycle[1]].id)
+        raise fault("cycle", rules.message, (*path, cycle[0], *inner), problem)
+
+
+def _waits_of(job: Job) -> Iterator[tuple[str, Path]]:
+    """Each job that it waits for, and where in it that is said."""
+    yield from ((name, ("waits_for", at)) for at, name in enumerate(job.waits_for))
+    for index, step in enumerate(job.operations):
+        yield from ((name, ("operations", index, "waits_for", at)) for at, name in enumerate(step.waits_for))
 
 
 def check_resources_known(rules: Rules, operations: list[Operation], capacities: Mapping[str, int], path: Path) -> None:
@@ -63,16 +74,30 @@ def check_resources_known(rules: Rules, operations: list[Operation], capacities:
 
 def check_capacities(rules: Rules, operations: list[Operation], capacities: Mapping[str, int], path: Path) -> None:
     for here, needs in _needs_in(operations, path):
-        held = Counter[str]()
-        for index, need in enumerate(needs):
-            name = max(choices_of(need), key=capacities.__getitem__)
-            held[name] += 0 if need.any_of else need.amount
-            if (amount := need.amount if need.any_of else held[name]) > capacities[name]:
-                problem = (
-                    f"it needs {amount} of resource {quote(name)}, whose capacity is {capacities[name]}"
-                    f"{', the largest in any_of' if need.any_of else ''}: lower the amount, or raise the capacity"
-                )
-                raise fault("impossible_operation", rules.message, (*here, index, "amount"), problem)
+        if excess := _excess_in(needs, capacities):
+            raise fault("impossible_operation", rules.message, (*here, excess[0], "amount"), excess[1])
+    # An option's needs add to its operation's. That is at fault only if it leaves no option to take.
+    for index, step in enumerate(operations):
+        if step.needs and all(option.needs for option in step.options):
+            excesses = [_excess_in(needs_of(step, option), capacities) for option in step.options]
+            if excesses[0] and all(excesses):
+                place, problem = excesses[0]
+                here = (*path, index, "options", 0, "needs", place - len(step.needs), "amount")
+                raise fault("impossible_operation", rules.message, here, f"with its option's needs, {problem}")
+
+
+def _excess_in(needs: list[Need], capacities: Mapping[str, int]) -> tuple[int, str] | None:
+    """The place of the first need that goes past a capacity, and what to say of it."""
+    held = Counter[str]()
+    for index, need in enumerate(needs):
+        name = max(choices_of(need), key=capacities.__getitem__)
+        held[name] += 0 if need.any_of else need.amount
+        if (amount := need.amount if need.any_of else held[name]) > capacities[name]:
+            return index, (
+                f"it needs {amount} of resource {quote(name)}, whose capacity is {capacities[name]}"
+                f"{', the largest in any_of' if need.any_of else ''}: lower the amount, or raise the capacity"
+            )
+    return None
 
 
 def _needs_in(operations: list[Operation], path: Path) -> Iterator[tuple[Path, list[Need]]]:
@@ -85,15 +110,21 @@ def _needs_in(operations: list[Operation], path: Path) -> Iterator[tuple[Path, l
 
 
 def _cycle_in(predecessors: Sequence[Sequence[int]]) -> list[int]:
-    """Places that each come after the next, the first again at the end; or nothing."""
+    """Places that each come after the next, the first again at the end; or nothing.
+
+    The lowest comes first. It waits for none that is listed before it, so its link is one that the sender wrote.
+    """
     try:
         in_topological_order(predecessors)
     except graphlib.CycleError as error:
-        return list(reversed(error.args[1]))
+        ring = error.args[1][:0:-1]
+        first = ring.index(min(ring))
+        return [*ring[first:], *ring[: first + 1]]
     return []
 
 
 def _walk(names: list[str], verb: str) -> str:
-    shown = list(map(quote, names[:LONGEST_WALK]))
-    rest = f", and so on through {len(names) - LONGEST_WALK} more back to {shown[0]}" * (len(names) > LONGEST_WALK)
+    hidden = max(0, len(names) - 1 - LONGEST_WALK)
+    shown = list(map(quote, names[:LONGEST_WALK] if hidden else names))
+    rest = f", and so on through {hidden:,} more back to {shown[0]}" * (hidden > 0)
     return f"{shown[0]} {verb} " + f", which {verb} ".join(shown[1:]) + rest

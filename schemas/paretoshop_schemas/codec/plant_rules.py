@@ -3,13 +3,13 @@
 import re
 
 from paretoshop_schemas.codec import limits
-from paretoshop_schemas.codec.rules import LARGEST_CAPACITY, Rules
+from paretoshop_schemas.codec.leniency import not_a_time_of_day
+from paretoshop_schemas.codec.rules import Rules
 from paretoshop_schemas.errors import Path, fault, quote
 from paretoshop_schemas.messages.event import ShopDefined
-from paretoshop_schemas.messages.request import DAYS, Calendar, Instance, Number, Setup, Shift, Window
+from paretoshop_schemas.messages.request import DAYS, TIME_OF_DAY, Calendar, Instance, Number, Setup, Shift, Window
 from paretoshop_schemas.timeline import CENTURY_MS
 
-TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):[0-5]\d|24:00", re.ASCII)
 NEVER_WITHOUT_CLOCK = 10**14  # ticks
 
 
@@ -30,7 +30,7 @@ def check_plant(rules: Rules, plant: Instance | ShopDefined, path: Path) -> None
         rules.check_known(machine.setup_table, tables, "setup_table", (*here, "setup_table"))
     for index, resource in enumerate(plant.resources):
         here = (*path, "resources", index)
-        rules.check_range(resource.capacity, 1, LARGEST_CAPACITY, (*here, "capacity"))
+        rules.check_count(resource.capacity, (*here, "capacity"))
         _check_windows(rules, resource.unavailable, (*here, "unavailable"))
         rules.check_known(resource.calendar, calendars, "calendar", (*here, "calendar"))
 
@@ -46,12 +46,15 @@ def _check_calendar(rules: Rules, calendar: Calendar, path: Path) -> None:
         raise rules.invalid((*path, "weekly"), "{field} needs a clock, which says when time 0 is and in what unit")
     if calendar.weekly and timeline.origin and not 1000 <= timeline.origin.year < 8000:
         raise rules.invalid((*path, "weekly"), "{field} needs a clock whose origin is between the years 1000 and 8000")
+    if (shifts := len(calendar.weekly or ())) > limits.MOST_SHIFTS:
+        raise rules.too_large((*path, "weekly"), f"{{field}} has {shifts:,} shifts", limits.MOST_SHIFTS)
     for index, shift in enumerate(calendar.weekly or ()):
         _check_shift(rules, shift, (*path, "weekly", index))
     closed_until = 0
     for start, end in sorted((timeline.point(one.start), timeline.point(one.end)) for one in calendar.closed):
         closed_until = max(closed_until, end) if start <= closed_until else closed_until
-    if closed_until >= (CENTURY_MS if timeline.origin else NEVER_WITHOUT_CLOCK) and not calendar.overtime:
+    has_overtime = any(max(0, timeline.point(one.start)) < timeline.point(one.end) for one in calendar.overtime)
+    if closed_until >= (CENTURY_MS if timeline.origin else NEVER_WITHOUT_CLOCK) and not has_overtime:
         raise rules.invalid((*path, "closed"), "{field} covers all time from 0 on, so it never opens: end it sooner")
 
 
@@ -63,10 +66,8 @@ def _check_shift(rules: Rules, shift: Shift, path: Path) -> None:
     for index, day in enumerate(shift.days):
         rules.check_choice(day, DAYS, (*path, "days", index))
     for name, text in (("from", shift.from_), ("to", shift.to)):
-        if not TIME_OF_DAY.fullmatch(text):
-            raise rules.invalid(
-                (*path, name), f"{{field}} must be a time of day from 00:00 to 24:00, not {quote(text)}"
-            )
+        if not re.fullmatch(TIME_OF_DAY, str(text)):
+            raise rules.invalid((*path, name), not_a_time_of_day(text))
     if shift.from_ == "24:00" and shift.to in ("00:00", "0:00"):
         raise rules.invalid(path, "{field} ends as it begins, so it never opens: a whole day is from 00:00 to 24:00")
 

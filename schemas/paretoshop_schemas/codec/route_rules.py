@@ -3,8 +3,8 @@
 import math
 
 from paretoshop_schemas.codec import limits
-from paretoshop_schemas.codec.rules import LARGEST_CAPACITY, LARGEST_WEIGHT, Rules
-from paretoshop_schemas.errors import Path, fault, path_text, quote
+from paretoshop_schemas.codec.rules import LARGEST_WEIGHT, Rules
+from paretoshop_schemas.errors import Path, fault, quote
 from paretoshop_schemas.messages.request import Job, Need, Number, Operation, Option
 from paretoshop_schemas.routes import choices_of, duration_of
 
@@ -29,6 +29,8 @@ def check_route(rules: Rules, operations: list[Operation], quantity: Number, pat
 def _check_operation(rules: Rules, operation: Operation, quantity: Number, path: Path) -> None:
     if not operation.options:
         raise rules.invalid((*path, "options"), "it has no options: list at least one machine and duration")
+    if operation.needs:
+        _check_needs(rules, [], operation.needs, (*path, "needs"))
     eligible: set[str] = set()
     for index, option in enumerate(operation.options):
         if option.machine not in rules.machines:
@@ -41,9 +43,7 @@ def _check_operation(rules: Rules, operation: Operation, quantity: Number, path:
         if not (is_plain and 0 <= (option.duration or 0) <= rules.timeline.largest):
             _check_option(rules, option, quantity, (*path, "options", index))
         if option.needs:
-            _check_needs(rules, operation, option.needs, (*path, "options", index, "needs"))
-    if operation.needs:
-        _check_needs(rules, operation, operation.needs, (*path, "needs"))
+            _check_needs(rules, operation.needs, option.needs, (*path, "options", index, "needs"))
     if operation.max_wait_after is not None:
         rules.check_duration(operation.max_wait_after, (*path, "max_wait_after"))
     if operation.send_ahead is not None and not 0 < operation.send_ahead <= 1:
@@ -70,7 +70,8 @@ def _check_option(rules: Rules, option: Option, quantity: Number, path: Path) ->
         raise rules.invalid(path, problem)
 
 
-def _check_needs(rules: Rules, operation: Operation, needs: list[Need], path: Path) -> None:
+def _check_needs(rules: Rules, shared: list[Need], needs: list[Need], path: Path) -> None:
+    """An option's needs count toward the limits together with those that its operation's options share."""
     for index, need in enumerate(needs):
         here = (*path, index)
         if need.resource is None and need.any_of is None:
@@ -79,13 +80,13 @@ def _check_needs(rules: Rules, operation: Operation, needs: list[Need], path: Pa
             raise rules.invalid(here, "{field} has both resource and any_of: give one of them")
         if need.any_of == []:
             raise rules.invalid((*here, "any_of"), "{field} is empty: list at least one resource")
-        rules.check_range(need.amount, 1, LARGEST_CAPACITY, (*here, "amount"))
+        rules.check_count(need.amount, (*here, "amount"))
         if need.first is not None:
             rules.check_duration(need.first, (*here, "first"))
             if not need.first:
                 raise rules.invalid((*here, "first"), "{field} must be above 0; leave it out to hold it throughout")
-    together = needs if needs is operation.needs else [*operation.needs, *needs]
+    together = [*shared, *needs]
     if len(together) > limits.MOST_NEEDS:
-        raise limits.too_large(f"{path_text(path)} makes {len(together)} needs", limits.MOST_NEEDS, path_text(path))
+        raise rules.too_large(path, f"{{field}} gives it {len(together):,} needs", limits.MOST_NEEDS)
     if (ways := math.prod(len(choices_of(need)) for need in together)) > limits.MOST_WAYS:
-        raise limits.too_large(f"{path_text(path)} can be met in {ways:,} ways", limits.MOST_WAYS, path_text(path))
+        raise rules.too_large(path, f"{{field}} gives it {ways:,} ways to choose from any_of", limits.MOST_WAYS)

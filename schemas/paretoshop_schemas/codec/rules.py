@@ -84,6 +84,11 @@ class Rules:
         if not quantity:
             raise self.invalid(path, "{field} must be above 0")
 
+    def check_count(self, count: int, path: Path) -> None:
+        self.check_range(count, 1, LARGEST_CAPACITY, path)
+        if count != int(count):  # Only a message that a program built can hold such a value.
+            raise fault("wrong_type", self.message, path, f"{{field}} must be a whole number, not {quote(count)}")
+
     def check_baseline(self, baseline: Baseline) -> None:
         self.check_duration(baseline.tolerance, ("baseline", "tolerance"))
         for index, row in enumerate(baseline.operations):
@@ -132,6 +137,9 @@ class Rules:
         if name is not None and name not in known:
             problem = f"{kind.replace('_', ' ')} {quote(name)} is not in {kind}s{did_you_mean(name, known)}"
             raise fault(f"unknown_{kind}", self.message, path, problem)
+
+    def too_large(self, path: Path, finding: str, most: int) -> InputError:
+        return fault("too_large", self.message, path, f"{finding}, and the limit is {most:,}")
 
     def invalid(self, path: Path, problem: str) -> InputError:
         return fault("invalid_value", self.message, path, problem)

@@ -58,6 +58,7 @@ def _check_request(request: Request) -> None:
     rules = Rules(request, instance.clock, instance.machines, ("instance",))
     if not request.request_id:
         raise rules.invalid(("request_id",), "{field} is empty")
+    limits.check_key(request.request_id, "request_id")
     validate_settings(request)
     check_plant(rules, instance, ("instance",))
     rules.check_ids(instance.jobs, ("instance", "jobs"))

@@ -1,11 +1,21 @@
 """Which versions of the messages are read, and which one a request needs."""
 
+import re
+
+import msgspec
 from msgspec.structs import replace
 
+from paretoshop_schemas.codec.leniency import number_in
 from paretoshop_schemas.errors import InputError, quote
 from paretoshop_schemas.messages.request import OBJECTIVES, SCHEMA_VERSION, Number, Operation, Request
 
 OBJECTIVES_OF_VERSION_2 = frozenset(OBJECTIVES[OBJECTIVES.index("late_jobs") :])
+
+_VERSION_FIELD = re.compile(rb'"schema_version"\s*:\s*"?([\d.]+)')
+
+
+class _Versioned(msgspec.Struct):
+    schema_version: Number | str | None = None
 
 
 def check_version(version: Number) -> None:
@@ -14,6 +24,27 @@ def check_version(version: Number) -> None:
             f"schema_version {quote(version)} is not supported: this Paretoshop reads versions 1 to {SCHEMA_VERSION}"
         )
         raise InputError("unsupported_version", message, "schema_version")
+
+
+def refuse_newer(stated: object) -> None:
+    """A newer format may break every other rule, so its version is the cause to name."""
+    if (version := number_in(stated) or 1) > SCHEMA_VERSION:
+        check_version(version)
+
+
+def version_to_repeat(stated: object) -> int:
+    """That of the answer to a request whose `schema_version` is this JSON value."""
+    version = number_in(stated)
+    return version if isinstance(version, int) and 1 <= version <= SCHEMA_VERSION else 1
+
+
+def version_in(data: bytes) -> int:
+    """Likewise for a request that is too large to decode, or cut short, as far as it can be had cheaply."""
+    try:
+        return version_to_repeat(msgspec.json.decode(data, type=_Versioned).schema_version)
+    except (ValueError, RecursionError):
+        found = _VERSION_FIELD.search(data[:4096])
+        return version_to_repeat(found and found[1].decode())
 
 
 def with_needed_version(request: Request) -> Request:

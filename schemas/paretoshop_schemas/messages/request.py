@@ -28,7 +28,10 @@ Number = int | float
 Amount = Annotated[Number, Meta(extra_json_schema={"minimum": 0})]
 Timestamp = Annotated[str, Meta(pattern=r"^\d{4}-\d\d-\d\d", extra_json_schema={"format": "date-time"})]
 Moment = Number | Timestamp
-TimeOfDay = Annotated[str, Meta(extra_json_schema={"pattern": r"^\d?\d:\d\d$"})]
+TIME_OF_DAY = r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)$"
+TimeOfDay = Annotated[str, Meta(pattern=TIME_OF_DAY)]
+Share = Annotated[Number, Meta(extra_json_schema={"exclusiveMinimum": 0, "maximum": 1})]
+Positive = Annotated[Number, Meta(extra_json_schema={"exclusiveMinimum": 0})]
 Count = Annotated[int, Meta(extra_json_schema={"minimum": 1})]
 
 
@@ -116,7 +119,7 @@ class Need(Input):
 
     resource: str | None = None
     amount: Count = 1
-    first: Amount | None = None
+    first: Positive | None = None
     any_of: list[str] | None = None
 
 
@@ -153,7 +156,7 @@ class Operation(Input):
     after: list[str] | None = None
     waits_for: list[str] = []
     max_wait_after: Amount | None = None
-    send_ahead: Amount | None = None
+    send_ahead: Share | None = None
 
 
 class Job(Input):
@@ -167,7 +170,7 @@ class Job(Input):
     release: Moment = 0
     due: Moment | None = None
     weight: Amount = 1
-    quantity: Amount = 1
+    quantity: Positive = 1
     waits_for: list[str] = []
 
 

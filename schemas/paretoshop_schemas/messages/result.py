@@ -156,6 +156,6 @@ def rejected(error: InputError, request_id: str | None) -> Result:
     return Result(schema_version=error.schema_version, request_id=request_id, status="rejected", error=problem)
 
 
-def failed(code: str, message: str, request_id: str | None) -> Result:
+def failed(code: str, message: str, request_id: str | None, schema_version: int = 1) -> Result:
     """The answer when the fault is ours."""
-    return Result(request_id=request_id, status="failed", error=Error(code, message))
+    return Result(schema_version=schema_version, request_id=request_id, status="failed", error=Error(code, message))

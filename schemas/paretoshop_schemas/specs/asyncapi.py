@@ -75,9 +75,19 @@ def asyncapi_document(payloads: dict[str, Any], schemas: dict[str, Any]) -> dict
             "messages": {
                 topic.message: _message(topic, (payloads | OTHER_PAYLOADS)[topic.message]) for topic in TOPICS.values()
             },
-            "schemas": schemas,
+            "schemas": _in_draft_7(schemas),
         },
     }
+
+
+def _in_draft_7(node: Any) -> Any:
+    """AsyncAPI's schemas follow draft 7, which has no `prefixItems`: a tuple would have to be empty."""
+    if isinstance(node, list):
+        return list(map(_in_draft_7, node))
+    if not isinstance(node, dict):
+        return node
+    names = {"prefixItems": "items", "items": "additionalItems"} if "prefixItems" in node else {}
+    return {names.get(key, key): _in_draft_7(value) for key, value in node.items()}
 
 
 def _channel(name: str, topic: Topic) -> dict[str, Any]:

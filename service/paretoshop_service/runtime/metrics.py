@@ -23,10 +23,12 @@ LOSSES = ("worker_crashed", "worker_hung", "out_of_memory")
 FAILURES = (*LOSSES, "internal_error", "result_too_large")
 REJECTIONS = (
     *("empty", "not_json", "too_large", "unsupported_version", "missing_field", "wrong_type", "invalid_value"),
-    *("repeated_id", "unknown_machine", "impossible_pin"),
+    *("repeated_id", "unknown_field", "unknown_machine", "unknown_calendar", "unknown_resource"),
+    *("unknown_setup_table", "unknown_job", "unknown_operation", "cycle"),
+    *("impossible_pin", "impossible_operation", "no_schedule_found"),
 )
 REFUSALS = (
-    *("unknown_shop", "unknown_order", "unknown_product", "unknown_operation"),
+    *("unknown_shop", "unknown_order", "unknown_product"),
     *("wrong_key", "stale_revision", "invalid_time", "internal_error"),
 )
 

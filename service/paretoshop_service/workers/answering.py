@@ -21,15 +21,15 @@ from paretoshop_service.workers.solving import allowed_budget, solve_by
 def answer(task: Work, report: Reporter, should_stop: Callable[[], bool]) -> Answer:
     """Raises only MemoryError: a fault of the sender's is `rejected`, one of ours is `failed`."""
     began = time.monotonic()
-    request_id = None
+    request_id, version = None, 1
     try:
         if isinstance(task, Replan):
             return _readable(answer_replan(task, report, should_stop))
         with uncollected():
             request, warnings = decode_request(task.value)
-        request_id = request.request_id
+        request_id, version = request.request_id, request.schema_version
         budget = allowed_budget(request.budget_seconds, task.max_budget_seconds, warnings)
-        report(Started(request_id, budget))
+        report(Started(request_id, budget, version))
 
         def finish(result: Result) -> Answer:
             effort = Effort.of(result, time.monotonic() - began, budget)
@@ -43,7 +43,7 @@ def answer(task: Work, report: Reporter, should_stop: Callable[[], bool]) -> Ans
     except Exception as error:
         report(Bug(traceback.format_exc()))
         message = f"the solver failed with {type(error).__name__}; the service's log has the traceback"
-        return Answer.of(failed("internal_error", message, request_id))
+        return Answer.of(failed("internal_error", message, request_id, version))
 
 
 def _readable(answer: Answer) -> Answer:
@@ -55,7 +55,7 @@ def _readable(answer: Answer) -> Answer:
     if len(smaller) <= MOST_BYTES:
         return answer.shed_to(smaller)
     message = f"the chosen schedule alone has {len(smaller):,} bytes, and the limit is {MOST_BYTES:,}; use shorter ids"
-    return Answer.of(failed("result_too_large", message, answer.request_id))
+    return answer.too_large(message, answer.request_id)
 
 
 if __name__ == "__main__":

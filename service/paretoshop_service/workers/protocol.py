@@ -6,7 +6,7 @@ from typing import Literal
 import msgspec
 from msgspec.structs import replace
 
-from paretoshop_schemas import Error, Result, encode
+from paretoshop_schemas import Error, Result, encode, failed
 from paretoshop_service.live.state import Published
 from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.shedding import Scores
@@ -52,6 +52,7 @@ class Started(Message, frozen=True):
 
     request_id: str
     budget_seconds: float
+    schema_version: int = 1
 
 
 class _Front(msgspec.Struct):
@@ -70,10 +71,17 @@ class Answer(Message, frozen=True):
     error: Error | None
     effort: Effort | None = None
     published: Published | None = None
+    schema_version: int = 1
 
     @classmethod
     def of(cls, result: Result, effort: Effort | None = None) -> "Answer":
-        return cls(encode(result), result.request_id, result.status, result.error, effort)
+        return cls(
+            encode(result), result.request_id, result.status, result.error, effort, schema_version=result.schema_version
+        )
+
+    def too_large(self, message: str, request_id: str | None) -> "Answer":
+        """What is sent in its place."""
+        return Answer.of(failed("result_too_large", message, request_id, self.schema_version))
 
     def shed_to(self, smaller: bytes) -> "Answer":
         """With a form of the result that has fewer alternatives, which alone can then be selected."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from paretoshop_schemas import failed
 from paretoshop_schemas.codec import limits
+from paretoshop_schemas.codec.versions import version_in
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.workers.deadline import Deadline, deadline_in
 from paretoshop_service.workers.process import WorkerGoneError, WorkerProcess
@@ -28,6 +29,7 @@ class Ticket:
         self.attempts = 0
         self._grace = float(GRACE_SECONDS)
         self._request_id: str | None = None
+        self._version: int | None = None
         self._best: Answer | None = None
         self._running: tuple[WorkerProcess, Deadline] | None = None
         self._last_moment = math.inf
@@ -64,7 +66,7 @@ class Ticket:
         worker.send(task)
         while not isinstance(report := await worker.receive(), Answer):
             if isinstance(report, Started):
-                self._request_id = report.request_id
+                self._request_id, self._version = report.request_id, report.schema_version
                 event, name = ("solving", "request_id") if isinstance(task, Task) else ("replanning", "shop_id")
                 log.info(event, **{name: report.request_id}, budget_seconds=report.budget_seconds, pid=worker.pid)
                 deadline.move_to(min(self._last_moment, max(clock(), began + report.budget_seconds) + self._grace))
@@ -84,7 +86,8 @@ class Ticket:
             self.answer.cancel()
         elif self.attempts >= MOST_ATTEMPTS:
             message = f"no schedule was found in {self.attempts} attempts: the last worker {ending}"
-            self._settle(Answer.of(failed(code, message, request_id)))
+            version = self._version or version_in(task.value or b"")
+            self._settle(Answer.of(failed(code, message, request_id, version)))
         return code
 
     def _settle(self, answer: Answer) -> None:

@@ -1,13 +1,16 @@
 """Requests from files."""
 
+import codecs
 import contextlib
 import os
 import re
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal
+
+import msgspec
 
 from paretoshop.readers.fjs import parse_fjs
 from paretoshop.readers.grid import Grid, text_grids, workbook_grids
@@ -89,7 +92,7 @@ def load(
         is_legacy = options.encoding or "\ufffd" in sniff_text(source.data)
         data = decode_text(source.data, options.encoding, source.warnings).encode() if is_legacy else source.data
         limits.check_bytes(data)
-        request, notes = request_from(parse_json(data), name)
+        request, notes = _request_in(data, name)
         return request, source.warnings + notes
     if source.kind == "fjs":
         instance = parse_fjs(sniff_text(source.data))
@@ -116,9 +119,27 @@ def request_from(document: object, default_id: str) -> tuple[Request, list[str]]
     """The request in a plain JSON value, which may be a bare instance."""
     if not isinstance(document, dict):
         return convert_request(document)
-    is_bare = "instance" not in document and ("jobs" in document or "machines" in document)
-    fields = {"instance": document} if is_bare else document
-    request, notes = convert_request(
-        fields | {"request_id": default_id} if fields.get("request_id") is None else fields
-    )
-    return with_needed_version(request) if is_bare else request, notes
+    request, notes = convert_request(_as_request(document, default_id))
+    return with_needed_version(request) if _is_bare(document) else request, notes
+
+
+def _request_in(data: bytes, default_id: str) -> tuple[Request, list[str]]:
+    """JSON that needs no leniency goes straight into its types, which is several times faster for a large file."""
+    try:
+        parts = msgspec.json.decode(data.removeprefix(codecs.BOM_UTF8), type=dict[str, msgspec.Raw])
+        request = msgspec.json.decode(msgspec.json.encode(_as_request(parts, default_id)), type=Request)
+    except (ValueError, RecursionError):
+        return request_from(parse_json(data), default_id)
+    validate(request)
+    return with_needed_version(request) if _is_bare(parts) else request, []
+
+
+def _is_bare(fields: Mapping[str, object]) -> bool:
+    return "instance" not in fields and ("jobs" in fields or "machines" in fields)
+
+
+def _as_request(fields: Mapping[str, object], default_id: str) -> dict[str, object]:
+    request = dict(fields)
+    if _is_bare(fields):  # Were `strict` taken as an unknown field of the instance, it would let the others pass.
+        request = {"strict": request.pop("strict", False), "instance": request}
+    return request | {"request_id": default_id} if request.get("request_id") is None else request

@@ -4,6 +4,7 @@ import pytest
 
 from paretoshop_schemas import InputError, decode_request
 from paretoshop_schemas.codec import limits
+from tests.schemas.workshop import CALENDAR, CUT, FITTERS, TOP, changed
 from tests.service.support import quick_request
 
 
@@ -81,3 +82,75 @@ def test_text_that_begins_with_a_zero_byte_is_not_taken_for_framing(encoding, in
 
 def test_avro_is_named():
     assert "Avro or Protobuf" in refusal(b"\0\0\0\0\x07\x04r1\x02\x06saw").message
+
+
+def crew(size):
+    return [{"id": name} for name in ["ana", "ben", *map(str, range(size - 3))]] + [{"id": "fitters", "capacity": 99}]
+
+
+def named(first, count, **fields):
+    return [{"id": name, **fields} for name in [first, *map(str, range(count - 1))]]
+
+
+@pytest.mark.parametrize(
+    ("most", "changes", "message"),
+    [
+        (10_000, lambda n: [("instance", "resources", crew(n))], "there are 10,001 resources"),
+        (1000, lambda n: [("instance", "calendars", named("early", n))], "there are 1,001 calendars"),
+        (1000, lambda n: [("instance", "setup_tables", named("stains", n, setups=[]))], "there are 1,001 setup tables"),
+        (
+            100,
+            lambda n: [(*CALENDAR, "weekly", [{"days": ["mon"], "from": "06:00", "to": "14:00"}] * n)],
+            'calendar "early": weekly has 101 shifts',
+        ),
+        (
+            16,
+            lambda n: [(*FITTERS, "capacity", 99), (*CUT, "needs", [{"resource": "fitters"}] * (n - 1))],
+            'job "legs", operation "cut": options[0].needs gives it 17 needs',
+        ),
+    ],
+)
+def test_a_list_is_taken_up_to_its_limit(most, changes, message):
+    assert decode_request(changed(*changes(most)))[1] == []
+
+    error = refusal(changed(*changes(most + 1)))
+
+    assert (error.code, error.message) == ("too_large", f"{message}, and the limit is {most:,}")
+    assert (error.request_id, error.schema_version) == ("workshop", 2)
+
+
+def test_the_choices_of_an_operations_needs_are_limited_together():
+    def choosing(count):
+        needs = [{"any_of": list(map(str, range(10)))}] * count
+        return changed(("instance", "resources", crew(13)), (*TOP, "needs", needs))
+
+    assert decode_request(choosing(15))[1] == []
+    assert 'operation "top": needs gives it 10,000,000,000,000,000 ways' in refusal(choosing(16)).message
+
+
+def test_the_setups_of_machines_and_tables_count_together(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_SETUPS", 2)
+
+    assert refusal(changed()).message.startswith("there are 3 setups")
+
+
+def test_no_message_within_the_other_limits_has_too_many_setups_of_version_1():
+    values_in_a_pair = 4  # its brace, and the commas after from, to and duration
+
+    assert limits.MOST_VALUES // values_in_a_pair <= limits.MOST_SETUPS
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b'{"schema_version": 2, "x": [' + b"[]," * 3_000_000,
+        b'{"x": [' + b"[]," * 3_000_000 + b'0], "schema_version": "2"}',
+        b'{"schema_version": 2, "x": ' + b"[" * 100_000,
+        changed(("request_id", "x" * 1001)),
+    ],
+    ids=["cut short", "version last", "deep", "long id"],
+)
+def test_a_request_that_is_too_large_is_refused_under_its_version(data):
+    error = refusal(data)
+
+    assert (error.code, error.schema_version) == ("too_large", 2)

@@ -12,9 +12,9 @@ from paretoshop_service.workers.protocol import Answer, BestSoFar, Started
 
 def behave(task, report, should_stop):
     script = task.value.decode()
-    if script == "crash unnamed":
+    if script.endswith("crash unnamed"):
         os._exit(3)
-    report(Started(script, 0.01 if script == "hang" else 600))
+    report(Started(script, 0.01 if script == "hang" else 600, 2 if script == "hang" else 1))
     match script:
         case "crash":
             os._exit(3)

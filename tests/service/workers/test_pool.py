@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from paretoshop_schemas import decode_result
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.metrics import Metrics
 from paretoshop_service.runtime.settings import Settings
@@ -75,6 +76,13 @@ async def test_a_lost_worker_is_replaced_alone_and_its_task_is_answered(
         assert (await bench.submit("next")).error.code == "done"
         assert not bystander.done()
         assert len(bench.compiles) == 2 + workers_lost
+
+
+@pytest.mark.parametrize(("script", "version"), [("hang", 2), ('{"schema_version": 2, crash unnamed', 2), ("crash", 1)])
+async def test_a_failure_repeats_the_version_that_the_worker_or_the_bytes_tell(script, version):
+    async with running(1) as bench:
+        assert decode_result((await bench.submit(script)).result).schema_version == version
+        assert (await bench.submit("next")).error.code == "done"
 
 
 async def test_a_worker_is_not_blamed_for_the_time_that_its_parent_was_frozen(monkeypatch):

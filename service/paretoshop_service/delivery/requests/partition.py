@@ -8,6 +8,7 @@ from aiokafka import ConsumerRecord, TopicPartition
 
 from paretoshop_schemas import rejected
 from paretoshop_schemas.codec import limits
+from paretoshop_schemas.codec.versions import version_in
 from paretoshop_service.delivery.commit import Claim, RefusedError
 from paretoshop_service.delivery.partition import Partition, Surroundings
 from paretoshop_service.delivery.requests.ledger import Ledger
@@ -109,7 +110,9 @@ class RequestPartition(Partition):
             task = Task(record.value, self._around.settings.max_budget_seconds)
             return self._around.pool.submit(task, sent_at=record.timestamp / 1000)
         answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
-        answer.set_result(Answer.of(rejected(record.value.error(), limits.request_id_in(record.value))))
+        error = record.value.error()
+        error.schema_version = version_in(record.value)
+        answer.set_result(Answer.of(rejected(error, limits.request_id_in(record.value))))
         return answer
 
     def _finish(self, solve: _Solve) -> None:

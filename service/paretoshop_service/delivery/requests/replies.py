@@ -4,7 +4,6 @@ import asyncio
 
 from aiokafka import ConsumerRecord
 
-from paretoshop_schemas import failed
 from paretoshop_service.delivery.commit import RefusedError
 from paretoshop_service.delivery.dead_letter import DeadLetter, place_of
 from paretoshop_service.kafka.clients import Output
@@ -49,13 +48,13 @@ class Reply:
                 f"the id, key or headers of the request at partition {self.record.partition}, "
                 f"offset {self.record.offset} are too large for {topic}"
             )
-            self._adopt(Answer.of(failed("result_too_large", message, None)))
+            self._adopt(answer.too_large(message, None))
             self._is_bare = True
         elif smaller := await asyncio.to_thread(shed_for_topic, self._whole, answer.result, topic, limit):
             self.answer = answer.shed_to(smaller)
         else:
             message = too_large_alone(answer.result, topic, limit)
-            self._adopt(Answer.of(failed("result_too_large", message, answer.request_id)))
+            self._adopt(answer.too_large(message, answer.request_id))
 
     def _adopt(self, answer: Answer) -> None:
         self.answer = answer
