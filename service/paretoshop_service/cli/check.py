@@ -29,7 +29,8 @@ def check(
     with _naming(request_file):
         request, warnings = load(request_file, reading)
     with _naming(result_file):
-        schedules = load_schedules(result_file, FileOptions(decimal=reading.decimal), request.instance)
+        shared = FileOptions(decimal=reading.decimal, encoding=reading.encoding)
+        schedules = load_schedules(result_file, shared, request.instance)
     for warning in warnings:
         say(f"warning: {warning}")
     verdicts = claims.check(request, schedules)

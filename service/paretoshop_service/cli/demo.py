@@ -68,19 +68,22 @@ async def _tour(service: Service, settings: Settings, keep: bool, stop: asyncio.
         return
     tell(f"\nStill up; Ctrl-C stops it. Metrics: http://{settings.http_host}:{settings.http_port}/metrics")
     tell(f"Try: paretoshop submit FILE --wait --bootstrap-servers {settings.bootstrap_servers}")
-    tell(f"And: paretoshop plan gear-shop --bootstrap-servers {settings.bootstrap_servers}")
+    tell(f"And: paretoshop plan demo-works --bootstrap-servers {settings.bootstrap_servers}")
     configure_logs("info", library_level="critical")
 
 
 async def _send_examples(settings: Settings) -> None:
-    example = (EXAMPLES / "gearboxes.json").read_bytes()
+    example = (EXAMPLES / "cabinets.json").read_bytes()
     request, _ = decode_request(example)
     jobs, machines = request.instance.jobs, request.instance.machines
-    tell(f"\n1. Sending {len(jobs)} jobs for {len(machines)} machines to {settings.requests_topic}.")
+    plant = f"{len(jobs)} jobs, {len(machines)} machines, and shifts, crews and a die"
+    tell(f"\n1. Sending a cabinet works to {settings.requests_topic}: {plant}.")
     present(await _ask(settings, request.request_id, example), as_json=False)
 
-    tell("2. Sending them again, with a machine's name mistyped.")
-    result = await _ask(settings, request.request_id, example.replace(b'"machine": "grinder"', b'"machine": "grindr"'))
+    tell("\n2. Sending it again, with a crew's name mistyped.")
+    result = await _ask(
+        settings, request.request_id, example.replace(b'"resource": "setters"', b'"resource": "seters"')
+    )
     tell(printable(f"{result.status}: {result.error.message if result.error else ''}"))
 
 
@@ -88,9 +91,9 @@ async def _play_factory_day(settings: Settings) -> None:
     events = read_events((EXAMPLES / "factory-day.jsonl").read_bytes())
     tell(f"\n3. A live shop: events go to {settings.events_topic}, and each new plan comes on {settings.plans_topic}.")
     for story, scene in (
-        ("06:00  The shop is defined, and five orders come in.", events[:6]),
-        ("06:30  Work is under way, and a rush order is due at 08:30.", events[6:-1]),
-        ("06:35  lathe-1 breaks down in the middle of an operation, until 09:30.", events[-1:]),
+        ("06:00  The shop is defined, and its orders come in.", events[:-3]),
+        ("06:30  Work is under way, and a rush order is due at 10:00.", events[-3:-1]),
+        ("06:35  The early shift's welder goes home sick.", events[-1:]),
     ):
         await publish_events(settings, scene)
         plan = await _plan_after(settings, decode_event(scene[-1][1])[0])

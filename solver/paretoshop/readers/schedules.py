@@ -11,11 +11,12 @@ import msgspec
 
 from paretoshop.exports.cells import fit_for_workbook, split, unguarded
 from paretoshop.readers import Source
-from paretoshop.readers.grid import text_of
+from paretoshop.readers.grid import Grid, text_grids, text_of
 from paretoshop.readers.header import find_table
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.outline import Entry
 from paretoshop.readers.quantities import Numbers
+from paretoshop.readers.text import sniff_text
 from paretoshop_schemas import InputError, Instance, Schedule, ScheduledOperation
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_schemas.codec.leniency import Conformer
@@ -74,7 +75,7 @@ def _schedule(name: str, document: Any) -> Schedule:
 
 
 def _rows(source: Source, options: FileOptions, instance: Instance) -> list[ScheduledOperation]:
-    grid, header = find_table(source.grids(), source.kind == "xlsx", COLUMNS)
+    grid, header = find_table(_grids(source), source.kind == "xlsx", COLUMNS)
     times = [[Entry(row.at(header.columns[name]), row.number, name) for name in COLUMNS[3:]] for row in header.body]
     numbers = Numbers((entry.cell for pair in times for entry in pair), options.decimal, grid.name)
 
@@ -99,6 +100,12 @@ def _rows(source: Source, options: FileOptions, instance: Instance) -> list[Sche
         names = list(map(resources.of, _listed(Entry(row.at(held), row.number, "resources"))))
         rows.append(ScheduledOperation(job, operation, machine, number(start), number(end), resources=names))
     return rows
+
+
+def _grids(source: Source) -> Iterable[Grid]:
+    """`--encoding` may be meant for the request alone, so it does not apply to a list that is in Unicode."""
+    text = "" if source.kind == "xlsx" else sniff_text(source.data)
+    return text_grids(text) if text.strip() and "\ufffd" not in text else source.grids()
 
 
 def _listed(entry: Entry) -> list[str]:

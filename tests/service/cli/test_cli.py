@@ -141,7 +141,8 @@ def test_demo_with_keep_takes_requests_until_stopped_and_leaves_nothing_behind(t
 
     assert demo.returncode == 0
     assert "alternative 1" in log.read_text()
-    assert 'did you mean "grinder"' in log.read_text()
+    assert 'did you mean "setters"' in log.read_text()
+    assert re.search(r"(?s)goes home sick.*Late orders: \d.*it waits", log.read_text())
     assert re.search(r"chosen +7 +5 +7", run.stdout)
     assert free_port(int(port)) == int(port)
     assert list(scratch.iterdir()) == []

@@ -110,6 +110,7 @@ def test_a_plan_shows_what_is_running_down_and_unscheduled(show):
     assert (report.page.title(), report.shapes("downtime")) == ("s, revision 1", [(4, 11)])
     assert "On saw, running" in report.hover("saw", 6)
     assert 'Unscheduled: order "B"' in report.page.locator("#notices").inner_text()
+    assert report.page.inner_text("#late-title") == "No late jobs, and 1 unscheduled"
 
 
 def test_an_empty_result_and_one_with_only_the_required_fields_are_shown(show):

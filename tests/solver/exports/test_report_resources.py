@@ -46,7 +46,7 @@ def test_the_bottleneck_and_the_causes_are_named_as_text(show, result):
     page = show(result).page
 
     assert page.inner_text("#bottleneck") == f"Bottleneck: resource {CREW}, which late jobs wait for most."
-    assert page.locator("#resources td").all_inner_texts()[:3] == [f"{CREW} (bottleneck)", "2", "380"]
+    assert page.locator("#resources td").all_inner_texts()[:3] == [f"{CREW} (bottleneck for late jobs)", "2", "380"]
     assert "bottleneck" not in page.inner_text("#machines")
     assert page.locator("#late td").all_inner_texts() == [
         *("B", "3 h", f"It waits 3 h for {CREW}."),

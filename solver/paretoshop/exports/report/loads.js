@@ -49,7 +49,7 @@ class Loads {
   }
 
   annotations() {
-    const heading = { text: this.heading, xref: "paper", x: 0, xanchor: "left", y: this.firstLane + 0.1, showarrow: false, font: { weight: 600 } };
+    const heading = { text: this.heading, xref: "paper", x: 0, xanchor: "left", y: this.firstLane + 0.1, showarrow: false, bgcolor: "white", font: { weight: 600 } };
     return this.names.length ? [heading] : [];
   }
 }

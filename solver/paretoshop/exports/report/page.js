@@ -7,6 +7,7 @@ const schedules = [result.chosen, ...result.alternatives], objectives = Object.k
 const names = schedules.map((_, place) => (place ? `Alternative ${"revision" in result ? place - 1 : place}` : "Chosen"));
 const times = timesOf(result.clock), gantt = new Gantt(byId("gantt"), byId("bars"), result, times);
 const MOST_ROWS = 1000, MOST_IN_TIP = 6;
+const unscheduled = result.unscheduled?.length ? `${number(result.unscheduled.length)} unscheduled` : "";
 let picked = 0;
 
 function element(tag, properties, ...children) {
@@ -50,8 +51,9 @@ function showSchedules() {
 function showUtilisation() {
   const { machines = [], resources = [], bottleneck, main_bottleneck: main } = schedules[picked].explanation ?? {};
   const marked = main ?? { kind: "machine", id: bottleneck };
+  const mark = marked.reason === "lateness" ? " (bottleneck for late jobs)" : " (bottleneck)";
   const row = (kind, id, first, second, share) => tableRow([
-    id + (kind === marked.kind && id === marked.id ? " (bottleneck)" : ""), number(first), number(second),
+    id + (kind === marked.kind && id === marked.id ? mark : ""), number(first), number(second),
     [element("meter", { value: share }), `${Math.round(100 * share)}%`.padStart(4, "\u2007")],
   ]);
   fillTable("machines", ["machine", "processing", "changeovers", "utilisation"],
@@ -65,7 +67,7 @@ function showUtilisation() {
 function showLateJobs() {
   const late = lateJobs(picked);
   const count = late ? `${late.length ? number(late.length) : "No"} late job${late.length === 1 ? "" : "s"}` : "No explanation in this result";
-  byId("late-title").textContent = count + (late?.length > MOST_ROWS ? `, of which the latest ${number(MOST_ROWS)}` : "");
+  byId("late-title").textContent = count + (late?.length > MOST_ROWS ? `, of which the latest ${number(MOST_ROWS)}` : "") + (unscheduled ? `, and ${unscheduled}` : "");
   const rows = (late ?? []).slice(0, MOST_ROWS).map((job) => tableRow([job.job, times.span(job.late_by), whyLate(job, times)], () => {
     follow(job.job, true);
     byId("gantt").scrollIntoView({ block: "nearest" });
@@ -119,6 +121,7 @@ function showTip(event) {
 function showHeader() {
   const facts = [
     `${number(gantt.jobs.size)} jobs, ${number(result.chosen.operations.length)} operations, ${number(gantt.machines.length)} machines`,
+    unscheduled,
     `${schedules.length} of ${Math.max(result.front_size, schedules.length)} schedules on the Pareto front`,
     result.solve && `solved in ${result.solve.seconds.toFixed(1)} s`,
     "now" in result && `now is ${times.point(result.now)}`,
