@@ -2,14 +2,18 @@
 
 import inspect
 import re
+from typing import get_args
 
+import msgspec
 import pytest
 import typer
 
 import paretoshop
 import paretoshop_schemas
+from paretoshop_schemas.messages import request, result
 from paretoshop_schemas.messages.event import EVENT_TYPES
 from paretoshop_service.cli import app
+from paretoshop_service.runtime.metrics import FAILURES, REJECTIONS
 from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.service import Service
 from tests.docs.pages import examples_in
@@ -45,6 +49,24 @@ def test_each_command_objective_and_event_is_described():
     assert unnamed([f"paretoshop {name}" for name in COMMANDS], "commands.md") == []
     assert unnamed(paretoshop_schemas.OBJECTIVES, "messages.md") == []
     assert unnamed(EVENT_TYPES, "live-shops.md") == []
+
+
+def test_the_error_codes_are_those_that_the_metrics_count():
+    rows = re.findall(r"(?m)^\| (`.*?) \|", reference("messages.md").partition("\n## Errors")[2])
+
+    assert set(re.findall(r"\w+", " ".join(rows))) == {*REJECTIONS, *FAILURES, "unreadable_file", "invalid_file"}
+
+
+def test_each_field_of_an_instance_and_of_an_explanation_is_described():
+    def fields_of(*types):
+        return [field.encode_name for kind in types for field in msgspec.structs.fields(kind)]
+
+    plant = fields_of(request.Instance, request.Machine, request.Resource, request.Calendar, request.Shift)
+    work = fields_of(request.Job, request.Operation, request.Option, request.Need)
+    explanation = fields_of(result.Explanation, result.ResourceUse, result.Bottleneck, result.LateJob)
+
+    assert unnamed(plant + work, "shop-model.md") == []
+    assert unnamed([*explanation, *get_args(result.Cause)], "messages.md") == []
 
 
 @pytest.mark.parametrize("package", [paretoshop, paretoshop_schemas], ids=lambda package: package.__name__)

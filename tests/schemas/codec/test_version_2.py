@@ -5,6 +5,7 @@ import json
 import pytest
 
 from paretoshop_schemas import InputError, Instance, Request, Resource, decode_request, encode
+from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_schemas.codec.validation import validate
 from paretoshop_schemas.errors import path_text
 from tests.schemas.codec.test_decoding import paths, refusal
@@ -314,3 +315,14 @@ def test_a_rejection_repeats_the_version_if_that_is_one_that_is_read(stated, rep
     error = refusal(changed(("schema_version", stated), ("seed", "many")))
 
     assert (error.code, error.schema_version) == (code, repeated)
+
+
+def test_a_shops_definition_may_be_strict_too():
+    plant = {name: value for name, value in WORKSHOP["instance"].items() if name != "jobs"}
+    event = {"type": "shop_defined", "event_id": "1", "shop_id": "joinery", "at": 0, "strict": True, **plant}
+    assert decode_event(json.dumps(event).encode())[1] == []
+
+    with pytest.raises(InputError) as caught:
+        decode_event(json.dumps(event | {"resources": [{"id": "fitters", "size": 2}]}).encode())
+
+    assert (caught.value.code, caught.value.path) == ("unknown_field", "resources[0].size")
