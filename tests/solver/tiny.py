@@ -35,6 +35,23 @@ def shop(*jobs, clock=None, **machines):
     return {"request_id": "tiny", "instance": instance | ({"clock": clock} if clock else {})}
 
 
+def having(request, **lists):
+    """The request with more fields in its instance, such as resources and calendars."""
+    return request | {"schema_version": 2, "instance": request["instance"] | lists}
+
+
+def hours_from(origin, **fields):
+    return {"origin": origin, "unit": "hour", **fields}
+
+
+def weekly(name, opens, closes, days="mon tue wed thu fri sat sun", **fields):
+    return {"id": name, "weekly": [{"days": days.split(), "from": opens, "to": closes}], **fields}
+
+
+def need(resource, **fields):
+    return {"any_of" if isinstance(resource, list) else "resource": resource, **fields}
+
+
 def solved(request, **arguments):
     """The result as plain JSON values. The cap, not the clock, ends the search."""
     defaults = {"seed": 1, "max_evaluations": 100_000, "budget_seconds": 120}

@@ -10,7 +10,7 @@ from paretoshop.analysis.waits import Wait
 from paretoshop.jit.arrays import Table
 from paretoshop.model.model import Model
 from paretoshop.model.operations import due_of
-from paretoshop.model.tables import NO_BASELINE, NOBODY
+from paretoshop.model.tables import NO_BASELINE
 from paretoshop.schedule.graph import Graph
 from paretoshop_schemas.messages.result import Cause, LateJob
 from paretoshop_schemas.timeline import tidy
@@ -55,13 +55,14 @@ class _Losses:
             model,
             held,
         )
+        self._graph = graph
         self._machines = model.tables.options["machine"][graph.nodes["option"][: model.size]].tolist()
         self._blames = [
             (Blame("machine", one.id), Blame("changeovers", one.id), Blame("downtime", one.id))
             for one in model.numbering.machines
         ]
         self._predecessors, self._ready = waits["predecessor"].tolist(), waits["ready"].tolist()
-        names = ("for_machine", "for_changeovers", "for_downtime", "for_resource", "idle")
+        names = ("for_machine", "for_changeovers", "for_downtime", "for_resource", "for_absence", "idle")
         self._waits = np.stack([waits[name] for name in names], 1).tolist()
         self._waited_for, self._was_pushed = timings["waited_for"].tolist(), (timings["pushed_to"] > 0).tolist()
         self._has_baseline = (operations["baseline_option"] != NO_BASELINE).tolist()
@@ -85,12 +86,13 @@ class _Losses:
         return lost | {beginning: min(self._ready[path[-1]], late_by - sum(lost.values()))}
 
     def _of_operation(self, operation: int) -> Iterator[tuple[Blame, int]]:
-        blames, (*on_machine, for_resource, idle) = self._blames[self._machines[operation]], self._waits[operation]
+        *on_machine, for_resource, for_absence, idle = self._waits[operation]
+        blames, resources = self._blames[self._machines[operation]], self._model.numbering.resources
         yield from zip(blames, on_machine, strict=True)
         if for_resource:
-            number = self._waited_for[operation]
-            name = self._held[operation][0] if number == NOBODY else self._model.numbering.resources[number].id
-            yield Blame("resource", resource=name), for_resource
+            yield Blame("resource", resource=resources[self._waited_for[operation]].id), for_resource
+        if for_absence:
+            yield Blame("resource", resource=self._most_absent(operation)), for_absence
         if not idle:
             return
         if self._model.numbering.operations[operation].pinned:
@@ -99,3 +101,14 @@ class _Losses:
             yield Blame("max_wait"), idle
         elif operation not in self._follows_closely:
             yield Blame("baseline") if self._has_baseline[operation] else blames[0], idle
+
+    def _most_absent(self, operation: int) -> str:
+        """Of the resources that it holds throughout, the one that is open least while it runs."""
+        model, nodes, numbers = self._model, self._graph.nodes, self._model.numbering.resource_numbers
+        first_hold = int(model.tables.options["first_hold"][nodes["option"][operation]])
+        firsts = model.tables.holds["first"][first_hold : first_hold + len(self._held[operation])].tolist()
+        names = [name for name, first in zip(self._held[operation], firsts, strict=True) if not first]
+        if len(names) == 1:
+            return names[0]
+        span = int(self._graph.timings["start"][operation]) * model.grid, int(nodes["end"][operation]) * model.grid
+        return min(names, key=lambda name: model.calendars[len(self._blames) + numbers[name]].working_time(*span))

@@ -1,5 +1,8 @@
 """Says why a shop gets no schedule: an operation that can never run, or what the search's best attempt still breaks."""
 
+import itertools
+import math
+
 import numpy as np
 
 from paretoshop.analysis.alone import first_chances
@@ -11,9 +14,11 @@ from paretoshop.model.model import Model
 from paretoshop.model.operations import usable_options
 from paretoshop.model.tables import FAR, NEVER
 from paretoshop.schedule.graph import Graph
-from paretoshop_schemas import InputError
+from paretoshop_schemas import InputError, Need
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.routes import choices_of, needs_of
+
+MOST_CREWS = 100
 
 
 class ImpossibleOperationsError(InputError):
@@ -28,47 +33,62 @@ def check_operations(model: Model) -> None:
     """Raises for the operations that could not run even in an empty shop."""
     if model.horizon.end == NEVER and not len(model.tables.holds):
         return
-    starts, _ = first_chances(model)
-    last_chance = (
-        min(model.horizon.limit, model.horizon.settled + CYCLE) // model.grid if model.horizon.end < NEVER else FAR
-    )
-    hopeless = np.flatnonzero(
-        (starts >= last_chance)
-        | (~model.tables.operations["resumable"][:-1] & (starts + model.shortest > model.tables.horizon))
-    )
+    horizon, (starts, ends) = model.horizon, first_chances(model)
+    last_chance = min(horizon.limit, horizon.settled + CYCLE) // model.grid if horizon.end < NEVER else FAR
+    # Work that may pause gets further with a later horizon, as long as there is one.
+    may_get_further = model.tables.operations["resumable"][:-1] & (horizon.end < horizon.limit)
+    hopeless = np.flatnonzero((starts >= last_chance) | (~may_get_further & (ends > model.tables.horizon)))
     first_of_jobs = hopeless[
         np.unique(model.numbering.job_places[model.numbering.job_of[hopeless]], return_index=True)[1]
     ]
     if errors := [
-        _impossible(model, number) for number in first_of_jobs.tolist() if model.numbering.places[number] >= 0
+        _impossible(model, number, starts[number] < last_chance)
+        for number in first_of_jobs.tolist()
+        if model.numbering.places[number] >= 0
     ]:
         raise ImpossibleOperationsError(errors)
 
 
-def _impossible(model: Model, number: int) -> InputError:
+def _impossible(model: Model, number: int, can_start: bool) -> InputError:
     numbering, step = model.numbering, model.numbering.operations[number]
     option, duration = usable_options(step)[0], int(model.durations[model.first_options[number]]) * model.grid
     needs = needs_of(step, option)
-    names = [f"machine {quote(option.machine)}", *(" or ".join(map(quote, choices_of(need)[:4])) for need in needs)]
-    fixed = [
-        len(numbering.machines) + numbering.resource_numbers[n.resource] for n in needs if n.resource and not n.first
-    ]
-    joint = Calendar.joint([model.calendars[owner] for owner in (numbering.machine_numbers[option.machine], *fixed)])
-    longest = int(np.diff(joint.open_spans(model.situation.now, min(model.horizon.end, FAR))).max(initial=0))
-    who = f"{' and '.join(names)} {'are open together' if needs else 'is open'}"
+    throughout = [need for need in needs if not need.first]
+    longest = _longest_stretch(model, option.machine, throughout)
     if model.tables.operations["job_gap"][number] * model.grid >= model.horizon.limit:
         problem = "it could not start within 100 years, which is as far as weekly calendars are followed"
+    elif step.resumable and can_start:
+        problem = f"it could not end within 100 years of the hours in which {_who(option.machine, throughout)}"
+        problem += ": check its duration, or add working hours"
     elif not step.resumable and 0 < longest < duration:
-        stretch = f"the longest stretch in which {who} is {model.timeline.number(longest)}"
+        stretch = f"the longest stretch in which {_who(option.machine, throughout)} is {model.timeline.number(longest)}"
         problem = (
             f"it takes {model.timeline.number(duration)}, but {stretch}: make it resumable, split it, or add overtime"
         )
     else:
-        problem = f"{who}, with enough capacity, for long enough at no time: change a calendar or a need"
+        problem = f"{_who(option.machine, needs)}, with enough capacity, for long enough at no time"
+        problem += ": change a calendar or a need"
     others = "; no other option of it fits either" * (len(usable_options(step)) > 1)
     return InputError(
         "impossible_operation", f"{numbering.operation_name(number)}: {problem}{others}", numbering.path(number)
     )
+
+
+def _who(machine: str, needs: list[Need]) -> str:
+    names = [f"machine {quote(machine)}", *(" or ".join(map(quote, choices_of(need)[:4])) for need in needs)]
+    return f"{' and '.join(names)} {'are open together' if needs else 'is open'}"
+
+
+def _longest_stretch(model: Model, machine: str, needs: list[Need]) -> int:
+    """In which the machine and some choice of resources are open; 0 if there are too many choices to tell."""
+    numbering, longest = model.numbering, 0
+    own, others = model.calendars[numbering.machine_numbers[machine]], model.calendars[len(numbering.machines) :]
+    # Resources share their calendars, so few are left of many choices.
+    choices = [{others[numbering.resource_numbers[name]] for name in choices_of(need)} for need in needs]
+    for crew in itertools.product(*choices) if math.prod(map(len, choices)) <= MOST_CREWS else ():
+        spans = Calendar.joint([own, *crew]).open_spans(model.situation.now, min(model.horizon.end, FAR))
+        longest = max(longest, int(np.diff(spans).max(initial=0)))
+    return longest
 
 
 def no_schedule(model: Model, graph: Graph, exhausted: bool) -> InputError:

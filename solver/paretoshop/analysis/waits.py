@@ -19,7 +19,8 @@ class Wait:
     for_machine: int
     for_changeovers: int
     for_downtime: int
-    for_resource: int  # to be free or open
+    for_resource: int  # to be free or open, before it began
+    for_absence: int  # in pauses while its machine was open
     idle: int  # the rest, in which it could have run
 
 
@@ -73,10 +74,10 @@ def _split_waits(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait
         wait.for_machine, wait.for_changeovers = occupied - earlier_setups, earlier_setups + own_setup
         paused = node.end - start - (working_clock(tables, machine, node.end) - working_clock(tables, machine, start))
         wait.for_downtime = free - wait.ready - occupied + down + paused
-        wait.for_resource = node.end - start - node.duration - paused
+        wait.for_absence = node.end - start - node.duration - paused
         wait.idle = start - free - own_setup - down
         if graph.timings[operation].waited_for != NOBODY and len(tables.holds):
-            wait.for_resource, wait.idle = wait.for_resource + wait.idle, 0
+            wait.for_resource, wait.idle = wait.idle, 0
         elif down and not tables.operations[operation].pinned:  # it did not fit before the window
             wait.for_downtime, wait.idle = wait.for_downtime + wait.idle, 0
         before, left_at = signed(node.option), node.end

@@ -24,6 +24,9 @@ class Horizon:
             return
         self.limit = now + CENTURY_MS
         self.settled = max(int(column[column < self.limit].max(initial=now)) for column in moments)
+        # Some work may fit nowhere but into overtime, however far off that is.
+        extra_shifts = (timeline.point(window.start) for one in used for window in one.overtime)
+        self.settled = max([self.settled, *(start for start in extra_shifts if start < self.limit)])
         lists = [*(owner.unavailable for owner in owners), *(one.closed + one.overtime for one in used)]
         for start, end in sorted((timeline.point(one.start), timeline.point(one.end)) for own in lists for one in own):
             if start < self.settled + CYCLE and end < self.limit:

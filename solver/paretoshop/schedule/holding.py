@@ -49,7 +49,8 @@ def _open_stretch(tables: Tables, graph: Graph, option: int, time: int, also: in
                 close = min(close, tables.windows[found].start)
             else:
                 time = tables.windows[found].end
-                graph.outcome[0].waited_for, graph.outcome[0].holder = resource, len(graph.order)
+                if resource != NOBODY:  # If a resource made it miss a shift, that resource stays to blame.
+                    graph.outcome[0].waited_for, graph.outcome[0].holder = resource, len(graph.order)
         if time == began:
             return time, close
 

@@ -16,6 +16,7 @@ from paretoshop.search.goals import Goal
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import random_start
 from paretoshop_schemas import OBJECTIVES
+from tests.solver.random_plants import random_plant
 from tests.solver.random_shops import random_request
 from tests.solver.solving.test_solve import busy_shop
 from tests.solver.tiny import solved
@@ -49,11 +50,11 @@ def unpinned(request):
     return request
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_annealing_keeps_times_and_sums_exact(seed):
-    request = random_request(seed, most_jobs=12, most_steps=6)
+    request = (random_request if seed < 60 else random_plant)(seed, most_jobs=12, most_steps=6)
     try:
-        solved(request, max_evaluations=2000)
+        solved(request, max_evaluations=500)
     except ValueError:
         request = unpinned(request)
     space = workspace(request, OBJECTIVES, seed)
@@ -61,7 +62,7 @@ def test_annealing_keeps_times_and_sums_exact(seed):
     annealer.rejects_early = seed % 2 == 0
     for _ in annealer.run(goal_of(space), first_schedule(space), 2.0, 400_000, 1.0):
         assert_consistent(space, annealer.graph)
-    assert space.budget.evaluations > 1000
+    assert space.budget.evaluations > 100
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -4,6 +4,7 @@ import sys
 # In a process of its own, since other tests would have loaded whatever the warm-up forgot.
 PROGRAM = """
 import gc, numba, paretoshop
+from tests.solver.random_plants import random_plant
 from tests.solver.random_shops import disguised, random_request
 
 paretoshop.warm_up()
@@ -13,9 +14,9 @@ kernels = [
     and each.__module__.startswith("paretoshop.") and "no_cpython_wrapper" not in each.targetoptions
 ]
 warm = [len(kernel.signatures) for kernel in kernels]
-for seed in range(60):
+for seed in range(100):
     try:
-        request = disguised(random_request(seed, most_jobs=8), seed)
+        request = disguised(random_request(seed, most_jobs=8), seed) if seed < 60 else random_plant(seed, most_jobs=6)
         paretoshop.solve(request, max_evaluations=5000, algorithm=["hybrid", "tplpso"][seed % 2])
     except paretoshop.InputError:
         pass

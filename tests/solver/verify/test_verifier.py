@@ -1,8 +1,8 @@
 import msgspec
 import pytest
 
-from paretoshop.model import model
 from paretoshop.model.calendars import Calendar
+from paretoshop.model.shifts import Shifts
 from paretoshop.readers import request_from
 from paretoshop.solving.writer import InvalidScheduleError
 from paretoshop.verify.reading import Reading
@@ -31,7 +31,17 @@ def verification(rows):
 
 def test_a_valid_schedule_is_measured():
     assert verification(VALID).faults == []
-    assert list(verification(VALID).objectives.values()) == [32, 7, 11, 4, 2, 0]
+    assert verification(VALID).objectives == {
+        "makespan": 32,
+        "max_workload": 7,
+        "total_workload": 11,
+        "total_tardiness": 2 * (8 - 6),
+        "total_setup": 2,
+        "late_jobs": 2,
+        "max_tardiness": 8 - 6,
+        "total_flow_time": 2 * (8 - 1) + 32,
+        "disruption": 0,
+    }
 
 
 @pytest.mark.parametrize(
@@ -60,6 +70,6 @@ def test_missing_and_repeated_rows_are_faults():
 
 
 def test_a_fault_in_the_models_calendar_does_not_pass_the_verifier(monkeypatch):
-    monkeypatch.setattr(model, "machine_calendar", lambda *_: Calendar([]))
+    monkeypatch.setattr(Shifts, "calendar_of", lambda *_: Calendar([]))
     with pytest.raises(InvalidScheduleError, match="because of downtime"):
         solved(shop(job("A", step("cut", {"saw": 4})), saw={"unavailable": windows((1, 2))}))

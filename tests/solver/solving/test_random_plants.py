@@ -1,0 +1,18 @@
+"""A sample of what `python -m tests.solver.plant_trials` runs by the thousand."""
+
+from collections import Counter
+
+import pytest
+
+from tests.solver.plant_trials import optimality, validity
+
+
+@pytest.mark.parametrize("first_seed", range(0, 60, 20))
+def test_every_schedule_is_valid_and_no_plant_that_has_one_is_refused(first_seed):
+    assert Counter(map(validity, range(first_seed, first_seed + 20)))["valid"] >= 12
+
+
+def test_the_first_objective_reaches_the_optimum_of_cp_sat():
+    outcomes = Counter(map(optimality, range(30)))
+    assert outcomes["optimal"] >= 20
+    assert outcomes["above the optimum"] <= 1
