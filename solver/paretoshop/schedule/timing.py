@@ -149,7 +149,8 @@ def place(
         row = tables.operations[operation]
         earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
         if row.pinned:
-            return Slot(row.pin_start, row.pin_end, 0, max(0, ready - row.pin_start, earliest_end - row.pin_end))
+            overrun = max(0, ready - row.pin_start, earliest_end - row.pin_end)
+            return Slot(row.pin_start, row.pin_end, 0, overrun * (1 + signed(row.pin_penalty)))
         return Slot(max(ready, earliest_end), max(ready, earliest_end), 0, 0)
     machine, before = tables.machines[tables.options[option].machine], graph.nodes[after]
     if machine.first_pin < machine.end_pin and tables.pins[machine.end_pin - 1].end > before.end:

@@ -1,6 +1,7 @@
 """Looks for any schedule that keeps every pin and every longest wait, when the first one does not."""
 
 import itertools
+import math
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from paretoshop.search.workspace import Steps, Workspace
 
 # Work with a deadline begins at these shares of the way from its latest start to its earliest: late leaves most room.
 EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
+ROUNDS_PER_PIN, ROUND_WORK = 2, 1000  # The work is for each operation.
+EASING = 0.05  # the chance in each round that a pin which holds loses some of its penalty
 
 
 class FeasibilitySearch:
@@ -48,6 +51,8 @@ class FeasibilitySearch:
             yield
             if model.has_deadline.any() and not len(alone.points):
                 yield from self._anneal(alone, alone.graph, 20_000 * attempt * len(alone.tables.movable))
+                if not len(alone.points):
+                    yield from self._press_pins(alone, attempt)
                 self._complete(alone.graph)
             if not len(space.points):
                 yield from self._anneal(space, self.closest, 500 * attempt * (model.size + 50))
@@ -63,9 +68,27 @@ class FeasibilitySearch:
             if len(space.points):
                 return
 
+    def _press_pins(self, alone: Workspace, attempt: int) -> Steps:
+        """A pin that stays broken counts ever more, until the search would rather break one that is easier to mend.
+
+        Leaves a schedule in `alone.graph` if it finds one.
+        """
+        operations, annealer, genes = alone.tables.operations, Annealer(alone), alone.genes_in(alone.graph)
+        work = ROUND_WORK * len(alone.tables.movable)
+        for _ in range(attempt * ROUNDS_PER_PIN * np.count_nonzero(operations["pinned"])):
+            yield from annealer.run(self.goal, genes, _some_temperature(alone), work, math.inf, cooling=0.5)
+            if len(alone.points):
+                alone.evaluate(alone.member(0), alone.graph)
+                break
+            genes, penalties = alone.genes_in(annealer.graph), operations["pin_penalty"]
+            is_broken = operations["pinned"] & (annealer.graph.timings["overrun"][: len(operations)] > 0)
+            is_eased = ~is_broken & (penalties > 0) & (alone.rng.random(len(operations)) < EASING)
+            operations["pin_penalty"] = penalties + is_broken - is_eased
+        operations["pin_penalty"] = 0
+
     def _anneal(self, space: Workspace, best: Graph, work: int) -> Steps:
         """Starts from `best`, and leaves there the least overrun that it saw."""
-        annealer, temperature = Annealer(space), np.exp2(space.rng.uniform(-3.5, 0.5))
+        annealer, temperature = Annealer(space), _some_temperature(space)
         for _ in annealer.run(self.goal, space.genes_in(best), temperature, work, 0.5):
             if len(space.points):
                 space.evaluate(space.member(0), best)
@@ -73,3 +96,7 @@ class FeasibilitySearch:
             if annealer.graph.values[OVERRUN] <= best.values[OVERRUN]:
                 space.evaluate(space.genes_in(annealer.graph), best)
             yield
+
+
+def _some_temperature(space: Workspace) -> float:
+    return float(np.exp2(space.rng.uniform(-3.5, 0.5)))

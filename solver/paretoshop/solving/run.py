@@ -34,6 +34,7 @@ from paretoshop_schemas.messages.request import Number
 
 SECONDS_BETWEEN_REPORTS = 0.1
 MOST_RESERVED_SHARE = 0.4
+FEWEST_TRIES_BEFORE_REFUSAL = 10_000
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,8 @@ class _Run:
             points, objectives = space.points, space.model.objectives
             if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
                 budget.stop("converged")
-        if budget.evaluations > 10 * self._gained_at + self._patience or not len(space.tables.movable):
+        patience = self._patience if self._has_schedule else max(self._patience, FEWEST_TRIES_BEFORE_REFUSAL)
+        if budget.evaluations > 10 * self._gained_at + patience or not len(space.tables.movable):
             budget.stop("converged")
         if self.controls.on_progress and len(space.points):
             self._report(self.controls.on_progress)

@@ -1,3 +1,4 @@
+import json
 import random
 
 import msgspec
@@ -5,6 +6,7 @@ import pytest
 
 import paretoshop
 from benchmarks.shops import real_shop
+from tests.shared import independent_checker, shared_file
 from tests.solver.tiny import job, pin, setups, shop, solved, step, times, windows
 
 
@@ -78,6 +80,17 @@ def test_a_pin_can_hold_by_way_of_other_families():
     assert [times(solved(request)["chosen"])[name, "o"] for name in ("green", "grey")] == [(4, 5), (5, 6)]
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_work_from_another_machine_can_spare_a_pin_its_changeover(seed):
+    """Red must precede its blue pin, and only B, which has no family, can stand between them."""
+    request = shop(
+        job("A", step("first", {"m": 2}, family="red"), pinned("second", 4, family="blue")),
+        job("B", step("o", {"m": 2, "n": 1})),
+        m={"setups": setups(red_blue=300)},
+    )
+    assert times(solved(request, seed=seed)["chosen"])["B", "o"] == (2, 4)
+
+
 def test_work_waits_behind_a_pin_when_that_saves_a_setup():
     request = shop(
         job("A", pinned("o", 20, family="red")),
@@ -95,6 +108,13 @@ def test_pins_in_the_middle_of_jobs_hold_in_a_crowded_shop():
         if rng.random() < 0.1:
             source["pinned"] = pin(row["machine"], row["start"])
     assert solved(request, max_evaluations=20_000)["status"] == "ok"
+
+
+@pytest.mark.parametrize("name", ["feasible-pin-rejected", "feasible-pins-rejected-plain"])
+def test_pins_that_leave_hardly_any_way_hold(name):
+    request = json.loads(shared_file(f"cases/shops/{name}.json").read_text())
+    result = solved(request, max_evaluations=5_000_000, should_stop=lambda: True)
+    assert independent_checker()(request, result) == []
 
 
 def test_a_request_to_stop_does_not_refuse_pins_that_can_hold():

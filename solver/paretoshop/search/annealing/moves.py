@@ -16,6 +16,7 @@ SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, OVERTAKE, REPIC
 CRITICAL_SHARE = 0.85  # of the moves, aimed at a critical operation
 BATCH_REACH = 10
 GAP_REACH = 200
+BRIDGE_TRIES = 8
 
 
 @inline
@@ -224,6 +225,17 @@ def _follow_baseline(tables: Tables, graph: Graph, trial: Trial, generator: Gene
 
 
 @inline
+def _bridge(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
+    """Puts other work behind a squeezed operation. Either change alone may cost far more than both together."""
+    for _ in range(BRIDGE_TRIES if tables.options[graph.nodes[operation].option].queues else 0):
+        other = signed(tables.movable[below(generator, len(tables.movable))])
+        option = _option_on(tables, other, _machine(tables, graph, operation))
+        if option >= 0 and other != operation:
+            return edit(tables, graph, trial, other, option, operation, 0)
+    return True
+
+
+@inline
 def _mind_pins(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     """Changes on which side of a pin an operation runs, which timing alone would decide."""
     node, timing = graph.nodes[operation], graph.timings[operation]
@@ -240,6 +252,8 @@ def _mind_pins(tables: Tables, graph: Graph, trial: Trial, generator: Generator,
     else:
         moved = _put(tables, graph, trial, operation, option, _some_time(tables, graph, generator, operation), 0)
     timing.squeezed ^= way == 1
+    if moved and way == 1 and timing.squeezed and tables.has_setups and below(generator, 2):
+        return _bridge(tables, graph, trial, generator, operation)
     return moved
 
 

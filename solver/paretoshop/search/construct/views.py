@@ -17,7 +17,8 @@ def without_other_work(model: Model) -> Tables:
     others = np.flatnonzero(np.repeat(~model.has_deadline & ~tables.operations["pinned"][:-1], model.option_counts))
     options["queues"][others], options["duration"][others] = False, 0
     options["transfer"][others], options["end_hold"][others] = 0, options["first_hold"][others]
-    return tables._replace(options=options, movable=np.flatnonzero(model.has_deadline).astype(np.uint32))
+    movable = np.flatnonzero(model.has_deadline).astype(np.uint32)
+    return tables._replace(operations=tables.operations.copy(), options=options, movable=movable)
 
 
 def with_pins(model: Model, graph: Graph, more: Flags) -> Tables:
