@@ -15,21 +15,23 @@ def _with_peak_memory(run: Run) -> tuple[Outcome, float]:
 
 
 def growth(runner: Runner, library: Library, out: Path) -> str:
-    measures = {}
-    for size in (100, 10_000, 50_000):
-        results = []
-        for seed in runner.seeds:
-            with processes(1) as fresh:
-                results.append(
-                    fresh.submit(_with_peak_memory, Run(("plain", size, seed), 3 * runner.time_scale, seed)).result()
-                )
-        measures[size] = fmean(outcome.first_seconds for outcome, _ in results), fmean(peak for _, peak in results)
-    unit = measures[10_000]
-    rows = [
-        [f"{size:,}", f"{seconds:.3f} s", f"{seconds / unit[0]:.2f}", f"{peak:.0f} MB", f"{peak / unit[1]:.2f}"]
-        for size, (seconds, peak) in measures.items()
-    ]
-    return table(["Operations", "First schedule", "Over 10,000's", "Peak memory", "Over 10,000's"], rows)
+    rows = []
+    for kind, unit, sizes in (("plain", 10_000, (100, 10_000, 50_000)), ("staffed", 5000, (5000, 50_000))):
+        measures = {size: _first_schedule(runner, kind, size) for size in sizes}
+        for size, (seconds, peak) in measures.items():
+            time, memory = f"{seconds / measures[unit][0]:.2f}", f"{peak / measures[unit][1]:.2f}"
+            rows.append([f"{size:,} operations, {kind}", f"{seconds:.3f} s", time, f"{peak:.0f} MB", memory])
+    return table(["Shop", "First schedule", "Ratio", "Peak memory", "Ratio"], rows)
+
+
+def _first_schedule(runner: Runner, kind: str, size: int) -> tuple[float, float]:
+    """Its mean seconds, and the mean peak of memory in the whole solve."""
+    results = []
+    for seed in runner.seeds:
+        with processes(1) as fresh:
+            run = Run((kind, size, seed), 3 * runner.time_scale, seed)
+            results.append(fresh.submit(_with_peak_memory, run).result())
+    return fmean(outcome.first_seconds for outcome, _ in results), fmean(peak for _, peak in results)
 
 
 def overshoot(runner: Runner, library: Library, out: Path) -> str:

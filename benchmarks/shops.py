@@ -4,7 +4,21 @@ import random
 
 from msgspec.structs import replace
 
-from paretoshop_schemas import Instance, Job, Machine, Operation, Option, Setup, Window
+from paretoshop_schemas import (
+    Calendar,
+    Clock,
+    Instance,
+    Job,
+    Machine,
+    Need,
+    Operation,
+    Option,
+    Resource,
+    Setup,
+    SetupTable,
+    Shift,
+    Window,
+)
 
 DAY, SHIFTS = 24 * 60, 16 * 60
 FAMILIES = [f"F{number}" for number in range(6)]
@@ -47,6 +61,38 @@ def real_shop(operations: int, seed: int) -> Instance:
         jobs.append(Job(f"J{len(jobs)}", steps, release, due, rng.choice([1, 1, 2, 4])))
         operations -= len(steps)
     return Instance(machines, jobs)
+
+
+def staffed_shop(operations: int, seed: int) -> Instance:
+    """For each 5,000 operations, 50 machines and 30 people, whose work fills about eight weeks of two shifts.
+
+    Each machine has three people who can run it. Some work needs them only for loading, and some jobs are assemblies.
+    """
+    rng, size = random.Random(seed), max(1, round(operations / 500))
+    calendars = [
+        Calendar(name, [Shift(["mon", "tue", "wed", "thu", "fri"], start, end)])
+        for name, start, end in (("open", "06:00", "22:00"), ("early", "06:00", "14:00"), ("late", "14:00", "22:00"))
+    ]
+    people = [Resource(f"P{number}", calendar=("early", "late")[number % 2]) for number in range(3 * size)]
+    centres = [[f"C{centre}-{number}" for number in range(5)] for centre in range(size)]
+    tables = [SetupTable("any", [Setup(duration=20), *(Setup(family, None, 35) for family in FAMILIES[:2])])]
+
+    def operation(number: int, family: str) -> Operation:
+        centre, base = rng.randrange(size), rng.randint(30, 200)
+        skilled = [people[(3 * centre + offset) % len(people)].id for offset in range(3)]
+        options = [Option(name, round(base * rng.uniform(0.85, 1.25))) for name in rng.sample(centres[centre], 3)]
+        need = Need(any_of=skilled, first=rng.choice([None, 20]))
+        return Operation(f"O{number}", options, family, resumable=rng.random() < 0.3, needs=[need])
+
+    jobs: list[Job] = []
+    for number in range(operations // 5):
+        family, release = rng.choice(FAMILIES), rng.randrange(42 * DAY)
+        parts = [job.id for job in jobs[-2:]] if number % 10 == 9 else []
+        steps = [operation(place, family) for place in range(5)]
+        jobs.append(Job(f"J{number}", steps, release, release + rng.randint(3, 14) * DAY, waits_for=parts))
+    machines = [Machine(name, calendar="open", setup_table="any") for centre in centres for name in centre]
+    clock = Clock("2026-03-02T00:00:00+01:00", "minute", "Europe/Berlin")
+    return Instance(machines, jobs, clock, calendars, people, tables)
 
 
 def disturbed(instance: Instance, seed: int) -> Instance:

@@ -9,7 +9,7 @@ import pytest
 from tests.service.live.day import Day, places
 
 MACHINES, CAPACITIES = ["a", "b", "c"], {"crew": 2, "red": 1, "blue": 1}
-SEEDS = range(int(os.environ.get("PARETOSHOP_TEST_SEEDS", "12")))
+SEEDS = range(int(os.environ.get("HISTORIES", "12")))
 
 
 def plant(rng):
