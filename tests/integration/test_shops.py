@@ -38,6 +38,22 @@ def test_a_burst_makes_one_plan_and_every_record_is_as_the_asyncapi_document_say
     assert (replica.metric("paretoshop_open_orders"), replica.metric("paretoshop_plan_delay_seconds")) == (40, 0)
 
 
+def test_a_shop_with_people_and_an_assembly_is_planned(served):
+    shop, needs = Shop(served, "staffed"), [{"any_of": ["red", "blue"]}]
+    shop.send(
+        shop.defined(schema_version=2, budget_seconds=0.5, resources=[{"id": "red"}, {"id": "blue"}]),
+        shop.event("order_placed", order={"id": "part", "operations": [step("o", {"m0": 10}, needs=needs)]}),
+        shop.event("order_placed", order={"id": "whole", "operations": [step("o", {"m1": 5})], "waits_for": ["part"]}),
+        shop.event("resource_down", resource="red"),
+        shop.event("resource_down", resource="blue", until=7),
+    )
+    plan = shop.current()
+
+    assert (plan["schema_version"], plan["chosen"]["operations"][0]["resources"]) == (2, ["blue"])
+    assert plan["orders"] == [{"order_id": "part", "end": 17}, {"order_id": "whole", "end": 22}]
+    jsonschema.validate(plan, json.loads((ROOT / "schemas/plan.schema.json").read_text()))
+
+
 def test_events_that_cannot_apply_go_to_dead_letters_and_change_nothing(served):
     shop = Shop(served, "refusing")
     early = shop.order("early")

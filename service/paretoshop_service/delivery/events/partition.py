@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from paretoshop_schemas import Error, InputError, encode
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_schemas.errors import quote
-from paretoshop_schemas.messages.event import Event, MachineDown, OrderPlaced, ShopDefined
+from paretoshop_schemas.messages.event import Event, MachineDown, OrderPlaced, ResourceDown, ShopDefined
 from paretoshop_service.delivery.commit import Claim, RefusedError
 from paretoshop_service.delivery.dead_letter import DeadLetter
 from paretoshop_service.delivery.events.live_shop import Draft, LiveShop
@@ -101,7 +101,7 @@ class EventPartition(Partition):
         headers = [header for header in travelling_headers(record)[:8] if len(header[1] or b"") <= LONGEST_HEADER]
         state = replace(state, source=Source(record.offset, record.timestamp, headers))
         shop = self.shops[event.shop_id] = shop or LiveShop(state, self._around, self._has_news.set)
-        shop.take(state, is_breakdown=isinstance(event, MachineDown))
+        shop.take(state, is_breakdown=isinstance(event, MachineDown | ResourceDown))
         self._changed.add(shop.id)
         return "applied"
 
