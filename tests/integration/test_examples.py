@@ -14,14 +14,14 @@ from tests.service.support import PATIENCE_SECONDS, eventually, run_cli
 
 @pytest.fixture
 def follow(served, tmp_path):
-    """Runs a page's lines that begin with these words, where its JSON example is saved under the name that it gives."""
+    """Runs a page's first line with these words, where its first JSON example is saved under the name given."""
     settings = {"PARETOSHOP_BOOTSTRAP_SERVERS": served.address, "PARETOSHOP_TOPIC_PREFIX": served.prefix}
 
     def follow(page, words):
         text = (ROOT / page).read_text()
         name, content = re.search(r"(?s)[Ss]ave this as `(.+?)`.*?```jsonl?\n(.*?)```", text).groups()
         (tmp_path / name).write_text(content)
-        (line,) = re.findall(rf"(?m)^paretoshop ({words}.*)", text)
+        line = re.search(rf"(?m)^paretoshop ({words}.*)", text)[1]
         return run_cli(*shlex.split(line, comments=True), cwd=tmp_path, env=os.environ | settings)
 
     return follow
