@@ -1,6 +1,7 @@
 """Where a shop stands at its now: what is running and until when, what is waiting, and what is out."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -70,6 +71,7 @@ class Floor:
         self.shortages = {name: shortages_in(own) for name, own in facts.attendance.items()}
         self.stated_capacities = {resource.id: resource.capacity for resource in facts.definition.resources}
         self.capacities = {name: self._present(name, stated) for name, stated in self.stated_capacities.items()}
+        self.has_all_resources = self.capacities == self.stated_capacities and not facts.former_resources
         self.running: list[Running] = []
         self.orders: list[OpenOrder] = []
         self.waiting_families: dict[tuple[str, str], str | None] = {}  # also of orders that are not planned
@@ -78,7 +80,7 @@ class Floor:
         cancelled = [(name, order) for name, order in facts.closed.items() if order.cancelled_at is not None]
         for name, order in [*cancelled, *facts.orders.items()]:
             self._sort_out(name, order, steps_of(order, routings))
-        self.warnings += self._double_bookings()
+        self.warnings += [*self._double_bookings(), *self._overheld_resources()]
 
     @property
     def holding(self) -> list[Running]:
@@ -161,6 +163,17 @@ class Floor:
             if (first := holders.setdefault(work.machine, work)) is not work:
                 both = " and ".join(name_of(one.order_id, one.step) for one in (first, work))
                 yield f"machine {quote(work.machine)} has two operations running, as neither is completed: {both}"
+
+    def _overheld_resources(self) -> Iterator[str]:
+        holders: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        for work in self.running:
+            for hold in work.holds:
+                if hold.first is None or work.start + hold.first > self.now:
+                    holders[hold.resource].append((hold.amount, name_of(work.order_id, work.step)))
+        for name, capacity in self.stated_capacities.items():
+            if (held := sum(amount for amount, _ in holders[name])) > capacity:
+                works = " and ".join(sorted({work for _, work in holders[name]}))
+                yield f"resource {quote(name)} has a capacity of {capacity}, but running work holds {held}: {works}"
 
 
 def _completed_successor(order: OrderFacts, steps: list[Operation], place: int) -> str | None:

@@ -16,12 +16,12 @@ def holds_at_start(
     """The floor may take anyone for a need, also one who is not listed for it. `planned` is what the plan had."""
     option = next((option for option in step.options if option.machine == event.machine), None)
     needs, span = needs_of(step, option) if option else step.needs, Times(facts.definition.clock).timeline.span
-    if event.resources is not None:
+    if event.resources:
         _check_named(facts, event.resources, len(needs))
     holds = []
     for place, need in enumerate(needs):
         choices = choices_of(need)
-        if event.resources is not None:
+        if event.resources:
             name = event.resources[place]
         elif place < len(planned) and planned[place] in choices:
             name = planned[place]

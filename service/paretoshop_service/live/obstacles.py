@@ -25,13 +25,16 @@ def obstacle_of(floor: Floor, order: OpenOrder) -> UnscheduledOrder | None:
     for step in order.waiting:
         if not any(option.machine in floor.working for option in step.options):
             return _machines_out(floor, order.id, step)
-        if not as_possible(floor, step, order.facts.quantity).options:
+        if not floor.has_all_resources and not as_possible(floor, step, order.facts.quantity).options:
             return _resources_out(floor, order, step)
     return None
 
 
 def as_possible(floor: Floor, step: Operation, quantity: Number) -> Operation:
     """A copy with only the options, and the choices of people, that are there."""
+
+    if floor.has_all_resources:
+        return replace(step, options=[option for option in step.options if option.machine in floor.working])
 
     def present(needs: list[Need]) -> list[Need]:
         return [replace(need, any_of=_able(floor, need)) if need.any_of else need for need in needs]

@@ -81,13 +81,20 @@ def test_a_start_may_name_anyone(person, expected):
     assert (held(plan)["A"], starts(plan)) == ([person], expected)
 
 
+def test_a_person_whom_two_running_operations_hold_gets_a_warning():
+    day = two_people()
+    day.event("operation_started", 0, order_id="A", operation="o", machine="a", resources=["red"])
+    day.start(1, "B/o", "b")
+    assert day.plan()["warnings"][0].startswith('resource "red" has a capacity of 1, but running work holds 2: order')
+
+
 def test_a_start_with_no_plan_says_whom_it_takes():
     day = two_people()
     day.start(0, "A/o", "a")
     assert '"red" is taken to be busy' in day.plan()["warnings"][0]
 
 
-@pytest.mark.parametrize(("names", "code"), [(["rot"], "unknown_resource"), ([], "invalid_value")])
+@pytest.mark.parametrize(("names", "code"), [(["rot"], "unknown_resource"), (["red", "blue"], "invalid_value")])
 def test_a_start_with_wrong_resources_is_refused(names, code):
     with pytest.raises(InputError) as refusal:
         two_people().event("operation_started", 0, order_id="A", operation="o", machine="a", resources=names)
