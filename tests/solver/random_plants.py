@@ -168,10 +168,12 @@ def with_fractions(request, seed):
                 visit(value)
             elif key in ("start", "end", "release", "due", "duration", "lag_after", "max_wait_after", "first"):
                 node[key] = round(value * factor, 2)
+            elif key == "quantity":
+                node[key] = rng.choice([value, 1.37, 0.9])
             elif key == "send_ahead":
                 node[key] = rng.choice([0.01, 0.3, 1 / 3, 0.9])
             elif key == "to" and value.endswith(":00") and value != "24:00":
-                node[key] = f"{value[:3]}{rng.choice([15, 30, 45])}"
+                node[key] = f"{value[:3]}{rng.choice([17, 20, 30, 45])}"
 
     visit(request)
     return request
@@ -185,5 +187,5 @@ def pinned_like(request, schedule, seed):
         for step in job["operations"]:
             if rng.random() < share:
                 row = rows[job["id"], step["id"]]
-                step["pinned"] = {"machine": row["machine"], "start": row["start"]}
+                step["pinned"] = {"machine": row["machine"], "start": row.get("start_at", row["start"])}
     return request

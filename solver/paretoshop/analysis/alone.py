@@ -24,7 +24,9 @@ def earliest_times(model: Model) -> tuple[Ints, Ints]:
 
 def first_chances(model: Model) -> tuple[Ints, Ints]:
     """When each operation could start, and could end, if it had no predecessors either."""
-    return _times(model, model.tables, keeps_order=False)[1:]
+    operations, arcs = model.tables.operations.copy(), model.tables.arcs_in.copy()
+    operations["job_gap"][operations["job_prev"] < model.size] = arcs["lag"] = 0
+    return _times(model, model.tables._replace(operations=operations, arcs_in=arcs), keeps_order=False)[1:]
 
 
 def _times(model: Model, tables: Tables, keeps_order: bool) -> tuple[Ints, Ints, Ints]:

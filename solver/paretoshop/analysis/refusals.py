@@ -55,7 +55,7 @@ def _impossible(model: Model, number: int, can_start: bool) -> InputError:
     needs = needs_of(step, option)
     throughout = [need for need in needs if not need.first]
     longest = _longest_stretch(model, option.machine, throughout)
-    if model.tables.operations["job_gap"][number] * model.grid >= model.horizon.limit:
+    if int(model.tables.operations["job_gap"][number]) * model.grid >= model.horizon.limit:
         problem = "it could not start within 100 years, which is as far as weekly calendars are followed"
     elif step.resumable and can_start:
         problem = f"it could not end within 100 years of the hours in which {_who(option.machine, throughout)}"

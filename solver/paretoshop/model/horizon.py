@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-from paretoshop.jit.arrays import Ints
+import numpy as np
+
+from paretoshop.jit.arrays import Floats, Ints
 from paretoshop.model.tables import NEVER
 from paretoshop_schemas import Instance, Machine, Resource
 from paretoshop_schemas.timeline import CENTURY_MS, WEEK_MS, Timeline
@@ -33,6 +35,15 @@ class Horizon:
                 self.settled = max(self.settled, end)
         self.end = min(self.limit, self.settled + (CYCLE + min(longest, CENTURY_MS)) * stretch)
 
-    def has_room_for(self, now: int, makespan: int) -> bool:
-        """Whether other schedules, up to twice as long as one that is known, fit too; or it can go no further."""
-        return self.end == self.limit or 2 * (makespan - now) <= self.end - now
+    def has_room_for(self, now: int, starts: Floats, ends: Floats, longest_lag: int) -> bool:
+        """Whether other schedules, up to twice as long as one that is known, fit too; or it can go no further.
+
+        If the whole shop idles for a cycle, some work has missed its only chance, and more weeks would not help it.
+        """
+        if self.end == self.limit:
+            return True
+        order = np.argsort(starts)
+        busy_until = np.maximum.accumulate(np.append(self.settled, ends[order]))[:-1]
+        idle = starts[order] - busy_until
+        length = ends.max() - now - idle[idle > CYCLE + longest_lag].sum()
+        return bool(2 * length <= self.end - now)

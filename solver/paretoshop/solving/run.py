@@ -13,7 +13,6 @@ from paretoshop.analysis.pin_conflicts import check_pins
 from paretoshop.analysis.refusals import check_operations, no_schedule
 from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
-from paretoshop.model.tables import MAKESPAN
 from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
@@ -104,8 +103,10 @@ class _Run:
         self._patience = 200 + 100 * len(model.tables.movable) ** 3
         repaired, first = repair_baseline(self.space), first_schedule(self.space)
         self._first = first if repaired is None else repaired
-        makespan = int(self.space.graph.values[MAKESPAN]) * model.grid
-        self.fits_horizon = model.horizon.has_room_for(model.situation.now, makespan)
+        times = self.space.graph.timings["start"], self.space.graph.nodes["end"]
+        starts, ends = (column[: model.size] * float(model.grid) for column in times)
+        longest_lag = int(model.arcs["lag"].max(initial=0)) * model.grid
+        self.fits_horizon = model.horizon.has_room_for(model.situation.now, starts, ends, longest_lag)
 
     def finish(self) -> Result:
         self._start()

@@ -2,6 +2,7 @@
 
 import pytest
 
+from paretoshop_schemas.codec import limits
 from tests.solver.tiny import having, hours_from, job, need, shop, solved, step, times, weekly, windows
 
 MONDAY = hours_from("2026-01-05T00:00:00+01:00")
@@ -66,6 +67,21 @@ def test_a_queue_may_reach_years_ahead():
     request = having(shop(*jobs, clock=MONDAY, m={"calendar": "c"}), calendars=[weekly("c", "06:00", "14:00", "mon")])
     chosen = solved(request, objectives=["makespan"], max_evaluations=100)["chosen"]
     assert sorted(times(chosen).values()) == [(168 * week + 6, 168 * week + 14) for week in range(200)]
+
+
+def test_a_lag_may_last_for_years():
+    work = job("A", step("cast", {"m": 1}, lag_after=1000 * 168), step("mill", {"m": 8}))
+    request = having(shop(work, clock=MONDAY, m={"calendar": "c"}), calendars=[weekly("c", "06:00", "14:00", "mon")])
+    assert times(solved(request)["chosen"])["A", "mill"] == (1001 * 168 + 6, 1001 * 168 + 14)
+
+
+def test_a_first_schedule_that_misses_the_only_long_day_does_not_have_a_century_written_out(monkeypatch):
+    """By its due date the short job would come first."""
+    monkeypatch.setattr(limits, "MOST_WINDOWS", 5000)
+    jobs = job("short", step("o", {"m": 2}), due=0), job("long", step("o", {"m": 12}))
+    calendar = weekly("c", "06:00", "14:00", overtime=windows((14, 18)))
+    request = having(shop(*jobs, clock=MONDAY, m={"calendar": "c"}), calendars=[calendar])
+    assert list(times(solved(request)["chosen"]).values()) == [(30, 32), (6, 18)]
 
 
 def test_summer_time_still_counts_after_ten_years():

@@ -16,10 +16,10 @@ from paretoshop.search.goals import Goal
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import random_start
 from paretoshop_schemas import OBJECTIVES
-from tests.solver.random_plants import random_plant
+from tests.solver.random_plants import random_plant, steps_of
 from tests.solver.random_shops import random_request
 from tests.solver.solving.test_solve import busy_shop
-from tests.solver.tiny import solved
+from tests.solver.tiny import job, shop, solved, step
 from tests.solver.workspaces import workspace
 
 
@@ -35,6 +35,8 @@ def assert_consistent(space, graph):
         assert graph.nodes[field][:size].tolist() == fresh.nodes[field][:size].tolist(), field
     assert graph.values[space.model.objectives] == pytest.approx(fresh.values[space.model.objectives])
     assert graph.values[OVERRUN] == fresh.values[OVERRUN]
+    arcs, positions = space.model.arcs, graph.nodes["position"]
+    assert (positions[arcs["source"]] < positions[arcs["target"]]).all()
 
 
 def goal_of(space):
@@ -44,9 +46,8 @@ def goal_of(space):
 
 
 def unpinned(request):
-    for job in request["instance"]["jobs"]:
-        for step in job["operations"]:
-            step.pop("pinned", None)
+    for operation in steps_of(request["instance"]):
+        operation.pop("pinned", None)
     return request
 
 
@@ -63,6 +64,19 @@ def test_annealing_keeps_times_and_sums_exact(seed):
     for _ in annealer.run(goal_of(space), first_schedule(space), 2.0, 400_000, 1.0):
         assert_consistent(space, annealer.graph)
     assert space.budget.evaluations > 100
+
+
+def test_a_block_is_never_moved_past_a_job_that_waits_for_it():
+    """The first operation of a forked block may stand far behind the others in the order."""
+    jobs = [job("part", step("o", {"m": 1})), job("whole", step("o", {"n": 1}), waits_for=["part"])]
+    for name in "ABC":
+        branches = (step(side, {name + side: 1}, after=[], max_wait_after=9) for side in "lr")
+        jobs.append(job(name, *branches, step("join", {name: 1}, after=["l", "r"])))
+    space = workspace(shop(*jobs), ["makespan"])
+    annealer = Annealer(space)
+    for _ in range(20):
+        for _ in annealer.run(goal_of(space), first_schedule(space), 2.0, 400_000, 1.0):
+            assert_consistent(space, annealer.graph)
 
 
 @pytest.mark.parametrize("seed", range(60))

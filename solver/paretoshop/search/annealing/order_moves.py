@@ -68,7 +68,8 @@ def move_block(tables: Tables, graph: Graph, generator: Generator, operation: in
         return False
     place = low + below(generator, high - low + 1)
     if place < len(order) and below(generator, 8):
-        place = max(low, signed(graph.nodes[tables.operations[order[place]].block_first].position))
+        leader = tables.operations[order[place]].block_first  # In a forked block, it need not come first.
+        place = min(place, max(low, signed(graph.nodes[leader].position)))
     filled = 0
     for position in range(len(order) + 1):
         for member in range(first, last + 1 if position == place else first):
