@@ -6,7 +6,7 @@ import json
 from tests.solver.tiny import job, step, windows
 
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
-ABSENT = object()
+ABSENT = ...
 
 WORKSHOP = {
     "schema_version": 2,

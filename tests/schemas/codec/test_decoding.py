@@ -32,7 +32,7 @@ REQUEST = {
 JOB = ("instance", "jobs", 0)
 STEP = (*JOB, "operations", 0)
 OPTION = (*STEP, "options", 0)
-ABSENT = object()
+ABSENT = ...
 
 
 def changed(path, value):
