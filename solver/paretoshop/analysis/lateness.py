@@ -1,5 +1,6 @@
 """What each late job of a schedule lost its time to."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -42,7 +43,20 @@ def late_jobs(
             found.append(LateJob(job.id, late_by, blame.cause, tidy(waited * unit), *blame[1:]))
         else:
             found.append(LateJob(job.id, late_by, "own_work", 0))
-    return sorted(found, key=lambda job: -job.late_by), total
+    return sorted(found, key=lambda job: -job.late_by), _passed_on(model, losses, total) if losses else total
+
+
+def _passed_on(model: Model, losses: "_Losses", total: Counter[Blame]) -> Counter[Blame]:
+    """Time lost to an awaited job is shared among the machines and resources that this job waited for."""
+    if not any(blame.awaited_job for blame in total):
+        return total
+    for number, job in reversed(list(enumerate(model.numbering.jobs))):  # An awaited job has the lower number.
+        if (owed := total.pop(Blame("job", awaited_job=job.id), 0)) > 0:
+            lost = {blame: waited for blame, waited in losses.of_job(number, math.inf).items() if waited > 0}
+            shares = {blame: waited for blame, waited in lost.items() if blame.machine or blame.resource}
+            shares = shares or {blame: 1 for blame in lost if blame.awaited_job}
+            total.update({blame: owed * share / sum(shares.values()) for blame, share in shares.items()})
+    return total
 
 
 class _Losses:

@@ -66,7 +66,7 @@ def _impossible(model: Model, number: int, can_start: bool) -> InputError:
             f"it takes {model.timeline.number(duration)}, but {stretch}: make it resumable, split it, or add overtime"
         )
     else:
-        problem = f"{_who(option.machine, needs)}, with enough capacity, for long enough at no time"
+        problem = f"there is no time at which {_who(option.machine, needs)} for long enough, with enough capacity"
         problem += ": change a calendar or a need"
     others = "; no other option of it fits either" * (len(usable_options(step)) > 1)
     return InputError(
@@ -75,8 +75,13 @@ def _impossible(model: Model, number: int, can_start: bool) -> InputError:
 
 
 def _who(machine: str, needs: list[Need]) -> str:
-    names = [f"machine {quote(machine)}", *(" or ".join(map(quote, choices_of(need)[:4])) for need in needs)]
-    return f"{' and '.join(names)} {'are open together' if needs else 'is open'}"
+    names = [f"machine {quote(machine)}", *map(_choices_in, needs)]
+    return f"{' and '.join(dict.fromkeys(names))} {'are open together' if needs else 'is open'}"
+
+
+def _choices_in(need: Need) -> str:
+    names = list(map(quote, choices_of(need)))
+    return f"one of {', '.join(names[:4])}{', ...' * (len(names) > 4)}" if names[1:] else names[0]
 
 
 def _longest_stretch(model: Model, machine: str, needs: list[Need]) -> int:
@@ -94,7 +99,9 @@ def _longest_stretch(model: Model, machine: str, needs: list[Need]) -> int:
 def no_schedule(model: Model, graph: Graph, exhausted: bool) -> InputError:
     """The refusal when the search found no way. `graph` holds its best attempt."""
     advice = "; no schedule was found that avoids this" if len(model.tables.movable) else ""
-    advice += " (a larger budget, or a baseline that keeps the pins, may help)" if advice and not exhausted else ""
+    if advice and not exhausted:
+        has_pins = any(step.pinned for step in model.numbering.operations)
+        advice += f" (a larger budget{', or a baseline that keeps the pins,' * has_pins} may help)"
     number, problem = _broken_limit(model, graph) or _broken_changeover(model, graph)
     if model.numbering.operations[number].pinned:
         return pin_refusal(model, number, f", which {problem}{advice}")

@@ -77,7 +77,9 @@ def _split_waits(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait
         wait.for_absence = node.end - start - node.duration - paused
         wait.idle = start - free - own_setup - down
         if graph.timings[operation].waited_for != NOBODY and len(tables.holds):
-            wait.for_resource, wait.idle = wait.idle, 0
+            # If it would have fitted before its machine closed, the resource cost it that downtime too.
+            missed = down * (wait.idle >= (1 if tables.operations[operation].resumable else node.duration))
+            wait.for_resource, wait.for_downtime, wait.idle = wait.idle + missed, wait.for_downtime - missed, 0
         elif down and not tables.operations[operation].pinned:  # it did not fit before the window
             wait.for_downtime, wait.idle = wait.for_downtime + wait.idle, 0
         before, left_at = signed(node.option), node.end

@@ -48,6 +48,7 @@ class _Cells:
         shared = {table.id: table.setups for table in instance.setup_tables}
         self.squares: dict[object, _Square] = {}
         self._by_machine, self._families, corner = list[_Square](), dict[str | None, int]({None: 0}), 1
+        count = 0
         for machine in instance.machines:
             key = (machine.id,) if machine.setups else machine.setup_table
             if key not in self.squares:
@@ -57,7 +58,7 @@ class _Cells:
                 )
                 self.squares[key] = _Square(setups, corner, ticks, owner)
                 corner = self.squares[key].end
-                if (count := sum(len(square.keys) for square in self.squares.values())) > 4 * limits.MOST_SETUPS:
+                if (count := count + len(self.squares[key].keys)) > 4 * limits.MOST_SETUPS:
                     finding = f"with their tables, the machines that have setups of their own have {count:,}"
                     raise limits.too_large(finding, 4 * limits.MOST_SETUPS, "instance.machines")
             self._by_machine.append(self.squares[key])

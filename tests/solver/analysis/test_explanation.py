@@ -35,7 +35,7 @@ def test_a_tool_that_comes_free_just_as_the_machine_closes_is_still_to_blame():
         holder, job("B", step("o", {"n": 3}, needs=[need("die")]), due=3), n={"unavailable": windows((20, 22))}
     )
     [late] = explanation(having(request, resources=[{"id": "die"}]))["late_jobs"]
-    assert late == {"job": "B", "late_by": 22, "cause": "resource", "waited": 20, "resource": "die"}
+    assert late == {"job": "B", "late_by": 22, "cause": "resource", "waited": 22, "resource": "die"}
 
 
 def test_an_assembly_waits_for_its_part():
@@ -73,3 +73,17 @@ def test_the_use_of_a_crew_counts_amounts_and_first_stretches():
 
 def test_a_shop_without_due_dates_or_resources_has_no_main_bottleneck():
     assert "main_bottleneck" not in explanation(shop(job("A", step("o", {"m": 1}))), "makespan")
+
+
+def test_a_night_that_a_crew_made_a_job_miss_is_put_down_to_the_crew():
+    """The machine is open until 4, but the crew has left, and both are back at 12."""
+    request = shop(job("A", step("o", {"m": 2}, needs=[need("crew")]), due=2), m={"unavailable": windows((4, 12))})
+    [late] = explanation(having(request, resources=[{"id": "crew", "unavailable": windows((0, 12))}]))["late_jobs"]
+    assert late == {"job": "A", "late_by": 12, "cause": "resource", "waited": 12, "resource": "crew"}
+
+
+def test_the_bottleneck_of_a_late_assembly_is_what_its_part_waited_for():
+    part, other = job("part", step("o", {"m": 1}, needs=[need("die")])), job("other", step("o", {"k": 50}))
+    request = shop(part, other, job("whole", step("o", {"n": 1}), waits_for=["part"], due=2))
+    found = explanation(having(request, resources=[{"id": "die", "unavailable": windows((0, 9))}]))
+    assert found["main_bottleneck"] == {"kind": "resource", "id": "die", "reason": "lateness"}

@@ -35,10 +35,10 @@ def _no_search(monkeypatch):
     [
         (9, {}, 'it takes 9, but the longest stretch in which machine "press" is open is 8: make it resumable'),
         (5, {"needs": [need("ann")]}, 'machine "press" and "ann" are open together is 4: make it resumable'),
-        (5, {"needs": [need(["ann", "bob"])]}, '"ann" or "bob" are open together is 4: make it resumable'),
+        (5, {"needs": [need(["ann", "bob"])]}, 'one of "ann", "bob" are open together is 4: make it resumable'),
         (9, {"needs": [need("ann", first=1)]}, 'in which machine "press" is open is 8: make it resumable'),
-        (1, {"needs": [need("bob")], "resumable": True}, "at no time: change a calendar or a need"),
-        (1, {"needs": [need("ann"), need(["ann", "bob"])]}, "at no time: change a calendar or a need"),
+        (1, {"needs": [need("bob")], "resumable": True}, "with enough capacity: change a calendar or a need"),
+        (1, {"needs": [need("ann"), need(["ann", "bob"])]}, "with enough capacity: change a calendar or a need"),
         (400_000, {"resumable": True}, "it could not end within 100 years"),
     ],
 )
