@@ -1,33 +1,38 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PROCESSES ?= 3
-SPREAD := --numprocesses $(PROCESSES) --dist loadfile
+PROCESSES ?= 4
+# In their listed order, the tests that mostly wait for Kafka run beside those that compute.
+SPREAD := --numprocesses $(PROCESSES) --dist loadfile --no-loadscope-reorder
+
+# With COVERAGE=1 the tests are measured, in every process that they start. That makes them about twice as slow.
+ifdef COVERAGE
+PYTEST := COVERAGE_ROOT="$(CURDIR)" PYTHONPATH="$(CURDIR)/tests/coverage_hook" \
+	sh -c 'rm -rf .coverage && exec "$$@"' - $(BIN)/coverage run -m pytest
+REPORT = $(BIN)/coverage combine --quiet && $(BIN)/coverage html $(REPORTED) && $(BIN)/coverage report $(REPORTED) && \
+	echo "Functions that Numba compiles are not counted, as coverage cannot see them run."
+else
+PYTEST := $(BIN)/pytest
+endif
 
 .PHONY: demo test test-bounds coverage public-surface fault-run benchmark lint format setup
 
 demo: setup
 	$(BIN)/paretoshop demo
 
-# With COVERAGE=1 the same run is measured, in every process that it starts. TESTS narrows it to some files.
+# TESTS narrows a run to some files.
 test: .venv/.dev
-ifdef COVERAGE
-	rm -rf .coverage
-	COVERAGE_ROOT="$(CURDIR)" PYTHONPATH="$(CURDIR)/tests/coverage_hook" $(BIN)/coverage run -m pytest $(SPREAD) $(TESTS)
-	$(BIN)/coverage combine --quiet
-	$(BIN)/coverage html
-	$(BIN)/coverage report
-	@echo "Functions that Numba compiles (@kernel, @inline, @routine) are not counted, as coverage cannot see them run."
-else
-	$(BIN)/pytest $(SPREAD) $(TESTS)
-endif
+	$(PYTEST) $(SPREAD) $(TESTS)
+	$(REPORT)
 
 coverage:
 	$(MAKE) test COVERAGE=1
 
 # Kernels with bounds checks get a cache of their own, so that neither kind is ever loaded for the other.
+test-bounds: REPORTED := --include 'schemas/*,solver/*,service/*/live/*'
 test-bounds: .venv/.dev
-	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR="$(CURDIR)/.venv/kernels-with-bounds-checks" $(BIN)/pytest $(SPREAD) \
-		tests/bounds_checks_are_on.py tests/solver -m "not slow" --ignore tests/solver/exports/test_report.py
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR="$(CURDIR)/.venv/kernels-with-bounds-checks" $(PYTEST) $(SPREAD) -m "not slow" \
+		tests/bounds_checks_are_on.py tests/schemas tests/solver tests/service/live --ignore-glob '*/test_report*.py'
+	$(REPORT)
 
 # At a release: name its commit in tests/release.py, then run this.
 public-surface: .venv/.dev

@@ -122,6 +122,7 @@ def test_a_report_that_is_out_of_reach_gets_a_warning(monkeypatch):
     assert [text[:27] for text in day.plan()["warnings"]] == ['event "e6": it came so late']
 
 
+@pytest.mark.slow
 def test_the_state_follows_open_work_and_a_forgotten_order_is_not_made_twice():
     day, sizes = Day("saw", "mill"), []
     for at in range(1000, 2000):

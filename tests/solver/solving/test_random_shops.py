@@ -55,6 +55,7 @@ def test_the_front_holds_a_valid_baseline_or_something_better(algorithm):
     assert checked > 80
 
 
+@pytest.mark.slow
 def test_the_first_objective_reaches_the_optimum_of_cp_sat():
     hits = []
     for request in map(random_request, range(1000)):
