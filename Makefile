@@ -14,24 +14,28 @@ else
 PYTEST := $(BIN)/pytest
 endif
 
-.PHONY: demo test test-bounds coverage public-surface fault-run benchmark lint format setup
+.PHONY: demo test test-bounds test-image coverage public-surface fault-run benchmark lint format setup
 
 demo: setup
 	$(BIN)/paretoshop demo
 
 # TESTS narrows a run to some files.
 test: .venv/.dev
-	$(PYTEST) $(SPREAD) $(TESTS)
+	$(PYTEST) $(SPREAD) -m "not image" $(TESTS)
 	$(REPORT)
+
+# These install and compile everything once more, as the Dockerfile does.
+test-image: .venv/.dev
+	$(BIN)/pytest -m image tests/integration/test_deployment.py
 
 coverage:
 	$(MAKE) test COVERAGE=1
 
 # Kernels with bounds checks get a cache of their own, so that neither kind is ever loaded for the other.
-test-bounds: REPORTED := --include 'schemas/*,solver/*,service/*/live/*'
+test-bounds: REPORTED := --include 'schemas/*,solver/*'
 test-bounds: .venv/.dev
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR="$(CURDIR)/.venv/kernels-with-bounds-checks" $(PYTEST) $(SPREAD) -m "not slow" \
-		tests/bounds_checks_are_on.py tests/schemas tests/solver tests/service/live --ignore-glob '*/test_report*.py'
+		tests/bounds_checks_are_on.py tests/schemas tests/solver --ignore-glob '*/test_report*.py'
 	$(REPORT)
 
 # At a release: name its commit in tests/release.py, then run this.

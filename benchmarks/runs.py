@@ -17,7 +17,11 @@ from benchmarks import shops
 from benchmarks.ablation import ablated
 from paretoshop_schemas import Instance, Request
 
-GENERATORS: dict[str, Callable[[int, int], Instance]] = {"plain": shops.plain_shop, "real": shops.real_shop}
+GENERATORS: dict[str, Callable[[int, int], Instance]] = {
+    "plain": shops.plain_shop,
+    "real": shops.real_shop,
+    "staffed": shops.staffed_shop,
+}
 MAKESPAN, TARDINESS = ("makespan",), ("total_tardiness",)
 
 Source = Path | tuple[str, int, int]  # a file, or a generator with its operations and seed

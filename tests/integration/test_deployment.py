@@ -56,6 +56,7 @@ def test_hadolint_accepts_the_dockerfile():
     assert (run.returncode, run.stdout) == (0, "")
 
 
+@pytest.mark.image
 def test_the_image_serves_unprivileged_with_a_read_only_root_and_compiles_nothing(image, site):
     replica = site.serve("--http-host", "127.0.0.1", program=image.command(*image.entrypoint), workers=1)
     site.send(quick_request("r1"))
@@ -69,6 +70,7 @@ def test_the_image_serves_unprivileged_with_a_read_only_root_and_compiles_nothin
     assert replica.stop() == 0
 
 
+@pytest.mark.image
 def test_the_images_kernels_are_found_on_another_cpu_and_it_has_only_what_it_needs(image):
     def python(code, **variables):
         return subprocess.run(image.command("python", "-c", code, **variables), capture_output=True, text=True)

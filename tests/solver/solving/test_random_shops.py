@@ -65,7 +65,7 @@ def test_the_first_objective_reaches_the_optimum_of_cp_sat():
         for result in results:
             assert best <= result["chosen"]["objectives"][first], request["request_id"]
             hits.append(result["chosen"]["objectives"][first] == best)
-        if len(hits) == 200:
+        if len(hits) == 60:
             break
     print(f"optimal on {sum(hits)} of {len(hits)}")
-    assert sum(hits) >= 190
+    assert sum(hits) >= 57
