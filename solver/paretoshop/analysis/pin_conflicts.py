@@ -95,9 +95,13 @@ def when(model: Model, ticks: int) -> str:
         return number
 
 
-def pin_refusal(model: Model, operation: int, problem: str) -> InputError:
+def place_of_pin(model: Model, operation: int) -> str:
     pin, start = model.numbering.operations[operation].pinned, int(model.tables.operations["pin_start"][operation])
     assert pin is not None
-    place = f"it is pinned to machine {quote(pin.machine)} at {when(model, start * model.grid)}"
-    message = f"{model.numbering.operation_name(operation)}: {place}{problem}"
+    return f"machine {quote(pin.machine)} at {when(model, start * model.grid)}"
+
+
+def pin_refusal(model: Model, operation: int, problem: str) -> InputError:
+    """Only for a pin that is proven not to hold."""
+    message = f"{model.numbering.operation_name(operation)}: it is pinned to {place_of_pin(model, operation)}{problem}"
     return InputError("impossible_pin", message, f"{model.numbering.path(operation)}.pinned")

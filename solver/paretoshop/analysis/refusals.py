@@ -2,11 +2,12 @@
 
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from paretoshop.analysis.alone import first_chances
-from paretoshop.analysis.pin_conflicts import pin_refusal, when
+from paretoshop.analysis.pin_conflicts import pin_refusal, place_of_pin, when
 from paretoshop.analysis.waits import waits_of
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.horizon import CYCLE
@@ -96,47 +97,63 @@ def _longest_stretch(model: Model, machine: str, needs: list[Need]) -> int:
     return longest
 
 
+class _Breach(NamedTuple):
+    """An operation, a pinned one if that is involved, and what it does. Only pins can make a breach certain."""
+
+    operation: int
+    problem: str
+    is_certain: bool = False
+
+
 def no_schedule(model: Model, graph: Graph, exhausted: bool) -> InputError:
-    """The refusal when the search found no way. `graph` holds its best attempt."""
-    advice = "; no schedule was found that avoids this" if len(model.tables.movable) else ""
-    if advice and not exhausted:
-        has_pins = any(step.pinned for step in model.numbering.operations)
-        advice += f" (a larger budget{', or a baseline that keeps the pins,' * has_pins} may help)"
-    number, problem = _broken_limit(model, graph) or _broken_changeover(model, graph)
-    if model.numbering.operations[number].pinned:
-        return pin_refusal(model, number, f", which {problem}{advice}")
-    message = f"{model.numbering.operation_name(number)} {problem}{advice}"
-    return InputError("no_schedule_found", message, model.numbering.path(number))
+    """The refusal when the search found no way. `graph` holds its best attempt. Only a proof blames a pin."""
+    numbering = model.numbering
+    number, problem, is_certain = _broken_limit(model, graph) or _broken_changeover(model, graph)
+    is_pinned, has_choice = numbering.operations[number].pinned, (numbering.places[model.tables.movable] >= 0).any()
+    if is_pinned and (is_certain or not has_choice):
+        return pin_refusal(model, number, f", which {problem}")
+    advice = ""
+    if not exhausted:
+        has_pins = any(step.pinned for step in numbering.operations)
+        advice = f" (a larger budget{', or a baseline that keeps the pins,' * has_pins} may help)"
+    subject = f"its pin to {place_of_pin(model, number)}" if is_pinned else "it"
+    message = (
+        f"{numbering.operation_name(number)}: no schedule was found, which is no proof that there is none{advice}; "
+        f"in the closest attempt, {subject} {problem}"
+    )
+    return InputError("no_schedule_found", message, numbering.path(number) + (".pinned" if is_pinned else ""))
 
 
-def _broken_limit(model: Model, graph: Graph) -> tuple[int, str] | None:
-    """An operation, a pinned one if that is to blame, and what it does."""
+def _broken_limit(model: Model, graph: Graph) -> _Breach | None:
     numbering, arcs, operations = model.numbering, model.arcs, model.tables.operations[:-1]
     starts, ends = graph.timings["start"][: model.size], graph.nodes["end"][: model.size]
     for arc in np.flatnonzero(starts[arcs["target"]] - ends[arcs["source"]] > arcs["max_lag"]).tolist():
         source, target = int(arcs["source"][arc]), int(arcs["target"][arc])
         wait = f"max_wait_after of {numbering.operations[source].max_wait_after}"
         if numbering.operations[source].pinned:
-            return source, f"leaves {numbering.name_beside(target, source)} no way to follow within its {wait}"
-        return target, f"cannot start within the {wait} of {numbering.name_beside(source, target)}"
+            problem = f"leaves {numbering.name_beside(target, source)} no way to follow within its {wait}"
+            return _Breach(source, problem, bool(operations["pinned"][[source, target]].all()))
+        return _Breach(target, f"cannot start within the {wait} of {numbering.name_beside(source, target)}")
     for number in np.flatnonzero(ends > model.tables.horizon).tolist():
-        return number, "finds no time in which all that it needs is open and free"
+        return _Breach(number, "finds no time in which all that it needs is open and free")
     is_broken = (operations["pinned"] & (graph.timings["overrun"][: model.size] > 0)) | (
         starts > operations["latest_start"]
     )
     for number in np.flatnonzero(is_broken).tolist():
         before = int(graph.timings["cause"][number])
         if not numbering.operations[number].pinned:
-            return number, f"cannot start by {when(model, int(operations['latest_start'][number]) * model.grid)}"
+            return _Breach(
+                number, f"cannot start by {when(model, int(operations['latest_start'][number]) * model.grid)}"
+            )
         if before >= model.size:
-            return number, "is a time at which not all that it needs is open and free"
+            return _Breach(number, "is a time at which not all that it needs is open and free")
         rivals = ", ".join(map(numbering.operation_name, _rivals(model, graph, before)))
         along = f" along with {rivals}" if rivals else ""
-        return number, f"leaves no room for {numbering.name_beside(before, number)} before it{along}"
+        return _Breach(number, f"leaves no room for {numbering.name_beside(before, number)} before it{along}")
     return None
 
 
-def _broken_changeover(model: Model, graph: Graph) -> tuple[int, str]:
+def _broken_changeover(model: Model, graph: Graph) -> _Breach:
     machine_of, waits = (
         model.tables.options["machine"][graph.nodes["option"][: model.size]],
         waits_of(model.tables, graph),
@@ -151,8 +168,18 @@ def _broken_changeover(model: Model, graph: Graph) -> tuple[int, str]:
         start, setup = (int(column[number]) * model.grid for column in (graph.timings["start"], waits["setup"]))
         if model.calendars[machine].working_time(int(free) * model.grid, start) < setup:
             source = "the machine's initial family" if previous is None else model.numbering.operation_name(previous)
-            return number, f"leaves no room for the setup of {model.timeline.number(setup)} after {source}"
+            is_fixed = model.tables.operations["pinned"][[number, number if previous is None else previous]].all()
+            is_certain = bool(is_fixed) and not _may_come_between(model, machine, start // model.grid - int(free))
+            problem = f"leaves no room for the setup of {model.timeline.number(setup)} after {source}"
+            return _Breach(number, problem, is_certain)
     raise AssertionError("the attempt breaks nothing")
+
+
+def _may_come_between(model: Model, machine: int, gap: int) -> bool:
+    """Whether any work that is free to move is short enough for a gap, where it might spare the changeover."""
+    is_free = np.repeat(~model.tables.operations["pinned"][:-1], model.option_counts)
+    is_there = model.tables.options["machine"][: len(is_free)] == machine
+    return bool((is_free & is_there & (model.durations > 0) & (model.durations <= gap)).any())
 
 
 def _rivals(model: Model, graph: Graph, operation: int) -> list[int]:

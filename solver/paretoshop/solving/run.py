@@ -11,20 +11,23 @@ from msgspec.structs import replace
 from paretoshop.analysis.bounds import lower_bounds
 from paretoshop.analysis.pin_conflicts import check_pins
 from paretoshop.analysis.refusals import check_operations, no_schedule
+from paretoshop.analysis.wait_conflicts import check_longest_waits
 from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
 from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
+from paretoshop.search.cores import Cores
 from paretoshop.search.feasibility import FeasibilitySearch
 from paretoshop.search.hybrid.engine import hybrid
 from paretoshop.search.hybrid.population import Population
-from paretoshop.search.threads import Search, in_threads
+from paretoshop.search.threads import Search, search_in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
 from paretoshop.situation import Situation
 from paretoshop.solving.collector import uncollected
+from paretoshop.solving.stopping import StoppedError
 from paretoshop.solving.warmup import warm_up
 from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, empty_result
 from paretoshop_schemas import Request, Result, SolveInfo
@@ -34,6 +37,7 @@ from paretoshop_schemas.messages.request import Number
 SECONDS_BETWEEN_REPORTS = 0.1
 MOST_RESERVED_SHARE = 0.4
 FEWEST_TRIES_BEFORE_REFUSAL = 10_000
+STEPS_BEFORE_STOPPING = 16  # A few milliseconds often find a first schedule, which is better than stopping with none.
 
 
 @dataclass(frozen=True)
@@ -53,12 +57,14 @@ class Progress:
 
 @dataclass(frozen=True)
 class Controls:
-    """What `paretoshop.solve` takes beside the request."""
+    """What `paretoshop.solve` takes beside the request, and then what only the service sets."""
 
     threads: int = 1
     swarm: SwarmSettings = field(default_factory=SwarmSettings)
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
+    cores: Cores | None = None  # in place of `threads`
+    takes_first: bool = False  # ends the solve as soon as it has a schedule
 
 
 def run(
@@ -80,6 +86,7 @@ def run(
                 model = Model(request, objectives, situation, stretch)
             model.warnings += warnings
             check_operations(model)
+            check_longest_waits(model)
             check_pins(model)
             solve = _Run(request, model, seed, controls, started)
             if solve.fits_horizon:
@@ -95,10 +102,10 @@ class _Run:
         self.space = Workspace(model, selector, bounds, self.budget, np.random.default_rng(seed % 2**64))
         self.writer = Writer(request, model, selector, bounds.values)
         # Threads race each other, so a solve that must repeat takes one.
-        self._threads = 1 if request.max_evaluations else controls.threads
+        self._cores = Cores(1) if request.max_evaluations else controls.cores or Cores(controls.threads)
         self._reported_at = -SECONDS_BETWEEN_REPORTS
         self._admitted, self._gained_at = 0, 0
-        self._has_schedule = False  # until then, stopping would refuse pins that may well hold
+        self._has_schedule, self._steps = False, 0
         # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
         self._patience = 200 + 100 * len(model.tables.movable) ** 3
         repaired, first = repair_baseline(self.space), first_schedule(self.space)
@@ -111,12 +118,14 @@ class _Run:
     def finish(self) -> Result:
         self._start()
         self._has_schedule = True
+        if self.controls.takes_first:
+            self.budget.stop("interrupted")
         self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
         if self.request.algorithm == "tplpso":
             self._fly_swarm()
         else:
-            population = Population(self._threads)
-            self._search(lambda space, thread: hybrid(space, population, thread))
+            population = Population(1)
+            self._search(lambda space, thread: hybrid(space, population, thread), population.note_threads)
         return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
 
     def _start(self) -> None:
@@ -126,6 +135,8 @@ class _Run:
             if len(space.tables.movable):
                 self._drive(search.run())
             if not len(space.points):
+                if self.budget.stopped_by == "interrupted":
+                    raise StoppedError
                 raise no_schedule(space.model, search.closest, self.budget.stopped_by == "converged")
 
     def _fly_swarm(self) -> None:
@@ -139,13 +150,13 @@ class _Run:
         if not len(space.points):
             space.take_from(fallback.archive)
 
-    def _search(self, search: Search) -> None:
+    def _search(self, search: Search, on_count: Callable[[int], None] = lambda _: None) -> None:
         if not self._is_over():
-            with in_threads(self.space, search, self._threads) as steps:
-                self._drive(steps)
+            search_in_threads(self.space, search, self._drive, self._cores, on_count)
 
     def _drive(self, steps: Steps) -> None:
         for _ in steps:
+            self._steps += 1
             if self._is_over():
                 return
 
@@ -163,7 +174,8 @@ class _Run:
             budget.stop("converged")
         if self.controls.on_progress and len(space.points):
             self._report(self.controls.on_progress)
-        if self.controls.should_stop and self._has_schedule and self.controls.should_stop():
+        may_stop = self._has_schedule or self._steps >= STEPS_BEFORE_STOPPING
+        if self.controls.should_stop and may_stop and self.controls.should_stop():
             budget.stop("interrupted")
         return budget.is_over()
 

@@ -2,7 +2,7 @@ import pytest
 
 from paretoshop import InputError
 from paretoshop.search.feasibility import FeasibilitySearch
-from tests.solver.tiny import having, hours_from, job, need, pin, shop, solved, step, times, weekly, windows
+from tests.solver.tiny import having, hours_from, job, need, pin, setups, shop, solved, step, times, weekly, windows
 
 
 def plant(*jobs, **ann):
@@ -77,6 +77,31 @@ def test_a_longest_wait_that_no_schedule_keeps_is_named():
     error = refusal(request)
     assert (error.code, error.path) == ("no_schedule_found", "instance.jobs[0].operations[1]")
     assert 'cannot start within the max_wait_after of 1 of operation "heat"' in error.message
+
+
+def test_pins_that_only_the_search_fails_on_are_not_called_impossible():
+    jobs = (
+        job(name, step("a", {"n": 5}), step("b", {"m": 1}, pinned=pin("m", 5 + at))) for at, name in enumerate("AB")
+    )
+    error = refusal(shop(*jobs))
+    assert (error.code, error.path.endswith(".pinned")) == ("no_schedule_found", True)
+    assert all(words in error.message for words in ('job "A"', 'job "B"', "no schedule was found", "no proof"))
+
+
+@pytest.mark.parametrize(("duration", "code"), [(2, "no_schedule_found"), (3, "impossible_pin")])
+def test_a_changeover_between_pins_is_impossible_only_if_no_work_fits_between_them(duration, code):
+    request = shop(
+        job("A", step("o", {"m": 4}, family="red", pinned=pin("m", 0))),
+        job("B", step("o", {"m": 4}, family="blue", pinned=pin("m", 6))),
+        job("C", step("o", {"m": duration}, family="red")),
+        m={"setups": setups(red_blue=3)},
+    )
+    assert refusal(request).code == code
+
+
+def test_a_longest_wait_between_two_pins_is_impossible_whatever_else_may_move():
+    route = step("a", {"m": 1}, max_wait_after=1, pinned=pin("m", 0)), step("b", {"m": 1}, pinned=pin("m", 5))
+    assert refusal(shop(job("A", *route), job("B", step("o", {"n": 1})))).code == "impossible_pin"
 
 
 def test_work_that_becomes_ready_after_its_only_chance_is_named():

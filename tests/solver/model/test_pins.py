@@ -44,10 +44,6 @@ def pinned(name, start, duration=4, **fields):
             ),
             ['job "B", operation "b"', 'setup of 2 after job "A", operation "a"'],
         ),
-        (
-            shop(job("A", step("a", {"n": 5}), pinned("b", 5, 1)), job("B", step("a", {"n": 5}), pinned("b", 6, 1))),
-            ['job "A"', 'job "B"', "no room", "no schedule was found"],
-        ),
     ],
 )
 def test_pins_that_cannot_hold_are_refused_by_name(request_, named):
@@ -112,8 +108,8 @@ def test_pins_in_the_middle_of_jobs_hold_in_a_crowded_shop():
 
 @pytest.mark.parametrize("name", ["feasible-pin-rejected", "feasible-pins-rejected-plain"])
 def test_pins_that_leave_hardly_any_way_hold(name):
-    request = json.loads(shared_file(f"cases/shops/{name}.json").read_text())
-    result = solved(request, max_evaluations=5_000_000, should_stop=lambda: True)
+    request, reports = json.loads(shared_file(f"cases/shops/{name}.json").read_text()), []
+    result = solved(request, max_evaluations=5_000_000, on_progress=reports.append, should_stop=lambda: bool(reports))
     assert independent_checker()(request, result) == []
 
 

@@ -15,7 +15,7 @@ def answered(requests, **arguments):
         try:
             yield request, solved(request, **arguments)
         except paretoshop.InputError as error:
-            assert error.code == "impossible_pin"
+            assert error.code in ("impossible_pin", "no_schedule_found")
 
 
 def mixed_requests(seeds):

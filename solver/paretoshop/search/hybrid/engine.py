@@ -30,9 +30,9 @@ def hybrid(space: Workspace, population: Population, thread: int) -> Steps:
         yield from memetic
     # One long cooling cannot be split between threads, so the first takes as much of the memetic search as it can.
     memetic_share = MEMETIC_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MEMETIC_SHARE
-    share = min(1.0, max(0.0, memetic_share * population.threads - thread))
     explorer, memetic_ahead = _explore(space, goal_picker, rule_fitter), 0.0
     while True:
+        share = min(1.0, max(0.0, memetic_share * population.threads - thread))
         work, is_memetic = space.work, share > 0 and memetic_ahead <= 0 and space.budget.share_spent < ENDGAME
         next(memetic if is_memetic else explorer)
         memetic_ahead += (space.work - work) * (is_memetic - share)

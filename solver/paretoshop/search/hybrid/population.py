@@ -40,6 +40,10 @@ class Population:
         self._first_distance = 0.0
         self._lock = threading.Lock()
 
+    def note_threads(self, threads: int) -> None:
+        """Their number may rise and fall during a solve."""
+        self.threads = threads
+
     def costs(self, costs: Costs) -> Floats:
         individuals = self.individuals
         return costs(np.array([individual.values for individual in individuals])) if individuals else np.full(1, np.inf)
