@@ -38,6 +38,8 @@ kafka:
 
 # One for each whole CPU of the limit, or else of the request, if 0.
 workers: 0
+# Running solves search on the cores of idle workers too.
+lendCores: true
 # An even share of the memory limit, or 2048 with no limit, if 0.
 workerMemoryMb: 0
 maxBudgetSeconds: 300

@@ -35,7 +35,7 @@ def test_each_setting_is_listed_with_its_default():
     listed = dict(re.findall(r"(?m)^\| `(--[a-z-]+)` \| `?(.*?)`? \|", reference("settings.md")))
     actual = {option.opts[0]: str(option.default).replace("None", "none") for option in COMMANDS["serve"].params}
 
-    assert listed == actual | {"--create-topics": "on", "--workers": "usable CPUs"}
+    assert listed == actual | {"--create-topics": "on", "--lend-cores": "on", "--workers": "usable CPUs"}
 
 
 def test_each_metric_is_listed_with_its_type():

@@ -14,13 +14,13 @@ real_work = child.work
 def doomed_work(prepare, handle):
     blow, request_id = signal.Signals[sys.argv[1]], sys.argv[2]
 
-    def handle_until_saved(task, report, should_stop):
+    def handle_until_saved(task, report, *controls):
         def report_then_fall(message):
             report(message)
             if isinstance(message, BestSoFar) and message.answer.request_id == request_id:
                 os.kill(os.getpid(), blow)
 
-        return handle(task, report_then_fall, should_stop)
+        return handle(task, report_then_fall, *controls)
 
     real_work(prepare, handle_until_saved)
 

@@ -11,6 +11,7 @@
   "SECURITY_PROTOCOL" (print (ternary "" "SASL_" (empty $sasl.mechanism)) (ternary "SSL" "PLAINTEXT" $tls.enabled))
   "SASL_MECHANISM" $sasl.mechanism
   "WORKERS" (include "paretoshop.workers" .)
+  "LEND_CORES" .Values.lendCores
   "WORKER_MEMORY_MB" (include "paretoshop.workerMemoryMb" .)
   "MAX_BUDGET_SECONDS" .Values.maxBudgetSeconds
   "SHUTDOWN_SECONDS" .Values.shutdownSeconds

@@ -12,10 +12,12 @@ Obstacle = Literal[
     "machine_removed",
     "resource_down",
     "impossible",
+    "no_schedule_found",
     "awaited_unknown",
     "awaited_cancelled",
     "awaited_unscheduled",
 ]
+PinCause = Literal["impossible_pin", "no_schedule_found"]
 
 
 class Change(Output):
@@ -50,6 +52,14 @@ class UnscheduledOrder(Output):
     cause: Obstacle
     machines: list[str]
     message: str
+
+
+class DroppedPin(Output):
+    """A pin that this plan does not keep. Only `impossible_pin` says that no plan could."""
+
+    order_id: str
+    operation: str
+    cause: PinCause
 
 
 class RunningOperation(Output):
@@ -97,5 +107,6 @@ class Plan(Output, kw_only=True):
     solve: SolveInfo | None = None
     clock: ShownClock | None = None
     downtime: list[Downtime] = field(default_factory=list)
+    dropped_pins: list[DroppedPin] = field(default_factory=list)
     stale: Staleness | None = None
     orders: list[OrderEnd] = field(default_factory=lambda: [])  # noqa: PIE807  # written also when empty

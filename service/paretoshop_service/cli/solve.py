@@ -13,10 +13,13 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 import paretoshop
 from paretoshop.readers.options import FileOptions
+from paretoshop.solving.stopping import StoppedError
+from paretoshop_schemas import failed
 from paretoshop_service.cli.common import options
-from paretoshop_service.cli.common.display import COMPILING, present, say
+from paretoshop_service.cli.common.display import COMPILING, present, print_json, say
 from paretoshop_service.cli.common.exports import Exports
 from paretoshop_service.cli.common.requests import load_request, rejection_as_json
+from paretoshop_service.runtime.errors import ServiceError
 
 
 @options.with_file_options
@@ -45,7 +48,12 @@ def solve(
         paretoshop.warm_up(lambda: say(COMPILING))
         with _first_interrupt() as interrupted, _progress_bar(request.budget_seconds) as show:
             controls = Controls(threads, on_progress=show, should_stop=interrupted.is_set)
-            result = run(request, controls, started=time.perf_counter() - reading_seconds)
+            try:
+                result = run(request, controls, started=time.perf_counter() - reading_seconds)
+            except StoppedError as stop:  # The input is not at fault, so it is not rejected.
+                if as_json:
+                    print_json(failed(stop.code, stop.message, request.request_id, request.schema_version))
+                raise ServiceError(stop.message) from None
     result = replace(result, warnings=[*warnings, *result.warnings])
     present(result, as_json)
     exports.write(result)

@@ -32,7 +32,7 @@ def submit(
     algorithm: options.Algorithm = None,
     objectives: options.Objectives = None,
     seed: options.Seed = None,
-    threads: options.Threads = 1,
+    threads: Annotated[int, typer.Option(metavar="N", min=1, help="Ignored: the service lends its idle cores.")] = 1,
     as_json: options.Json = False,
     report: options.Report = None,
     csv: options.Csv = None,
@@ -47,7 +47,7 @@ def submit(
             file, reading, budget, algorithm, objectives, seed, default_id=str(uuid.uuid4())
         )
         if threads != 1:
-            warnings.append("--threads is ignored, because the service shares out its own cores")
+            warnings.append("--threads is ignored, because the service decides: it lends a solve its idle cores")
         for warning in warnings:
             say(f"warning: {warning}")
         result = asyncio.run(_exchange(connection, with_needed_version(request), wait))

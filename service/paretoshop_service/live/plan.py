@@ -70,6 +70,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         solve=result.solve,
         clock=result.clock,
         downtime=_downtime(floor, [row for schedule in schedules for row in schedule.operations]),
+        dropped_pins=replanning.dropped_pins,
         orders=_order_ends(replanning, chosen),
     )
     return plan, published

@@ -1,6 +1,5 @@
 """The next plan of a shop. Whatever its orders ask for, there is one."""
 
-import contextlib
 import functools
 from collections.abc import Callable
 
@@ -12,8 +11,9 @@ from paretoshop.analysis.refusals import check_operations
 from paretoshop.model.model import Model
 from paretoshop.situation import Situation
 from paretoshop.solving.run import Controls, run
+from paretoshop.solving.stopping import StoppedError
 from paretoshop_schemas import InputError, Plan, Request, Result
-from paretoshop_service.live.concessions import Concessions
+from paretoshop_service.live.concessions import Concessions, is_about_pin
 from paretoshop_service.live.freeze import frozen
 from paretoshop_service.live.plan import write_plan
 from paretoshop_service.live.request import Replanning, to_request
@@ -26,18 +26,22 @@ Finisher = Callable[[Result], tuple[Plan, Published]]
 Solver = Callable[[Request, Situation, Finisher], Result]
 
 
-def replan(state: ShopState, solve: Solver) -> tuple[Plan, Published]:
-    """`solve` may use the finisher on its results so far."""
+def replan(state: ShopState, solve: Solver, should_stop: Callable[[], bool] = lambda: False) -> tuple[Plan, Published]:
+    """`solve` may use the finisher on its results so far. Raises StoppedError if stopped before there is any."""
     concessions = Concessions()
     while True:
         replanning = to_request(state, concessions)
         finish = functools.partial(write_plan, state, replanning)
         try:
             if not _give_up_missed_waits(replanning, concessions):
-                _try_longest_waits(replanning)
+                _try_longest_waits(replanning, should_stop)
                 return finish(_solve_with_pins(replanning, solve, finish))
+        except StoppedError:
+            raise
         except InputError as error:
             concessions.make(error, replanning.request.instance.jobs, replanning.situation)
+        if should_stop():  # There may be an attempt to come for each order.
+            raise StoppedError
 
 
 def _give_up_missed_waits(replanning: Replanning, concessions: Concessions) -> bool:
@@ -49,11 +53,11 @@ def _give_up_missed_waits(replanning: Replanning, concessions: Concessions) -> b
     check_operations(model)
     starts = first_chances(model)[0]
     missed = [name for name, latest in limits.items() if starts[model.numbering.numbers[name]] * model.grid > latest]
-    concessions.give_up_waits(missed)
+    concessions.give_up_waits(missed, is_proven=True)
     return bool(missed)
 
 
-def _try_longest_waits(replanning: Replanning) -> None:
+def _try_longest_waits(replanning: Replanning, should_stop: Callable[[], bool]) -> None:
     request, situation = replanning.request, replanning.situation
     steps = [step for job in request.instance.jobs for step in job.operations]
     if situation.latest_starts or any(step.max_wait_after is not None for step in steps):
@@ -61,11 +65,11 @@ def _try_longest_waits(replanning: Replanning) -> None:
         try:
             run(
                 replace(request, budget_seconds=seconds, max_alternatives=0),
-                Controls(should_stop=lambda: True),
+                Controls(should_stop=should_stop, takes_first=True),
                 situation,
             )
         except InputError as error:
-            if error.code != "impossible_pin":  # A pin is worth the whole budget.
+            if not is_about_pin(error):  # A pin is worth the whole budget.
                 raise
 
 
@@ -76,9 +80,15 @@ def _solve_with_pins(replanning: Replanning, solve: Solver, finish: Finisher) ->
         model = Model(request, ["disruption"], situation)
         check_operations(model)
         check_pins(model)
-        with contextlib.suppress(InputError):  # Any fault but the frozen work's comes again below.
+        try:
             return solve(frozen(replanning, model), situation, finish)
+        except StoppedError:
+            raise
+        except InputError as error:  # Any fault but the frozen work's comes again below.
+            reason = "that would have broken an order's own pin"
+            if error.code == "no_schedule_found":
+                reason = "no schedule was found that also keeps the orders' own pins and longest waits"
         result = solve(request, situation, finish)
-        result.warnings.append("no work was frozen in this plan, since that would have broken an order's own pin")
+        result.warnings.append(f"no work was frozen in this plan, since {reason}")
         return result
     return solve(request, situation, finish)

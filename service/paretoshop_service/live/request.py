@@ -6,11 +6,11 @@ from msgspec.structs import replace
 
 from paretoshop.situation import Situation
 from paretoshop_schemas import Baseline, BaselineOperation, Instance, Job, Machine, Request, Resource, Window
-from paretoshop_schemas.messages.plan import UnscheduledOrder
+from paretoshop_schemas.messages.plan import DroppedPin, UnscheduledOrder
 from paretoshop_schemas.messages.request import Moment
 from paretoshop_service.live.backlog import Backlog
 from paretoshop_service.live.changeovers import presumed_setups
-from paretoshop_service.live.concessions import Concessions
+from paretoshop_service.live.concessions import PIN_WARNINGS, Concessions
 from paretoshop_service.live.floor import Floor
 from paretoshop_service.live.hours import windows_of
 from paretoshop_service.live.objectives import Goals, goals_for, keeping_the_baseline
@@ -30,13 +30,19 @@ class Replanning(NamedTuple):
     presumed: dict[str, PresumedSetup]
     goals: Goals
     warnings: list[str]
+    dropped_pins: list[DroppedPin]
 
 
 def to_request(state: ShopState, concessions: Concessions | None = None) -> Replanning:
     floor, definition, concessions = Floor(state.facts), state.facts.definition, concessions or Concessions()
     backlog, presumed = Backlog(floor, concessions.left_out), presumed_setups(floor, state.plan)
     warnings, planned = [*floor.warnings, *concessions.warnings], state.placements
-    jobs = [_job(floor, backlog, remainder, concessions, warnings) for remainder in backlog.remainders]
+    jobs = [_job(floor, backlog, remainder) for remainder in backlog.remainders]
+    dropped = [
+        pin
+        for job, remainder in zip(jobs, backlog.remainders, strict=True)
+        for pin in _drop_pins(floor, job, remainder, concessions, warnings)
+    ]
     goals = goals_for(definition, jobs, state.held_cost)
     if state.selected is not None:
         goals = keeping_the_baseline(goals)
@@ -61,26 +67,35 @@ def to_request(state: ShopState, concessions: Concessions | None = None) -> Repl
     situation = situation_of(floor, backlog.remainders, presumed)
     for name in concessions.longest_waits:
         situation.latest_starts.pop(name, None)
-    return Replanning(request, situation, floor, backlog.unscheduled, presumed, goals, warnings)
+    return Replanning(request, situation, floor, backlog.unscheduled, presumed, goals, warnings, dropped)
 
 
-def _job(floor: Floor, backlog: Backlog, remainder: Remainder, concessions: Concessions, warnings: list[str]) -> Job:
+def _job(floor: Floor, backlog: Backlog, remainder: Remainder) -> Job:
     times, name, order = floor.times, remainder.order.id, remainder.order.facts
     operations = [as_possible(floor, step, order.quantity) for step in remainder.steps]
-    for step in operations:
-        ready = max(floor.now, remainder.ready.get(step.id, floor.now))
-        if (name, step.id) in concessions.pins:
-            step.pinned = None
-        if (pin := step.pinned) and (
-            times.tick(pin.start) < ready or all(option.machine != pin.machine for option in step.options)
-        ):
-            step.pinned = None
-            warnings.append(f"{name_of(name, step)}: its pin cannot hold")
     release: Moment = 0
     if order.release is not None:  # An order that has begun was evidently released.
         release = times.moment(min(order.release, floor.now) if remainder.order.begun else order.release)
     due = None if order.due is None else times.moment(order.due)
     return Job(name, operations, release, due, order.weight, order.quantity, backlog.awaited_by_whole(remainder.order))
+
+
+def _drop_pins(
+    floor: Floor, job: Job, remainder: Remainder, concessions: Concessions, warnings: list[str]
+) -> list[DroppedPin]:
+    """Takes from the job those that were given up, and those that time or a breakdown has overtaken."""
+    dropped = []
+    for step in job.operations:
+        if not (pin := step.pinned):
+            continue
+        cause, ready = concessions.pins.get((job.id, step.id)), max(floor.now, remainder.ready.get(step.id, floor.now))
+        if floor.times.tick(pin.start) < ready or all(option.machine != pin.machine for option in step.options):
+            cause = "impossible_pin"
+            warnings.append(f"{name_of(job.id, step)}: {PIN_WARNINGS[cause]}")
+        if cause:
+            step.pinned = None
+            dropped.append(DroppedPin(job.id, step.id, cause))
+    return dropped
 
 
 def _instance(floor: Floor, jobs: list[Job]) -> Instance:

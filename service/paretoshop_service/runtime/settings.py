@@ -84,6 +84,7 @@ class Settings(Connection):
     create_topics: bool = True
     partitions: int = 6
     workers: int = field(default_factory=lambda: min(usable_cpus(), MOST_WORKERS))
+    lend_cores: bool = True
     worker_memory_mb: int = 2048
     max_budget_seconds: float = 300
     shutdown_seconds: float = 20

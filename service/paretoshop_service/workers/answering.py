@@ -8,23 +8,27 @@ from msgspec.structs import replace
 
 from paretoshop import warm_up
 from paretoshop.solving.collector import uncollected
+from paretoshop.solving.stopping import StoppedError
 from paretoshop_schemas import InputError, Result, decode_request, failed, rejected
 from paretoshop_schemas.codec.limits import MOST_BYTES
 from paretoshop_service.runtime.effort import Effort
+from paretoshop_service.workers.borrowing import BorrowedCores
 from paretoshop_service.workers.child import Reporter, work
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Replan, Started, Work
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Replan, Started, Stopped, Work
 from paretoshop_service.workers.replanning import answer_replan
 from paretoshop_service.workers.shedding import shed
 from paretoshop_service.workers.solving import allowed_budget, solve_by
 
 
-def answer(task: Work, report: Reporter, should_stop: Callable[[], bool]) -> Answer:
+def answer(
+    task: Work, report: Reporter, should_stop: Callable[[], bool], granted_threads: Callable[[], int] = lambda: 1
+) -> Answer | Stopped:
     """Raises only MemoryError: a fault of the sender's is `rejected`, one of ours is `failed`."""
-    began = time.monotonic()
+    began, cores = time.monotonic(), BorrowedCores(granted_threads, report)
     request_id, version = None, 1
     try:
         if isinstance(task, Replan):
-            return _readable(answer_replan(task, report, should_stop))
+            return _readable(answer_replan(task, report, should_stop, cores))
         with uncollected():
             request, warnings = decode_request(task.value)
         request_id, version = request.request_id, request.schema_version
@@ -35,7 +39,11 @@ def answer(task: Work, report: Reporter, should_stop: Callable[[], bool]) -> Ans
             effort = Effort.of(result, time.monotonic() - began, budget)
             return _readable(Answer.of(replace(result, warnings=[*warnings, *result.warnings]), effort))
 
-        return finish(solve_by(request, began + budget, should_stop, lambda best: report(BestSoFar(finish(best)))))
+        return finish(
+            solve_by(request, began + budget, should_stop, cores, lambda best: report(BestSoFar(finish(best))))
+        )
+    except StoppedError:
+        return Stopped()
     except InputError as error:
         return Answer.of(rejected(error, request_id or error.request_id))
     except MemoryError:

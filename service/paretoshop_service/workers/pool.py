@@ -11,11 +11,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
+from paretoshop_service.runtime.cpus import usable_cpus
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.runtime.metrics import Metrics
 from paretoshop_service.runtime.retry import Backoff
 from paretoshop_service.runtime.settings import Settings
+from paretoshop_service.workers.lending import share_out
 from paretoshop_service.workers.process import WorkerGoneError, WorkerProcess
 from paretoshop_service.workers.protocol import Answer, Compiling, Replan, Task
 from paretoshop_service.workers.ticket import MOST_ATTEMPTS, Ticket
@@ -45,9 +47,11 @@ class WorkerPool:
         self._running: dict[Ticket, deque[Ticket]] = {}  # With the queue that each came from.
         self._news = asyncio.Event()
         self._has_worked = False
+        self._cores = min(settings.workers, usable_cpus())
         self.is_draining = False
         metrics.watch("workers", "Workers that are up, busy or not.", lambda: self.up)
         metrics.watch("busy_workers", "Workers that hold a request or a replan.", lambda: len(self._running))
+        metrics.watch("lent_cores", "Cores of idle workers on which other solves search.", self._lent_cores)
         metrics.watch("worker_memory_bytes", "Resident memory of the largest worker.", self._largest_worker)
         metrics.watch("worker_memory_limit_bytes", "Cap on a worker's heap.", lambda: settings.worker_memory_mb * 2**20)
 
@@ -113,6 +117,17 @@ class WorkerPool:
     def _largest_worker(self) -> int:
         return max((worker.resident_bytes() for worker in list(self._workers)), default=0)
 
+    def _lent_cores(self) -> int:
+        return sum(ticket.threads - 1 for ticket in list(self._running))
+
+    def _lend_cores(self) -> None:
+        """A worker that is starting needs its core, and the spare worker has none to lend."""
+        if self._settings.lend_cores:
+            idle_cores = min(self._cores, self.up) - len(self._running)
+            shares = share_out(idle_cores, [ticket.most_threads for ticket in self._running])
+            for ticket, threads in zip(self._running, shares, strict=True):
+                ticket.grant(threads)
+
     def _withdraw(self, ticket: Ticket, queue: deque[Ticket]) -> None:
         if ticket.answer.cancelled():
             ticket.interrupt()
@@ -147,6 +162,7 @@ class WorkerPool:
         try:
             while not worker.exited.done():
                 if not (queue := self._next_queue()):
+                    self._lend_cores()
                     self._news.clear()
                     await self._news.wait()
                 elif loss := await self._run_ticket(worker, queue):
@@ -156,6 +172,7 @@ class WorkerPool:
             log.warning("an idle worker was lost; starting another", pid=worker.pid)
         finally:
             self._workers.discard(worker)
+            self._lend_cores()
 
     def _next_queue(self) -> deque[Ticket]:
         if self._requests_running() >= self._settings.workers:
@@ -171,8 +188,9 @@ class WorkerPool:
         if not ticket.attempts and ticket.sent_at > 0:
             self._metrics.queue_wait_seconds.observe(max(0, time.time() - ticket.sent_at))
         self._running[ticket] = queue
+        self._lend_cores()
         try:
-            loss = await ticket.attempt(worker)
+            loss = await ticket.attempt(worker, self._lend_cores)
         finally:
             del self._running[ticket]
         if not ticket.answer.done():

@@ -42,6 +42,8 @@ class WorkerProcess:
         # A worker reads what strangers send, so it gets no secret. OpenBLAS would reserve memory for every core.
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PARETOSHOP_")}
         environment |= {MEMORY_VARIABLE: str(memory_mb), "OPENBLAS_NUM_THREADS": "1"}
+        # With a heap for each thread, what a thread has freed would still count against the cap.
+        environment["MALLOC_ARENA_MAX"] = "1"
         # A session of its own keeps a terminal's Ctrl-C away, even before the worker has set its handlers.
         return cls(
             await asyncio.create_subprocess_exec(

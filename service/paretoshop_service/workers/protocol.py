@@ -39,6 +39,12 @@ class Interrupt(Message, frozen=True):
     """Asks for the running task's best schedule so far."""
 
 
+class Grant(Message, frozen=True):
+    """How many threads the running task may use from now on. Each task begins with one."""
+
+    threads: int
+
+
 class Compiling(Message, frozen=True):
     """The kernels are not cached, so `Ready` will take a while."""
 
@@ -53,6 +59,17 @@ class Started(Message, frozen=True):
     request_id: str
     budget_seconds: float
     schema_version: int = 1
+
+
+class Searching(Message, frozen=True):
+    """How many threads the task runs now, and the most that it could use."""
+
+    threads: int
+    most_threads: int
+
+
+class Stopped(Message, frozen=True):
+    """In place of an answer: the task was interrupted before it had a schedule."""
 
 
 class _Front(msgspec.Struct):
@@ -106,8 +123,8 @@ class Bug(Message, frozen=True):
 
 
 Work = Task | Replan
-Order = Work | Interrupt
-Report = Compiling | Ready | Started | BestSoFar | Bug | Answer
+Order = Work | Interrupt | Grant
+Report = Compiling | Ready | Started | Searching | BestSoFar | Bug | Answer | Stopped
 ORDERS: msgspec.msgpack.Decoder[Order] = msgspec.msgpack.Decoder(Order)
 REPORTS: msgspec.msgpack.Decoder[Report] = msgspec.msgpack.Decoder(Report)
 

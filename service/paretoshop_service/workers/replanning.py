@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from paretoshop.search.cores import Cores
 from paretoshop.situation import Situation
 from paretoshop_schemas import Plan, Request, Result, encode
 from paretoshop_service.live.replan import Finisher, replan
@@ -18,7 +19,7 @@ FREE_WAIT_SECONDS = 0.4
 LEAST_BUDGET_SECONDS = 0.3
 
 
-def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool]) -> Answer:
+def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool], cores: Cores) -> Answer:
     began, state, warnings = time.monotonic(), decode_state(task.value), list[str]()
     definition = state.facts.definition
     whole = allowed_budget(definition.budget_seconds, task.max_budget_seconds, warnings)
@@ -34,7 +35,7 @@ def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool
         deadline = max(began + budget, time.monotonic() + min(budget, LEAST_BUDGET_SECONDS) / 2)
         report(Started(definition.shop_id, round(deadline - began, 3)))
         return solve_by(
-            request, deadline, should_stop, lambda best: report(BestSoFar(as_answer(*finish(best)))), situation
+            request, deadline, should_stop, cores, lambda best: report(BestSoFar(as_answer(*finish(best)))), situation
         )
 
-    return as_answer(*replan(state, solve))
+    return as_answer(*replan(state, solve, should_stop))

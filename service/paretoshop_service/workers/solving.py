@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
+from paretoshop.search.cores import Cores
 from paretoshop.situation import Situation
 from paretoshop.solving.run import Controls, Progress, run
 from paretoshop_schemas import Request, Result
@@ -29,6 +30,7 @@ def solve_by(
     request: Request,
     deadline: float,
     should_stop: Callable[[], bool],
+    cores: Cores,
     save: Callable[[Result], None],
     situation: Situation | None = None,
 ) -> Result:
@@ -49,6 +51,5 @@ def solve_by(
             saved, next_save = progress.best, began + pause
 
     left = max(deadline - time.monotonic(), LEAST_BUDGET_SECONDS)
-    return run(
-        replace(request, budget_seconds=left), Controls(on_progress=on_progress, should_stop=should_stop), situation
-    )
+    controls = Controls(on_progress=on_progress, should_stop=should_stop, cores=cores)
+    return run(replace(request, budget_seconds=left), controls, situation)

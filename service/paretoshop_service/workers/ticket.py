@@ -10,7 +10,18 @@ from paretoshop_schemas.codec.versions import version_in
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.workers.deadline import Deadline, deadline_in
 from paretoshop_service.workers.process import WorkerGoneError, WorkerProcess
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Bug, Interrupt, Started, Task, Work
+from paretoshop_service.workers.protocol import (
+    Answer,
+    BestSoFar,
+    Bug,
+    Grant,
+    Interrupt,
+    Searching,
+    Started,
+    Stopped,
+    Task,
+    Work,
+)
 
 MOST_ATTEMPTS = 3
 # How long a worker may be overdue. Reading and verifying cannot be cut short, and take time in step with the size.
@@ -33,6 +44,12 @@ class Ticket:
         self._best: Answer | None = None
         self._running: tuple[WorkerProcess, Deadline] | None = None
         self._last_moment = math.inf
+        self.threads = self.most_threads = self._granted = 1  # The first two are as the worker last reported.
+
+    def grant(self, threads: int) -> None:
+        if self._running and threads != self._granted:
+            self._granted = threads
+            self._running[0].send(Grant(threads))
 
     def interrupt(self, within_seconds: float = math.inf) -> None:
         """Has the worker return its best so far. There will be no further attempt."""
@@ -42,34 +59,49 @@ class Ticket:
             worker.send(Interrupt())
             deadline.move_to(min(self._last_moment, deadline.when))
 
-    async def attempt(self, worker: WorkerProcess) -> str | None:
-        """Gives the cause if the worker is lost. If `answer` is still open then, the task wants another worker."""
+    async def attempt(self, worker: WorkerProcess, on_demand: Callable[[], None]) -> str | None:
+        """Gives the cause if the worker is lost. If `answer` is still open then, the task wants another worker.
+
+        `on_demand` is called when `most_threads` changes.
+        """
         self.attempts += 1
         task = self._make_task()
         self._grace = GRACE_SECONDS + GRACE_SECONDS_PER_MB * len(task.value or b"") / 2**20
         try:
             async with deadline_in(READING_GRACES * self._grace) as deadline:
                 self._running = worker, deadline
-                answer = await self._follow(worker, task, deadline)
+                answer = await self._follow(worker, task, deadline, on_demand)
         except WorkerGoneError as ending:
             return self._note_loss(worker, task, ending.code, str(ending))
         except TimeoutError:
             return self._note_loss(worker, task, "worker_hung", f"was {self._grace:.0f} s overdue and was stopped")
         finally:
             self._running = None
-        self._settle(self._best if self._best and answer.status == "failed" else answer)
+            self.threads = self.most_threads = self._granted = 1
+        if isinstance(answer, Stopped):
+            log.info("stopped before a first schedule; left unanswered", request_id=self._request_id)
+            self.answer.cancel()
+        else:
+            self._settle(self._best if self._best and answer.status == "failed" else answer)
         return None
 
-    async def _follow(self, worker: WorkerProcess, task: Work, deadline: Deadline) -> Answer:
+    async def _follow(
+        self, worker: WorkerProcess, task: Work, deadline: Deadline, on_demand: Callable[[], None]
+    ) -> Answer | Stopped:
         clock = asyncio.get_running_loop().time
         began = clock()
         worker.send(task)
-        while not isinstance(report := await worker.receive(), Answer):
+        while not isinstance(report := await worker.receive(), Answer | Stopped):
             if isinstance(report, Started):
                 self._request_id, self._version = report.request_id, report.schema_version
                 event, name = ("solving", "request_id") if isinstance(task, Task) else ("replanning", "shop_id")
                 log.info(event, **{name: report.request_id}, budget_seconds=report.budget_seconds, pid=worker.pid)
                 deadline.move_to(min(self._last_moment, max(clock(), began + report.budget_seconds) + self._grace))
+            elif isinstance(report, Searching):
+                self.threads = report.threads
+                if report.most_threads != self.most_threads:
+                    self.most_threads = report.most_threads
+                    on_demand()
             elif isinstance(report, BestSoFar):
                 self._best = report.answer
                 log.debug("best so far saved", request_id=self._request_id)

@@ -19,7 +19,7 @@ from paretoshop.readers import request_from
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.schedules import load_schedules
 from paretoshop.verify.claims import check
-from tests.service.support import PARETOSHOP, quick_request, run_cli, slow_request
+from tests.service.support import PARETOSHOP, overbooked_request, quick_request, run_cli, slow_request
 from tests.solver.tiny import job, shop, solved, step, windows
 
 CLOCK = {"origin": "2026-03-02T06:00:00+01:00", "unit": "hour"}
@@ -41,6 +41,22 @@ def test_on_a_terminal_the_best_so_far_is_shown_and_ctrl_c_returns_it(tmp_path):
 
     assert (solving.returncode, result["solve"]["stopped_by"]) == (0, "interrupted")
     assert len(result["chosen"]["operations"]) == 900
+
+
+def test_ctrl_c_before_a_first_schedule_is_a_failure_and_no_verdict_on_the_pins(tmp_path):
+    (tmp_path / "pins.json").write_text(json.dumps(overbooked_request("pins", budget_seconds=30)))
+    ours, theirs = pty.openpty()
+    command, environment = [*PARETOSHOP, "solve", tmp_path / "pins.json", "--json"], os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=environment) as solving:
+        os.close(theirs)
+        shown = b""
+        while b"looking for a first schedule" not in shown:
+            shown += os.read(ours, 4096)
+        solving.send_signal(signal.SIGINT)
+        result = json.load(solving.stdout)
+    os.close(ours)
+
+    assert (solving.returncode, result["status"], result["error"]["code"]) == (1, "failed", "interrupted")
 
 
 def test_in_a_pipe_the_table_is_plain_and_marks_the_chosen_row_and_its_gap():

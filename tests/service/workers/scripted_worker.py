@@ -7,10 +7,10 @@ from pathlib import Path
 
 from paretoshop_schemas import failed
 from paretoshop_service.workers.child import work
-from paretoshop_service.workers.protocol import Answer, BestSoFar, Started
+from paretoshop_service.workers.protocol import Answer, BestSoFar, Searching, Started, Stopped
 
 
-def behave(task, report, should_stop):
+def behave(task, report, should_stop, granted_threads):
     script = task.value.decode()
     if script.endswith("crash unnamed"):
         os._exit(3)
@@ -36,6 +36,18 @@ def behave(task, report, should_stop):
         case "until stopped":
             while not should_stop():
                 time.sleep(0.005)
+        case "borrow":
+            while not should_stop():
+                report(Searching(granted_threads(), 99))
+                time.sleep(0.005)
+        case "offer":
+            report(Searching(1, 99))
+        case "count threads":
+            return Answer.of(failed("done", str(granted_threads()), script))
+        case "find nothing":
+            while not should_stop():
+                time.sleep(0.005)
+            return Stopped()
     return Answer.of(failed("stopped" if should_stop() else "done", str(os.getpid()), script))
 
 

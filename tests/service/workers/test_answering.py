@@ -4,9 +4,9 @@ import pytest
 
 from paretoshop_schemas.codec import validation
 from paretoshop_service.workers.answering import answer
-from paretoshop_service.workers.protocol import Task
+from paretoshop_service.workers.protocol import Searching, Stopped, Task
 from tests.schemas.workshop import CRATE, changed
-from tests.service.support import quick_request
+from tests.service.support import overbooked_request, quick_request, slow_request
 
 
 def test_a_bug_in_the_solver_is_a_failed_result_whose_traceback_stays_in_the_log(monkeypatch):
@@ -41,6 +41,16 @@ def test_every_result_repeats_the_version_of_its_request(version, duration, sabo
     result = json.loads(answer(Task(request, 10), lambda _: None, lambda: True).result)
 
     assert (result["schema_version"], result.get("error", {}).get("code")) == (version, code)
+
+
+def test_a_request_that_is_stopped_before_its_first_schedule_gets_no_answer():
+    assert answer(Task(json.dumps(overbooked_request("r1")).encode(), 20), lambda _: None, lambda: True) == Stopped()
+
+
+def test_a_request_that_must_repeat_asks_for_no_cores():
+    reports, request = [], slow_request("r1") | {"max_evaluations": 50}
+    assert answer(Task(json.dumps(request).encode(), 20), reports.append, lambda: False, lambda: 4).status == "ok"
+    assert not any(isinstance(report, Searching) for report in reports)
 
 
 def test_a_request_is_validated_once(monkeypatch):

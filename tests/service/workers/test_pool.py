@@ -16,15 +16,18 @@ from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.service import until
 from paretoshop_service.workers.pool import WorkerPool
 from paretoshop_service.workers.protocol import Replan, Task
+from paretoshop_service.workers.ticket import Ticket
 from tests.service.support import PATIENCE_SECONDS, eventually, has_ended
 
 SCRIPTED = [sys.executable, str(Path(__file__).with_name("scripted_worker.py"))]
 
 
 class Bench:
-    def __init__(self, size, command=SCRIPTED):
+    def __init__(self, size, command=SCRIPTED, **settings):
         self.metrics, self.compiles = Metrics(), []
-        self.pool = WorkerPool(Settings(workers=size), self.metrics, lambda: self.compiles.append(1), command)
+        self.pool = WorkerPool(
+            Settings(workers=size, **settings), self.metrics, lambda: self.compiles.append(1), command
+        )
 
     def submit(self, script):
         return self.pool.submit(Task(script.encode(), 600), time.time())
@@ -35,10 +38,13 @@ class Bench:
     async def busy(self, count):
         await until(lambda: self.metrics.registry.get_sample_value("paretoshop_busy_workers") == count)
 
+    async def lent(self, count):
+        await until(lambda: self.metrics.registry.get_sample_value("paretoshop_lent_cores") == count)
+
 
 @contextlib.asynccontextmanager
-async def running(size):
-    bench = Bench(size)
+async def running(size, **settings):
+    bench = Bench(size, **settings)
     async with asyncio.timeout(PATIENCE_SECONDS), asyncio.TaskGroup() as group:
         task = group.create_task(bench.pool.run())
         yield bench
@@ -179,6 +185,45 @@ async def test_draining_stops_running_tasks_and_cancels_the_others():
         assert waiting.cancelled()
         assert bench.submit("late").cancelled()
     assert has_ended(int(answer.error.message))
+
+
+async def test_a_task_that_is_stopped_with_no_schedule_stays_unanswered_and_its_worker_lives():
+    async with running(1) as bench:
+        begun = bench.submit("find nothing")
+        await bench.busy(1)
+        bench.pool.drain(60)
+        await bench.busy(0)
+        assert (begun.cancelled(), bench.pool.up) == (True, 1)
+
+
+async def test_idle_cores_are_lent_within_the_quota_and_taken_back_for_other_work(monkeypatch):
+    monkeypatch.setattr("paretoshop_service.workers.pool.usable_cpus", lambda: 3)
+    async with running(4) as bench:
+        await until(lambda: bench.pool.up == 4)
+        borrower = bench.replan("borrow")
+        await bench.lent(2)
+        first = bench.submit("until stopped")
+        await bench.lent(1)
+        second = bench.submit("until stopped")
+        await bench.lent(0)
+        first.cancel()
+        second.cancel()
+        await bench.lent(2)
+        borrower.cancel()
+        await bench.busy(0)
+        answers = await asyncio.gather(*(bench.submit("count threads") for _ in range(4)))
+        assert [answer.error.message for answer in answers] == ["1"] * 4
+
+
+@pytest.mark.parametrize("lend_cores", [True, False])
+async def test_lending_can_be_switched_off(lend_cores, monkeypatch):
+    monkeypatch.setattr("paretoshop_service.workers.pool.usable_cpus", lambda: 2)
+    grants = []
+    monkeypatch.setattr(Ticket, "grant", lambda _, threads: grants.append(threads))
+    async with running(2, lend_cores=lend_cores) as bench:
+        await until(lambda: bench.pool.up == 2)
+        await bench.submit("offer")
+        assert (2 in grants) == lend_cores
 
 
 async def test_a_worker_that_cannot_start_is_an_error_and_not_a_loop():

@@ -55,6 +55,7 @@ OPTIONS = {
     "create_topics": _option("Create missing topics, or wait for them."),
     "partitions": _option("Partitions of a topic that is created.", min=1, max=10_000),
     "workers": _option("Solves at once.", min=1, max=MOST_WORKERS, show_default="one per usable CPU"),
+    "lend_cores": _option("Let running solves search on the cores of idle workers."),
     "worker_memory_mb": _option("A worker that needs more MiB is replaced.", min=256, max=2**24),
     "max_budget_seconds": _option("A longer budget is cut to this, with a warning.", callback=positive_seconds),
     "shutdown_seconds": _option("The longest that a stop takes.", max=86_400, callback=positive_seconds),
