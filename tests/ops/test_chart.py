@@ -95,6 +95,10 @@ def test_workers_follow_the_cpu_and_their_cap_follows_the_memory(values, workers
     assert (variables.get("PARETOSHOP_WORKERS"), variables.get("PARETOSHOP_WORKER_MEMORY_MB")) == (workers, memory)
 
 
+def test_the_lending_of_cores_can_be_switched_off():
+    assert pod_of(render({"lendCores": False}))[2]["PARETOSHOP_LEND_CORES"] == "false"
+
+
 def test_the_optional_resources_fit_the_deployment():
     resources = render(VALUE_SETS["everything"])
     deployment, scaler = resources["Deployment"], resources["ScaledObject"]["spec"]
