@@ -42,8 +42,9 @@ class WorkerProcess:
         # A worker reads what strangers send, so it gets no secret. OpenBLAS would reserve memory for every core.
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PARETOSHOP_")}
         environment |= {MEMORY_VARIABLE: str(memory_mb), "OPENBLAS_NUM_THREADS": "1"}
-        # With a heap for each thread, what a thread has freed would still count against the cap.
+        # glibc would keep a heap and a stack for each thread that has ended, and both count against the cap.
         environment["MALLOC_ARENA_MAX"] = "1"
+        environment.setdefault("GLIBC_TUNABLES", "glibc.pthread.stack_cache_size=0")
         # A session of its own keeps a terminal's Ctrl-C away, even before the worker has set its handlers.
         return cls(
             await asyncio.create_subprocess_exec(

@@ -9,7 +9,7 @@ from paretoshop.search.workspace import Steps, Workspace
 
 SLICES_BETWEEN_EXCHANGES = 32
 MOST_SHARE_OF_SPARE_MEMORY = 0.5  # The rest is for the caller, who also writes the results so far.
-GRAPHS_PER_THREAD, OTHER_BYTES_PER_THREAD = 24, 4 * 2**20  # Generous: each engine has graphs and tables like them.
+GRAPHS_PER_THREAD, OTHER_BYTES_PER_THREAD = 24, 8 * 2**20  # Generous: each engine has graphs and tables like them.
 
 Search = Callable[[Workspace, int], Steps]  # the number is the thread's
 

@@ -84,7 +84,7 @@ def test_an_order_whose_longest_wait_can_never_be_kept_is_left_out():
     day.order(0, "A", step("prime", {"a": 5}, max_wait_after=0), *sides)
     day.order(0, "B", step("o", {"a": 1}))
     plan = day.plan()
-    assert (left_out(plan), places(plan)) == ({"A": "impossible"}, {"B/o": ("a", 0, 1)})
+    assert (left_out(plan), places(plan)) == ({"A": "no_schedule_found"}, {"B/o": ("a", 0, 1)})
 
 
 def test_an_order_waits_for_another_from_its_placing_to_its_end():

@@ -121,7 +121,7 @@ def test_a_caller_that_runs_out_of_memory_goes_on_alone(space):
     assert alone == [(1, 1)]
 
 
-@pytest.mark.parametrize(("spare_mb", "most"), [(4, None), (20, 3), (2000, 8)])
+@pytest.mark.parametrize(("spare_mb", "most"), [(4, None), (40, 3), (2000, 8)])
 def test_no_more_cores_are_asked_for_than_there_is_memory_for(space, spare_mb, most):
     cores, uses = Lender(1, spare_mb * 2**20), []
     search_in_threads(space, idle, lambda steps: uses.append(next(steps) or cores.use), cores)
