@@ -2,13 +2,16 @@ import argparse
 from pathlib import Path
 
 import paretoshop
-from benchmarks import quality, release, scale
+from benchmarks import quality, release, scale, sets
 from benchmarks.library import Library
 from benchmarks.runs import Runner
 
 SUITES = {
     suite.__name__: suite
     for suite in (
+        sets.real_sets,
+        sets.disguised_makespan,
+        sets.pins,
         quality.makespan,
         quality.exact_fronts,
         quality.hypervolume,
@@ -18,6 +21,7 @@ SUITES = {
         quality.ablation,
         scale.growth,
         scale.overshoot,
+        release.release_real_shops,
         release.replanning_front,
         release.release_speed,
         release.release_schedules,
@@ -31,6 +35,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES), help="the suites to run")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-scale", type=float, default=1.0, help="multiplies every budget, for a quick look")
+    parser.add_argument("--skip-cp-sat", action="store_true", help="leave out the slowest peer, which then finds none")
     parser.add_argument("--checker", type=Path, help="a script whose check(request, result) lists a result's faults")
     parser.add_argument("--out", type=Path, default=Path("build/benchmarks"), help="where the tables and the plot go")
     arguments = parser.parse_args()
@@ -40,7 +45,7 @@ def main() -> None:
         parser.error(f"{arguments.folder} holds no .fjs files")
     arguments.out.mkdir(parents=True, exist_ok=True)
     paretoshop.warm_up(lambda: print("Compiling the solver."))
-    runner = Runner(arguments.seeds, arguments.time_scale, arguments.checker)
+    runner = Runner(arguments.seeds, arguments.time_scale, arguments.checker, arguments.skip_cp_sat)
     for name in arguments.only:
         text = SUITES[name](runner, library, arguments.out)
         (arguments.out / f"{name}.md").write_text(text)

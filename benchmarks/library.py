@@ -3,12 +3,20 @@
 import csv
 import json
 from pathlib import Path
+from typing import NamedTuple
 
 import paretoshop
 
 
+class RequestSet(NamedTuple):
+    objective: str
+    best_known: dict[Path, float]
+
+
 class Library:
-    """Any folder of `.fjs` files. It may hold `best_known.csv`, `exact_fronts.json` and a subfolder `large`."""
+    """Any folder of `.fjs` files. It may hold `best_known.csv`, `exact_fronts.json`, a subfolder `large`,
+    and `requests/SET/NAME.json` with `requests/best_known.csv`.
+    """
 
     def __init__(self, folder: Path) -> None:
         files = [path for path in sorted(folder.rglob("*.fjs")) if _is_readable(path)]
@@ -21,9 +29,18 @@ class Library:
         fronts = folder / "exact_fronts.json"
         exact = json.loads(fronts.read_text()) if fronts.exists() else {}
         self.exact_fronts = {self.files[name]: set(map(tuple, front)) for name, front in exact.items()}
+        self.sets = _sets_in(folder / "requests")
 
     def named(self, prefix: str) -> list[Path]:
         return [path for name, path in self.files.items() if name.startswith(prefix)]
+
+
+def _sets_in(folder: Path) -> dict[str, RequestSet]:
+    known, sets = folder / "best_known.csv", {}
+    for row in csv.DictReader(known.read_text().splitlines() if known.exists() else []):
+        members = sets.setdefault(row["set"], RequestSet(row["objective"], {})).best_known
+        members[folder / row["set"] / f"{row['instance']}.json"] = float(row["best"])
+    return sets
 
 
 def _is_readable(path: Path) -> bool:

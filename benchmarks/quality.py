@@ -20,21 +20,21 @@ def _means(rows: list[list[Outcome]]) -> np.ndarray:
     return np.array([fmean(outcome.value for outcome in row) for row in rows])
 
 
-def _core_references(runner: Runner, library: Library) -> np.ndarray:
+def core_references(runner: Runner, library: Library) -> np.ndarray:
     """The best known makespans; where the folder gives none, our lower bounds."""
     quick = runner.by_seed(library.core, 0.1, objectives=MAKESPAN)
     return np.array([library.best_known.get(path, row[0].bound) for path, row in zip(library.core, quick, strict=True)])
 
 
 def makespan(runner: Runner, library: Library, out: Path) -> str:
-    core, references = library.core, _core_references(runner, library)
+    core, references = library.core, core_references(runner, library)
 
     def means(seconds: float, objectives: tuple[str, ...] | None = MAKESPAN, **settings: object) -> np.ndarray:
         return _means(runner.by_seed(core, seconds, objectives=objectives, **settings))
 
     def gap(values: np.ndarray) -> float:
         """Over the instances on which a schedule was found."""
-        return float(np.mean((values / references - 1)[np.isfinite(values)]))
+        return fmean((values / references - 1)[np.isfinite(values)].tolist() or [math.nan])
 
     swarm = {
         seconds: np.array(
@@ -63,12 +63,13 @@ def makespan(runner: Runner, library: Library, out: Path) -> str:
         "tplpso, one core": {seconds: gap(values) for seconds, values in swarm.items()},
         f"PyJobShop on CP-SAT, all cores ({np.isfinite(peer).sum()} of {len(core)} instances)": {10: gap(peer)},
     }
+    curves = {label: curve for label, curve in curves.items() if not math.isnan(curve[10])}
     plot_quality(curves, out / "quality-over-time.png")
     return table(["Instance", "Best known", *columns], rows)
 
 
 def threads(runner: Runner, library: Library, out: Path) -> str:
-    references = _core_references(runner, library)
+    references = core_references(runner, library)
 
     def gap(seconds: float, count: int) -> str:
         values = _means(runner.by_seed(library.core, seconds, objectives=MAKESPAN, threads=count))
@@ -127,8 +128,12 @@ def large(runner: Runner, library: Library, out: Path) -> str:
     return table(["Instance", "Lower bound", "First schedule", "10 s", "Gap to the bound", "CP-SAT, 10 s"], rows)
 
 
+def real_shop_sources(runner: Runner) -> list[tuple[str, int, int]]:
+    return [("real", size, seed) for size in (300, 2000) for seed in runner.seeds]
+
+
 def real_shops(runner: Runner, library: Library, out: Path) -> str:
-    sources = [("real", size, seed) for size in (300, 2000) for seed in runner.seeds]
+    sources = real_shop_sources(runner)
     ours = runner.outcomes(Run(source, 10, source[2]) for source in sources)
     peers = runner.outcomes(Run(source, 10, source[2], TARDINESS, "cp-sat") for source in sources)
     rows = []
@@ -141,7 +146,7 @@ def real_shops(runner: Runner, library: Library, out: Path) -> str:
 
 
 def ablation(runner: Runner, library: Library, out: Path) -> str:
-    references = _core_references(runner, library)
+    references = core_references(runner, library)
     shops = [("real", size, seed) for size in (300, 2000) for seed in (1, 2)]
 
     def gap(part: str | None, seconds: float = 1) -> str:

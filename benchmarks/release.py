@@ -9,11 +9,12 @@ import sys
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import fmean, geometric_mean, median
 
 import msgspec
 
 from benchmarks.library import Library
+from benchmarks.quality import real_shop_sources
 from benchmarks.report import table
 from benchmarks.runs import Runner, Source, instance_of
 from benchmarks.shops import disturbed, real_shop
@@ -60,6 +61,18 @@ def release_speed(runner: Runner, library: Library, out: Path) -> str:
             ratios.append(median(current / released for released, current in paces))
     row = [f"{ratio:.0%}" for ratio in (geometric_mean(ratios), min(ratios), max(ratios))]
     return table([f"Evaluations a second, over {RELEASE}'s", "Mean", "Lowest", "Highest"], [["makespan", *row]])
+
+
+def release_real_shops(runner: Runner, library: Library, out: Path) -> str:
+    """Tardiness after 10 s."""
+    rows, ratios, settings = [], [], {"objectives": ["total_tardiness"], "budget_seconds": 10 * runner.time_scale}
+    with both_solvers() as solvers:
+        for _, size, seed in real_shop_sources(runner):
+            request = request_for(("real", size, seed), seed=seed, **settings)
+            released, current = (float(solve(request)["chosen"]["objectives"]["total_tardiness"]) for solve in solvers)
+            ratios.append(current / released)
+            rows.append([f"{size:,} operations, seed {seed}", released, current, f"{ratios[-1]:.2f}"])
+    return table(["Shop", RELEASE, "Today", "Ratio"], [*rows, ["Mean", "", "", f"{fmean(ratios):.2f}"]])
 
 
 def replanning_front(runner: Runner, library: Library, out: Path) -> str:

@@ -36,6 +36,7 @@ class Run(NamedTuple):
     threads: int = 1
     max_alternatives: int = 10
     without: str | None = None  # see `ablation`
+    may_refuse: bool = False  # then a refusal is an infinite value, not an error
 
 
 class Outcome(NamedTuple):
@@ -54,7 +55,19 @@ def instance_of(source: Source) -> Instance:
     return paretoshop.read(source).instance if isinstance(source, Path) else GENERATORS[source[0]](*source[1:])
 
 
+NO_SCHEDULE = Outcome([(math.inf,)])
+
+
 def execute(run: Run, checker: Path | None) -> Outcome:
+    try:
+        return _execute(run, checker)
+    except paretoshop.InputError:
+        if run.may_refuse:
+            return NO_SCHEDULE
+        raise
+
+
+def _execute(run: Run, checker: Path | None) -> Outcome:
     instance = instance_of(run.source)
     # The peers are imported late, so that they take no memory in a process that measures ours.
     if run.solver == "cp-sat":
@@ -93,13 +106,15 @@ def execute(run: Run, checker: Path | None) -> Outcome:
 
 
 class Runner:
-    def __init__(self, seeds: int, time_scale: float, checker: Path | None) -> None:
+    def __init__(self, seeds: int, time_scale: float, checker: Path | None, skips_cp_sat: bool = False) -> None:
         self.seeds, self.time_scale, self.checker = range(1, seeds + 1), time_scale, checker
+        self.skips_cp_sat = skips_cp_sat
         self._done: dict[Run, Outcome] = {}
 
     def outcomes(self, runs: Iterable[Run], alone: bool = False) -> list[Outcome]:
         """One-core runs go side by side, one on each core, unless `alone`. The others have the machine."""
         runs = list(runs)
+        self._done |= {run: NO_SCHEDULE for run in runs if self.skips_cp_sat and run.solver == "cp-sat"}
         if todo := [run for run in dict.fromkeys(runs) if run not in self._done]:
             alone = alone or any(run.solver == "cp-sat" or run.threads > 1 for run in todo)
             scaled = [run._replace(seconds=run.seconds * self.time_scale) for run in todo]

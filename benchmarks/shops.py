@@ -13,7 +13,9 @@ from paretoshop_schemas import (
     Need,
     Operation,
     Option,
+    Pin,
     Resource,
+    Schedule,
     Setup,
     SetupTable,
     Shift,
@@ -34,6 +36,18 @@ def plain_shop(operations: int, seed: int, machines: int = 50) -> Instance:
 
     jobs = [Job(f"J{job}", [operation(number) for number in range(10)]) for job in range(operations // 10)]
     return Instance([Machine(name) for name in names], jobs)
+
+
+def dated_shop(operations: int, seed: int) -> Instance:
+    """A plain shop of 15 machines, with weights, and with due dates that many jobs must miss."""
+    rng, instance = random.Random(seed), plain_shop(operations, seed, machines=15)
+    works = [sum(min(option.duration for option in step.options) for step in job.operations) for job in instance.jobs]
+    span = sum(works) / len(instance.machines)
+    jobs = [
+        replace(job, due=round(work + rng.uniform(0, 0.5 * span)), weight=rng.choice([1, 1, 2, 4]))
+        for job, work in zip(instance.jobs, works, strict=True)
+    ]
+    return replace(instance, jobs=jobs)
 
 
 def real_shop(operations: int, seed: int) -> Instance:
@@ -105,3 +119,30 @@ def disturbed(instance: Instance, seed: int) -> Instance:
         for number, job in enumerate(rng.sample(instance.jobs, 3))
     ]
     return Instance(machines, [*instance.jobs, *rush])
+
+
+def with_far_window(instance: Instance, makespan: int) -> Instance:
+    """The first machine is down long after any schedule has ended."""
+    first, *others = instance.machines
+    return replace(instance, machines=[replace(first, unavailable=[Window(100 * makespan, 101 * makespan)]), *others])
+
+
+def with_shared_breaks(instance: Instance, makespan: int) -> Instance:
+    """All machines stop for a third of the time, about five times in a good schedule, and all work is resumable."""
+    half_shift = max(1, round(makespan / 11))
+    breaks = [Window((3 * day + 2) * half_shift, (3 * day + 3) * half_shift) for day in range(20)]
+    jobs = [
+        replace(job, operations=[replace(step, resumable=True) for step in job.operations]) for job in instance.jobs
+    ]
+    return replace(instance, machines=[replace(one, unavailable=breaks) for one in instance.machines], jobs=jobs)
+
+
+def pinned(instance: Instance, schedule: Schedule, share: float, seed: int) -> Instance:
+    """A share of the operations, drawn at random, pinned where the schedule has them."""
+    rows = random.Random(seed).sample(schedule.operations, round(share * len(schedule.operations)))
+    pins = {(row.job, row.operation): Pin(row.machine, row.start) for row in rows}
+    jobs = [
+        replace(job, operations=[replace(step, pinned=pins.get((job.id, step.id))) for step in job.operations])
+        for job in instance.jobs
+    ]
+    return replace(instance, jobs=jobs)

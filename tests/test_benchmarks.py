@@ -1,14 +1,21 @@
 """The benchmarks' own parts. No time is measured here."""
 
+import json
+import math
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from benchmarks import ablation, dispatching, shops
+from benchmarks import ablation, dispatching, sets, shops
 from benchmarks.checking import measured
-from tests.solver.tiny import front, solved
+from benchmarks.library import Library
+from benchmarks.runs import Run, Runner, execute
+from paretoshop import InputError
+from paretoshop.readers import request_from
+from tests.solver.tiny import front, having, job, need, pin, setups, shop, solved, step, windows
 
 
 def test_the_dispatching_rules_make_valid_schedules_that_the_solver_beats():
@@ -43,3 +50,46 @@ def test_one_command_compares_with_the_peers(tmp_path):
     subprocess.run([sys.executable, "-m", "benchmarks", tmp_path, *options], cwd=Path(__file__).parents[1], check=True)
     assert "| 7 | 7 | 7 | 7 | 7 |" in (tmp_path / "makespan.md").read_text()
     assert (tmp_path / "quality-over-time.png").exists()
+
+
+def test_cp_sat_keeps_initial_families_crews_forks_and_longest_waits():
+    pytest.importorskip("pyjobshop", reason='the benchmarks need the extra "bench"')
+    from benchmarks.cp_sat import cp_sat
+
+    def best(request, objective="makespan"):
+        return cp_sat(request_from(having(request), "test")[0].instance, objective, 60, seed=1)
+
+    jobs = [job(name, step("o", {"m": 1}, family=name), due=0) for name in "ab"]
+    assert best(shop(*jobs, m={"initial_family": "c", "setups": setups(c_a=5, c_b=3)}), "total_tardiness") == 4 + 5
+    jobs = [job(name, step("o", {name: 2}, needs=[need("crew")])) for name in "abc"]
+    assert best(having(shop(*jobs), resources=[{"id": "crew", "capacity": 2}])) == 4
+    assert best(shop(job("A", step("o", {"m": 1}), step("p", {"m": 2}), step("q", {"n": 3}, after=["o"])))) == 4
+    hurried = job("A", step("o", {"m": 1}, max_wait_after=1), step("p", {"n": 1}))
+    assert best(shop(hurried, m={"unavailable": windows((1, 9))}, n={"unavailable": windows((0, 3))})) == 11
+
+
+def test_disguises_leave_the_best_makespan_the_same_in_working_time():
+    instance = shops.plain_shop(20, seed=1, machines=5)
+    best = front(solved(instance, objectives=["makespan"]))[0][0]
+    for disguise, is_later in ((shops.with_far_window, False), (shops.with_shared_breaks, True)):
+        disguised = disguise(instance, best)
+        makespan = front(solved(disguised, objectives=["makespan"]))[0][0]
+        assert (makespan > best, sets.working_time(makespan, disguised.machines[0].unavailable)) == (is_later, best)
+
+
+def test_a_refusal_counts_as_no_schedule_only_where_it_is_expected(tmp_path):
+    clash = shop(*(job(name, step("o", {"m": 2}, pinned=pin("m", 0))) for name in "ab"))
+    (path := tmp_path / "clash.json").write_text(json.dumps(clash))
+    assert execute(Run(path, 1, 1, may_refuse=True), None).value == math.inf
+    with pytest.raises(InputError):
+        execute(Run(path, 1, 1), None)
+
+
+def test_a_set_is_reported_with_its_gaps_to_the_best_known(tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.runs.processes", ThreadPoolExecutor)  # New processes take seconds to load.
+    (tmp_path / "requests/queues").mkdir(parents=True)
+    queue = shop(*(job(name, step("o", {"m": 2}), due=0) for name in "ab"))
+    (tmp_path / "requests/queues/two.json").write_text(json.dumps(queue))
+    (tmp_path / "requests/best_known.csv").write_text("set,instance,objective,best\nqueues,two,total_tardiness,5\n")
+    text = sets.real_sets(Runner(1, 0.05, None, skips_cp_sat=True), Library(tmp_path), tmp_path)
+    assert "| `queues` | 1 | 20.00% | 20.00% | skipped | " in text
