@@ -94,11 +94,12 @@ class _Dual:
             end = min(size, first + self._stride)
             cost += _cheapest(*shared, self._before, prices, totals, grid.width, first, end)
             yield self.work * (end - first) // size
-        excess = np.full(self.shape, -1.0)
         # A place lies up to a cell later than the end that it stands for, so it may pay for that much of each rise.
-        rises = (prices[:, 1:] > prices[:, :-1]) * ((grid.width - 1) / grid.bucket)
-        excess[:, 1:] -= rises
-        excess[:, :-1] += rises
+        # The first bucket is a rise too: a changeover may reach back before it.
+        rises = np.full(self.shape, (grid.width - 1) / grid.bucket)
+        rises[:, 1:] *= prices[:, 1:] > prices[:, :-1]
+        excess = -1 - rises
+        excess[:, :-1] += rises[:, 1:]
         worth = -float((excess * prices).sum())
         _book(*shared, self._cells, excess)
         bound = cost - worth - ROUNDING * (cost + worth)

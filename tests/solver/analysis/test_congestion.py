@@ -63,8 +63,8 @@ def trial(request, seed, is_whole):
         request = pinned_like(request, result["chosen"], seed)
     model = model_of(request, name)
     alone, bound = raised(model)
-    # Results have three decimals.
-    assert max(bound, on_a_coarse_grid(model, seed)) <= best + 1e-3, request["request_id"]
+    rounding = 1e-3 * (1 + model.tables.jobs["weight"].sum())  # A result's times have three decimals.
+    assert max(bound, on_a_coarse_grid(model, seed)) <= best + rounding, request["request_id"]
     return "the same" if bound == alone else "met" if bound > best - 1e-3 else "raised"
 
 
@@ -108,6 +108,10 @@ EVERY_CHANGEOVER = setups(a_b=1, b_a=1, a_c=1, c_a=1, b_c=1, c_b=1)
 )
 def test_it_counts_what_keeps_a_machine_busy(request_, lowest, best):
     assert lowest <= raised(model_of(request_))[1] <= best
+
+
+def test_wide_cells_allow_for_a_changeover_that_reaches_back_before_the_first_bucket():
+    assert against_the_optimum(1413) == "met"
 
 
 def test_it_counts_the_load_of_an_awaited_job():
