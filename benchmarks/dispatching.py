@@ -32,6 +32,8 @@ def apparent_tardiness_cost(instance: Instance, look_ahead: float, setup_scale: 
     mean = statistics.mean(o.duration for job in instance.jobs for step in job.operations for o in step.options)
 
     def index(candidate: Candidate, now: int) -> float:
+        if not candidate.job.weight:
+            return -math.inf
         slack = max(0, candidate.job.due - now - 2 * candidate.work_left)
         urgency = math.log(candidate.job.weight / candidate.duration) - slack / (look_ahead * mean)
         return urgency - candidate.setup / (setup_scale * mean)

@@ -60,6 +60,7 @@ def test_cp_sat_keeps_initial_families_crews_forks_and_longest_waits():
         return cp_sat(request_from(having(request), "test")[0].instance, objective, 60, seed=1)
 
     jobs = [job(name, step("o", {"m": 1}, family=name), due=0) for name in "ab"]
+    jobs.append(job("weightless", step("o", {"n": 1}), due=0, weight=0))
     assert best(shop(*jobs, m={"initial_family": "c", "setups": setups(c_a=5, c_b=3)}), "total_tardiness") == 4 + 5
     jobs = [job(name, step("o", {name: 2}, needs=[need("crew")])) for name in "abc"]
     assert best(having(shop(*jobs), resources=[{"id": "crew", "capacity": 2}])) == 4
