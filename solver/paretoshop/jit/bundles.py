@@ -54,10 +54,18 @@ class _FieldTypes(_Template):  # type: ignore[misc]
 
 @_numba.unbox(_BundleType)
 def _unbox(kind: _BundleType, value: Any, boxer: Any) -> Any:
-    """The tuple lives in the frame of the call from Python."""
-    fields = boxer.unbox(kind.fields, value)
-    pointer = cgutils.alloca_once_value(boxer.builder, fields.value)
-    return _numba.NativeValue(pointer, is_error=fields.is_error, cleanup=fields.cleanup)
+    """The tuple lives in the frame of the call from Python. Its arrays gave it its type, so need no check."""
+    builder, failed = boxer.builder, cgutils.false_bit
+    pointer = cgutils.alloca_once(builder, boxer.context.get_value_type(kind.fields))
+    for place, field in enumerate(kind.fields.types):
+        item, target = boxer.pyapi.tuple_getitem(value, place), cgutils.gep_inbounds(builder, pointer, 0, place)
+        if isinstance(field, types.Array):
+            boxer.pyapi.numba_array_adaptor(item, builder.bitcast(target, cgutils.voidptr_t))
+        else:
+            number = boxer.unbox(field, item)
+            builder.store(number.value, target)
+            failed = builder.or_(failed, number.is_error)
+    return _numba.NativeValue(pointer, is_error=failed)
 
 
 @imputils.lower_getattr_generic(_BundleType)

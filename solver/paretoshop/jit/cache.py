@@ -12,6 +12,8 @@ import numba
 import platformdirs
 from numba.core import caching
 
+from paretoshop.jit.linking import load_routines, routines_for
+
 PACKAGE = Path(__file__).parents[1]
 # Numba's classes have no type information.
 _Locator: Any = caching.InTreeCacheLocator
@@ -43,7 +45,17 @@ class _KernelLocator(_Locator):  # type: ignore[misc]
 
 
 class _KernelImplementation(_Implementation):  # type: ignore[misc]
+    """An entry holds the routines that its kernel calls, so that it needs no other entry."""
+
     _locator_classes = (_KernelLocator,)
+
+    def reduce(self, compiled: Any) -> Any:
+        return routines_for(compiled.library), super().reduce(compiled)
+
+    def rebuild(self, context: Any, entry: Any) -> Any:
+        routines, kernel = entry
+        load_routines(routines, context.codegen())
+        return super().rebuild(context, kernel)
 
 
 class KernelCache(_Cache):  # type: ignore[misc]

@@ -7,7 +7,8 @@ from typing import Any, TypeVar, cast
 import numba
 
 from paretoshop.jit.cache import KernelCache
-from paretoshop.jit.linking import LinkOnlyCompiler
+from paretoshop.jit.linking import InlineLibrary, KernelLibrary, RoutineLibrary
+from paretoshop.jit.pipeline import compiler_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +18,7 @@ _njit: Any = functools.partial(numba.njit, nogil=True, error_model="numpy", _nrt
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and keeps the machine code on disk."""
-    dispatcher = _njit(function)
+    dispatcher = _njit(pipeline_class=compiler_for(KernelLibrary))(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
@@ -28,13 +29,14 @@ def inline(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Like `inline`, for a function so large or so rarely run that a call costs less than another copy."""
+    """Like `inline`, but compiled once for all callers. For a function that is large or rarely run."""
     return _inner(function, forceinline=False)
 
 
 def _inner(function: Function, forceinline: bool) -> Function:
     """Integer arguments arrive as int64. Numba would else compile anew for each width and each constant."""
-    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=LinkOnlyCompiler)(function)
+    compiler = compiler_for(InlineLibrary if forceinline else RoutineLibrary)
+    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=compiler)(function)
     resolve = dispatcher.get_call_template
 
     def widen(kind: Any) -> Any:

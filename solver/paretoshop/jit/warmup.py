@@ -1,8 +1,9 @@
 """Loads or compiles kernels once in each process, and lets only one process compile at a time."""
 
 import contextlib
+import gc
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import filelock
@@ -11,16 +12,36 @@ from numba.core import event
 from paretoshop.jit.cache import cache_folder
 
 _lock = threading.Lock()
-_ready = threading.Event()
+_done: set[Callable[[], None]] = set()
 
 
-def load_once(call_each_kernel: Callable[[], None], on_compile: Callable[[], None] | None) -> None:
+def load_once(callers: Sequence[Callable[[], None]], on_compile: Callable[[], None] | None) -> None:
+    """Runs those of the functions, each of which calls some kernels, that have not run yet."""
+    if _done.issuperset(callers):  # without waiting for a thread that compiles other kernels
+        return
+    announce = _Announcer(on_compile)
     with _lock:
-        if not _ready.is_set():
-            announce = _Announcer(on_compile)
-            with _one_process_at_a_time(announce), event.install_listener("numba:compile", announce):
-                call_each_kernel()
-            _ready.set()
+        if due := [caller for caller in callers if caller not in _done]:
+            with (
+                _one_process_at_a_time(announce),
+                event.install_listener("numba:compile", announce),
+                _few_collections(),
+            ):
+                for caller in due:
+                    caller()
+            _done.update(due)
+
+
+@contextlib.contextmanager
+def _few_collections() -> Iterator[None]:
+    """Numba makes millions of objects. The full collection that is then due must not fall into a budget."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(50_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+    gc.collect()
 
 
 class _Announcer(event.Listener):

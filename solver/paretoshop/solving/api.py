@@ -9,7 +9,7 @@ import msgspec
 from paretoshop.readers import request_from
 from paretoshop.search.tplpso.engine import SwarmSettings
 from paretoshop.solving.run import Controls, Progress, run
-from paretoshop.solving.warmup import warm_up
+from paretoshop.solving.warmup import warm_up_for
 from paretoshop_schemas import InputError, Instance, Preference, Request, Result
 from paretoshop_schemas.codec.leniency import Conformer
 from paretoshop_schemas.codec.validation import answering, validate, validate_settings
@@ -41,7 +41,7 @@ def solve(
     `on_progress` is called as soon as a schedule exists, then ten times a second. `should_stop` is then asked every
     few milliseconds; once it is true, the best so far is returned. Both run on the caller's thread.
     """
-    warm_up()
+    warm_up_for("hybrid")
     started = time.perf_counter()
     if threads < 1:
         raise InputError("invalid_value", f"threads must be at least 1, but is {threads}", "threads")
@@ -70,6 +70,9 @@ def solve(
         request = _override(request, {name: value for name, value in given.items() if value is not None}, warnings)
         # A mapping was validated as it was read, so that only the arguments are left to check.
         (validate_settings if isinstance(problem, Mapping) else validate)(request)
+    reading_seconds = time.perf_counter() - started
+    warm_up_for(request.algorithm)
+    started = time.perf_counter() - reading_seconds
     result = run(request, Controls(threads, swarm or SwarmSettings(), on_progress, should_stop), started=started)
     result.warnings[:0] = warnings
     return result

@@ -37,25 +37,42 @@ def warm_up(on_compile: Callable[[], None] | None = None) -> None:
 
     The first time on a machine it must be compiled, which takes under a minute. `on_compile` is called before that.
     """
-    load_once(_call_each_kernel, on_compile)
+    load_once([_call_default_kernels, _call_swarm_kernels], on_compile)
 
 
-def _call_each_kernel() -> None:
+def warm_up_for(algorithm: str, on_compile: Callable[[], None] | None = None) -> None:
+    """Like `warm_up`, for only what a solve with this algorithm calls."""
+    load_once([_call_default_kernels, *[_call_swarm_kernels] * (algorithm == "tplpso")], on_compile)
+
+
+def _tiny_shop() -> tuple[Request, Workspace]:
     route = [Operation("o", [Option("m", 1)]), Operation("p", [Option("m", 1)], pinned=Pin("m", 1))]
     instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job("j", route)])
     baseline = Baseline([BaselineOperation("j", "o", "m", 0)])
     request = Request(request_id="warm-up", instance=instance, baseline=baseline)
     model = Model(request, ["makespan", "total_setup"])
-    space = Workspace(model, Selector(model, None), lower_bounds(model), Budget(0, 1, 10**6), np.random.default_rng(0))
+    budget = Budget(0, 1, 10**6)
+    return request, Workspace(model, Selector(model, None), lower_bounds(model), budget, np.random.default_rng(0))
+
+
+def _call_default_kernels() -> None:
+    request, space = _tiny_shop()
     genes, goal_picker = first_schedule(space), GoalPicker(space)
     repair_baseline(space)
-    Writer(request, model, space.selector, space.bounds.values).schedule(genes)
+    Writer(request, space.model, space.selector, space.bounds.values).schedule(genes)
     space.sibling().genes_in(space.graph)
-    goal, swarm = goal_picker.preferred(), tplpso(space, SwarmSettings(particles=2))
+    goal = goal_picker.preferred()
     for steps in (
         RuleFitter(space).run(goal_picker, goal),
         TabuSearch(space).run(goal, genes, 1.0, 1),
         Annealer(space).run(goal, genes, 1.0, 100, 1.0),
-        *[swarm] * 3,
     ):
+        next(steps)
+
+
+def _call_swarm_kernels() -> None:
+    space = _tiny_shop()[1]
+    first_schedule(space)
+    steps = tplpso(space, SwarmSettings(particles=2))
+    for _ in range(3):
         next(steps)
