@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from paretoshop_schemas import Machine, Resource, ScheduledOperation
 from paretoshop_schemas.errors import quote
@@ -16,15 +17,14 @@ def calendar_end_warnings(
 ) -> list[str]:
     owners: list[Machine | Resource] = [*machines, *resources]
     candidates = [one for one in owners if len(one.unavailable) >= FEWEST_WINDOWS and not one.calendar]
-    busy_until: dict[tuple[bool, str], float] = defaultdict(float)
-    for row in rows if candidates else ():
-        for key in ((True, row.machine), *((False, name) for name in row.resources)):
-            busy_until[key] = max(busy_until[key], row.end)
+    by_end = sorted(rows, key=attrgetter("end")) if candidates else []
+    machine_ends = {row.machine: row.end for row in by_end}
+    resource_ends = {name: row.end for row in by_end for name in row.resources}
     passed = []
     for owner in candidates:
         spans = sorted({(timeline.point(window.start), timeline.point(window.end)) for window in owner.unavailable})
         last, is_machine = max(end for _, end in spans), isinstance(owner, Machine)
-        if timeline.point(busy_until[is_machine, owner.id]) > last and _repeats(spans):
+        if timeline.point((machine_ends if is_machine else resource_ends).get(owner.id, 0)) > last and _repeats(spans):
             passed.append((f"{'machine' if is_machine else 'resource'} {quote(owner.id)}", last))
     if not passed:
         return []

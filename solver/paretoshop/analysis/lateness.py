@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +38,9 @@ def late_jobs(
         if not losses or (late_by := tidy(end - due_of(job, model.timeline))) <= 0:
             continue
         lost = losses.of_job(number, late_by / unit)
-        total.update({blame: job.weight * waited for blame, waited in lost.items()})
-        blame, waited = max(lost.items(), key=lambda item: item[1])
+        for blame, waited in lost.items():
+            total[blame] = total.get(blame, 0) + job.weight * waited
+        blame, waited = max(lost.items(), key=itemgetter(1))
         if blame.cause != "own_work" and tidy(waited * unit) > 0:
             found.append(LateJob(job.id, late_by, blame.cause, tidy(waited * unit), *blame[1:]))
         else:
@@ -76,8 +78,9 @@ class _Losses:
             for one in model.numbering.machines
         ]
         self._predecessors, self._ready = waits["predecessor"].tolist(), waits["ready"].tolist()
-        names = ("for_machine", "for_changeovers", "for_downtime", "for_resource", "for_absence", "idle")
-        self._waits = np.stack([waits[name] for name in names], 1).tolist()
+        self._on_machine = [waits[name].tolist() for name in ("for_machine", "for_changeovers", "for_downtime")]
+        self._others = [waits[name].tolist() for name in ("for_resource", "for_absence", "idle")]
+        self._has_others = (waits["for_resource"] | waits["for_absence"] | waits["idle"]).tolist()
         self._waited_for, self._was_pushed = timings["waited_for"].tolist(), (timings["pushed_to"] > 0).tolist()
         self._has_baseline = (operations["baseline_option"] != NO_BASELINE).tolist()
         self._follows_closely = set(model.arcs["target"][model.arcs["overlaps"]].tolist())
@@ -89,8 +92,12 @@ class _Losses:
         while first <= (before := self._predecessors[path[-1]]) < self._model.size:
             path.append(before)
         for operation in reversed(path):
-            for blame, waited in self._of_operation(operation):
-                lost[blame] = lost.get(blame, 0) + waited
+            for kind, blame in enumerate(self._blames[self._machines[operation]]):
+                if waited := self._on_machine[kind][operation]:
+                    lost[blame] = lost.get(blame, 0) + waited
+            if self._has_others[operation]:
+                for blame, waited in self._other_waits(operation):
+                    lost[blame] = lost.get(blame, 0) + waited
         if before < first:
             beginning = Blame("job", awaited_job=numbering.jobs[numbering.job_of[before]].id)
         else:
@@ -99,10 +106,9 @@ class _Losses:
         # A late beginning is to blame only for the lateness that would be left if the job never waited.
         return lost | {beginning: min(self._ready[path[-1]], late_by - sum(lost.values()))}
 
-    def _of_operation(self, operation: int) -> Iterator[tuple[Blame, int]]:
-        *on_machine, for_resource, for_absence, idle = self._waits[operation]
+    def _other_waits(self, operation: int) -> Iterator[tuple[Blame, int]]:
+        for_resource, for_absence, idle = (column[operation] for column in self._others)
         blames, resources = self._blames[self._machines[operation]], self._model.numbering.resources
-        yield from zip(blames, on_machine, strict=True)
         if for_resource:
             yield Blame("resource", resource=resources[self._waited_for[operation]].id), for_resource
         if for_absence:

@@ -25,10 +25,16 @@ class Numbering:
         self.machines, self.resources = instance.machines, instance.resources
         self.machine_numbers = {machine.id: number for number, machine in enumerate(self.machines)}
         self.resource_numbers = {resource.id: number for number, resource in enumerate(self.resources)}
-        self.job_places = np.array(_order_of(instance.jobs), np.int64)
+        self.has_awaited_jobs = any(job.waits_for for job in instance.jobs) or any(
+            True for job in instance.jobs for step in job.operations if step.waits_for
+        )
+        self.job_places = np.array(
+            _order_of(instance.jobs) if self.has_awaited_jobs else range(len(instance.jobs)), np.int64
+        )
         self.jobs = [instance.jobs[place] for place in self.job_places.tolist()]
         milestone = Operation("", [Option(self.machines[0].id, 0)])
-        routes = [_route_of(job, situation) for job in self.jobs]
+        self.chains = [is_chain(job.operations) for job in self.jobs]
+        routes = [_route_of(job, chain, situation) for job, chain in zip(self.jobs, self.chains, strict=True)]
         self.operations = [
             milestone if place == MILESTONE else job.operations[place]
             for job, route in zip(self.jobs, routes, strict=True)
@@ -69,9 +75,9 @@ def _order_of(jobs: list[Job]) -> list[int]:
     return in_topological_order([[places[name] for name in awaited_by(job)] for job in jobs])
 
 
-def _route_of(job: Job, situation: Situation) -> list[int]:
+def _route_of(job: Job, chain: bool, situation: Situation) -> list[int]:
     route, last_operations = list(range(len(job.operations))), 1
-    if not is_chain(job.operations):
+    if not chain:
         predecessors = predecessors_in(job.operations)
         route, last_operations = in_topological_order(predecessors), len(set(route).difference(*predecessors))
     may_run_longer = job.id in situation.job_ends and all(

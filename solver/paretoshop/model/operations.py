@@ -64,6 +64,13 @@ def due_dates(numbering: Numbering, timeline: Timeline, grid: int) -> Floats:
     return np.asarray(np.where(np.isclose(dues, np.rint(dues), rtol=4e-16, atol=1e-9), np.rint(dues), dues))
 
 
+def _durations(numbering: Numbering, options: list[Option], owners: Ints) -> list[Number]:
+    if not [option for option in options if option.duration_per_unit]:
+        return [option.duration or 0 for option in options]
+    quantities = [job.quantity for job in numbering.jobs]
+    return list(map(duration_of, options, map(quantities.__getitem__, numbering.job_of[owners].tolist())))
+
+
 def operation_and_option_rows(
     numbering: Numbering, ticks: Ticks, situation: Situation
 ) -> tuple[Table[OperationRow], Table[OptionRow]]:
@@ -72,9 +79,7 @@ def operation_and_option_rows(
     owners = np.repeat(np.arange(len(steps)), [len(step.options) for step in steps])
     stated = [option for step in steps for option in step.options]
     machines = np.array([numbers[option.machine] for option in stated], np.int64)
-    quantities = [job.quantity for job in numbering.jobs]
-    lots = map(quantities.__getitem__, numbering.job_of[owners].tolist())
-    durations = ticks.spans(list(map(duration_of, stated, lots)), lambda at: numbering.job_name(owners[at]))
+    durations = ticks.spans(_durations(numbering, stated, owners), lambda at: numbering.job_name(owners[at]))
     pinned_to = np.array([numbers[step.pinned.machine] if step.pinned else -1 for step in steps], np.int64)
     kept = (pinned_to[owners] < 0) | (pinned_to[owners] == machines)
 

@@ -8,7 +8,7 @@ from paretoshop.model.numbering import MILESTONE, Numbering
 from paretoshop.model.tables import NEVER, ArcRow, OperationRow, Tables
 from paretoshop.model.ticks import Ticks
 from paretoshop_schemas.codec import limits
-from paretoshop_schemas.routes import awaited_by, is_chain, overlaps, predecessors_in
+from paretoshop_schemas.routes import overlaps, predecessors_in
 
 
 def arc_rows(numbering: Numbering, ticks: Ticks) -> Table[ArcRow]:
@@ -35,7 +35,7 @@ def arc_rows(numbering: Numbering, ticks: Ticks) -> Table[ArcRow]:
 
 
 def _within_jobs(numbering: Numbering) -> tuple[Ints, Ints]:
-    chains = np.array([is_chain(job.operations) for job in numbering.jobs])
+    chains = np.array(numbering.chains)
     in_chains = np.flatnonzero((np.diff(numbering.job_of) == 0) & chains[numbering.job_of[1:]])
     pairs: list[tuple[int, int]] = []
     for job in np.flatnonzero(~chains).tolist():
@@ -53,7 +53,7 @@ def _within_jobs(numbering: Numbering) -> tuple[Ints, Ints]:
 
 def _between_jobs(numbering: Numbering, sources: Ints, targets: Ints) -> list[tuple[int, int]]:
     """From the last operations of a job to the first of one that waits for it, which implies all the other pairs."""
-    if not any(map(awaited_by, numbering.jobs)):
+    if not numbering.has_awaited_jobs:
         return []
     followed = set(sources[numbering.places[targets] != MILESTONE].tolist())
     preceded, jobs = set(targets.tolist()), numbering.job_of.tolist()

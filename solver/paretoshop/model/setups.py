@@ -65,15 +65,13 @@ class _Cells:
         self.size = corner
 
     def give(self, options: Table[OptionRow], families: list[str | None]) -> None:
-        kinds = list(zip(options["machine"].tolist(), families, strict=True))
-        cells = {
-            (machine, family): (
-                self._families.setdefault(family, len(self._families)),
-                *self._by_machine[machine].cell(family),
-            )
-            for machine, family in dict.fromkeys(kinds)
-        }
-        columns = np.array([cells[kind] for kind in kinds], np.int64).reshape(-1, 5).T
+        for family in dict.fromkeys(families):
+            self._families.setdefault(family, len(self._families))
+        names, numbers = list(self._families), np.array([self._families[family] for family in families], np.int64)
+        kinds, places = np.unique(options["machine"].astype(np.int64) * len(names) + numbers, return_inverse=True)
+        pairs = (divmod(kind, len(names)) for kind in kinds.tolist())
+        cells = [(family, *self._by_machine[machine].cell(names[family])) for machine, family in pairs]
+        columns = np.array(cells, np.int64).reshape(-1, 5)[places].T
         for name, column in zip(
             ("family", "setup_row", "setup_column", "setup_from", "setup_to"), columns, strict=True
         ):
@@ -113,8 +111,8 @@ def setup_table(
 
 def stated_setups(times: Ints, options: Table[OptionRow]) -> Ints:
     """The durations of the pairs and the rules, those of 0 left out."""
-    rules = options[options["family"] > 0]
-    durations = np.concatenate([times, np.unique(rules["setup_from"]), np.unique(rules["setup_to"])])
+    has_family = options["family"] > 0
+    durations = np.concatenate([times, *(np.unique(options[name][has_family]) for name in ("setup_from", "setup_to"))])
     return durations[(durations > 0) & (durations < NEVER)]
 
 

@@ -31,6 +31,8 @@ class Ticks:
         ]
 
     def _convert(self, values: Sequence[Moment], convert: Callable[..., int], what: str, owner: Owner) -> Ints:
+        if not any(values):
+            return np.zeros(len(values), np.int64)
         if set(map(type, values)) <= {int}:
             return np.array(values, np.int64) * self.timeline.per_unit
         fine = [at for at, value in enumerate(values) if isinstance(value, float) and not has_three_decimals(value)]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 
@@ -129,7 +130,7 @@ class Writer:
             lower_bounds=bounds,
             warnings=warnings,
             clock=shown_clock(self.request),
-            downtime=downtime_until(self.model, max((row.end for one in front for row in one.operations), default=0)),
+            downtime=downtime_until(self.model, max(max(map(attrgetter("end"), one.operations)) for one in front)),
         )
 
 

@@ -26,7 +26,10 @@ class Hours:
 
     def between(self, start: int, end: int) -> int:
         """The working time from one moment to another."""
-        return end - start - (self._lost_until(end) - self._lost_until(start) if self._closes else 0)
+        following = bisect.bisect_right(self._opens, start)
+        if start <= end and (following == len(self._closes) or end <= self._closes[following]):
+            return end - start
+        return end - start - (self._lost_until(end) - self._lost_until(start))
 
     def closed_within(self, start: int, end: int) -> list[Span]:
         first, last = bisect.bisect_right(self._opens, start), bisect.bisect_left(self._closes, end)

@@ -28,7 +28,7 @@ def order_faults(reading: Reading, runs: Runs) -> Iterator[str]:
             for name in before:
                 if name in own and (fault := _link_fault(reading, own[name], run)):
                     yield fault
-            for name in (*job.waits_for, *operation.waits_for):
+            for name in job.waits_for + operation.waits_for if operation.waits_for else job.waits_for:
                 if (end := end_of(name)) and run.start < end[0] - reading.slack:
                     yield _too_early(reading, run, end[0], f"after {end[1].name}")
         yield from _limit_faults(reading, job, own)

@@ -47,9 +47,9 @@ class Station:
     def setup(self, before: str | None, after: str | None) -> Number:
         if before is None or after is None:
             return 0
-        for pair in (
-            [(before, after)] if before == after else [(before, after), (None, after), (before, None), (None, None)]
-        ):
+        if (stated := self.setups.get((before, after))) is not None or before == after:
+            return stated or 0
+        for pair in ((None, after), (before, None), (None, None)):
             if pair in self.setups:
                 return self.setups[pair]
         return 0

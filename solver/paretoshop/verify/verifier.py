@@ -4,7 +4,7 @@ This is the one deliberate second copy of every rule. It shares only the message
 with the solver, so a fault in the model cannot pass here too.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from operator import attrgetter
 
@@ -28,16 +28,18 @@ class Verification:
         self.objectives: dict[str, Number] = {}
         self._queues: dict[str, list[Run]] = {name: [] for name in reading.stations}
         self._holdings = Holdings(reading)
-        reading.read_hours(self._timeline.point(max((row.end for row in rows), default=0)) + 1)
-        placed = {(row.job, row.operation): row for row in rows}
-        runs = {job.id: self._runs_of(job, placed) for job in reading.jobs}
+        reading.read_hours(self._timeline.point(max(map(attrgetter("end"), rows), default=0)) + 1)
+        placed: dict[str, dict[str, ScheduledOperation]] = defaultdict(dict)
+        for row in rows:
+            placed[row.job][row.operation] = row
+        runs = {job.id: self._runs_of(job, placed[job.id]) for job in reading.jobs}
         jobs = [list(own.values()) for own in runs.values()]
         self.faults += [*order_faults(reading, runs), *self._holdings.faults()]
         expected, found = sum(len(job.operations) for job in reading.jobs), sum(map(len, jobs))
         if not found == expected == len(rows):
             self._check_names(rows)
         self.loads = {
-            name: sum(run.stated for run in self._queues[name]) + station.state.load / self._timeline.per_unit
+            name: sum(map(attrgetter("stated"), self._queues[name])) + station.state.load / self._timeline.per_unit
             for name, station in reading.stations.items()
         }
         self.setups = {name: self._check_machine(name, queue) for name, queue in self._queues.items()}
@@ -52,12 +54,12 @@ class Verification:
                     f"{name_of(*name)} {'is listed twice' if name in known else 'is not in the instance'}"
                 )
 
-    def _runs_of(self, job: Job, placed: dict[tuple[str, str], ScheduledOperation]) -> dict[str, Run]:
+    def _runs_of(self, job: Job, placed: dict[str, ScheduledOperation]) -> dict[str, Run]:
         runs = {}
         for operation in job.operations:
-            row = placed.get((job.id, operation.id))
+            row = placed.get(operation.id)
             for option in operation.options:
-                if row and option.machine == row.machine:
+                if row is not None and option.machine == row.machine:
                     runs[operation.id] = self._run_of(job, operation, option, row)
                     break
             else:
@@ -66,19 +68,17 @@ class Verification:
         return runs
 
     def _run_of(self, job: Job, operation: Operation, option: Option, row: ScheduledOperation) -> Run:
-        stated, scale = (
-            (option.duration or 0) + (option.duration_per_unit or 0) * job.quantity,
-            self._timeline.per_thousandth,
-        )
-        start, end, duration = (
-            round(row.start * 1000) * scale,
-            round(row.end * 1000) * scale,
-            self._timeline.span(stated),
-        )
-        run = Run(job, operation, row.machine, start, end, duration, stated, [self._reading.machine_hours[row.machine]])
-        if duration and (operation.needs or option.needs):
-            self.faults += self._holdings.take(run, [*operation.needs, *option.needs], row.resources)
-        self._check_run(run)
+        stated = (option.duration or 0) + (option.duration_per_unit or 0) * job.quantity
+        scale, hours = self._timeline.per_thousandth, self._reading.machine_hours[row.machine]
+        start, end = round(row.start * 1000) * scale, round(row.end * 1000) * scale
+        duration, needs = self._timeline.span(stated), operation.needs or option.needs
+        run = Run(job, operation, row.machine, start, end, duration, stated, [hours])
+        if duration:
+            self._queues[row.machine].append(run)
+            if needs:
+                self.faults += self._holdings.take(run, [*operation.needs, *option.needs], row.resources)
+        if needs or operation.pinned or not end - start == duration == hours.between(start, end):
+            self._check_run(run)
         return run
 
     def _check_run(self, run: Run) -> None:
@@ -92,8 +92,6 @@ class Verification:
         if pin and (pin.machine != run.machine or abs(self._timeline.point(pin.start) - run.start) > self._slack):
             place = f"on {quote(pin.machine)} at {self._time(self._timeline.point(pin.start))}"
             self._fault(run, f"is not where it is pinned, {place}")
-        if run.duration:
-            self._queues[run.machine].append(run)
 
     def _check_machine(self, name: str, queue: list[Run]) -> float:
         """Returns the machine's changeover time."""
