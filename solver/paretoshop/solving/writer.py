@@ -26,6 +26,7 @@ from paretoshop_schemas.messages.result import Explanation, MachineUse, ShownClo
 from paretoshop_schemas.timeline import parse_timestamp, tidy
 
 WRITING_GRACE_SECONDS = 0.025
+WRITING_MARGIN = 1.3  # The next schedule may take longer than the last, and the result is still to be put together.
 
 
 class InvalidScheduleError(RuntimeError):
@@ -98,7 +99,8 @@ class Writer:
         for member in members:
             # A busy machine may stall us past the deadline. That must not cost alternatives which take next to no work.
             is_cheap = time.thread_time() - began + self._work_per_schedule < WRITING_GRACE_SECONDS
-            if deadline and schedules and not is_cheap and time.perf_counter() + self.seconds_per_schedule > deadline:
+            done_at = time.perf_counter() + WRITING_MARGIN * self.seconds_per_schedule
+            if deadline and schedules and not is_cheap and done_at > deadline:
                 missing = len(members) - len(schedules)
                 warnings.append(f"no time was left to write {missing} more alternatives: raise budget_seconds for them")
                 break
