@@ -137,6 +137,16 @@ def last_in_queue(graph: Graph, machine: int) -> int:
 
 
 @inline
+def option_on(tables: Tables, operation: int, machine: int) -> int:
+    """The operation's option in a machine's queue, or -1."""
+    row = tables.operations[operation]
+    for option in range(signed(row.first_option), signed(row.end_option)):
+        if tables.options[option].machine == machine and tables.options[option].queues:
+            return option
+    return -1
+
+
+@inline
 def link(tables: Tables, graph: Graph, operation: int, option: int, after: int) -> None:
     """Gives an operation its option, and queues it behind `after` unless that is "none"."""
     nodes, node = graph.nodes, graph.nodes[operation]

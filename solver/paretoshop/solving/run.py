@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from paretoshop.analysis.bounds import lower_bounds
+from paretoshop.analysis.congestion import raise_bounds
 from paretoshop.analysis.pin_conflicts import check_pins
 from paretoshop.analysis.refusals import check_operations, no_schedule
 from paretoshop.analysis.wait_conflicts import check_longest_waits
@@ -37,6 +38,7 @@ from paretoshop_schemas.messages.request import Number
 SECONDS_BETWEEN_REPORTS = 0.1
 MOST_RESERVED_SHARE = 0.4
 FEWEST_TRIES_BEFORE_REFUSAL = 10_000
+BOUND_WORK_PER_SECOND, BOUND_WORK_PER_EVALUATION = 4_000_000, 5  # about 2% of the budget
 STEPS_BEFORE_STOPPING = 16  # A few milliseconds often find a first schedule, which is better than stopping with none.
 
 
@@ -121,6 +123,7 @@ class _Run:
         if self.controls.takes_first:
             self.budget.stop("interrupted")
         self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
+        self._raise_bounds()
         if self.request.algorithm == "tplpso":
             self._fly_swarm()
         else:
@@ -138,6 +141,12 @@ class _Run:
                 if self.budget.stopped_by == "interrupted":
                     raise StoppedError
                 raise no_schedule(space.model, search.closest, self.budget.stopped_by == "converged")
+
+    def _raise_bounds(self) -> None:
+        space, cap = self.space, self.request.max_evaluations
+        work = BOUND_WORK_PER_EVALUATION * cap if cap else int(BOUND_WORK_PER_SECOND * self.request.budget_seconds)
+        if not self._is_over():
+            self._drive(raise_bounds(space.model, space.bounds, space.points.min(axis=0), work))
 
     def _fly_swarm(self) -> None:
         """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or hard limits."""
@@ -166,9 +175,9 @@ class _Run:
         budget.reserve = max(one, min(one * count, MOST_RESERVED_SHARE * self.request.budget_seconds))
         if space.admitted != self._admitted:
             self._admitted, self._gained_at = space.admitted, budget.evaluations
-            points, objectives = space.points, space.model.objectives
-            if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
-                budget.stop("converged")
+        points, objectives = space.points, space.model.objectives
+        if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
+            budget.stop("converged")
         patience = self._patience if self._has_schedule else max(self._patience, FEWEST_TRIES_BEFORE_REFUSAL)
         if budget.evaluations > 10 * self._gained_at + patience or not len(space.tables.movable):
             budget.stop("converged")

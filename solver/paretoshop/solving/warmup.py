@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from paretoshop.analysis.bounds import lower_bounds
+from paretoshop.analysis.congestion import raise_bounds
 from paretoshop.jit.warmup import load_once
 from paretoshop.model.model import Model
 from paretoshop.pareto.selection import Selector
@@ -62,6 +63,8 @@ def _call_default_kernels() -> None:
     Writer(request, space.model, space.selector, space.bounds.values).schedule(genes)
     space.sibling().genes_in(space.graph)
     goal = goal_picker.preferred()
+    flowing = Model(request, ["total_flow_time"])
+    list(raise_bounds(flowing, lower_bounds(flowing), space.bounds.values + np.inf, 10**6))
     for steps in (
         RuleFitter(space).run(goal_picker, goal),
         TabuSearch(space).run(goal, genes, 1.0, 1),

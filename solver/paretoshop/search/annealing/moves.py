@@ -6,7 +6,7 @@ from paretoshop.jit.arrays import Floats, signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import NEVER, Tables
-from paretoshop.schedule.graph import Graph, ring
+from paretoshop.schedule.graph import Graph, option_on, ring
 from paretoshop.schedule.timing import place, ready_at
 from paretoshop.search.annealing.order_moves import move_block, overtake, repick
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
@@ -52,16 +52,6 @@ def _place_at(tables: Tables, graph: Graph, operation: int, option: int, time: i
 def _put(tables: Tables, graph: Graph, trial: Trial, operation: int, option: int, time: int, not_before: int) -> bool:
     after = _place_at(tables, graph, operation, option, time)
     return edit(tables, graph, trial, operation, option, after, not_before)
-
-
-@inline
-def _option_on(tables: Tables, operation: int, machine: int) -> int:
-    """The operation's option in a machine's queue, or -1."""
-    row = tables.operations[operation]
-    for option in range(signed(row.first_option), signed(row.end_option)):
-        if tables.options[option].machine == machine and tables.options[option].queues:
-            return option
-    return -1
 
 
 @inline
@@ -120,7 +110,7 @@ def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, 
     partner = after if below(generator, 2) else signed(nodes[after].machine_next)
     if partner >= none or partner == operation:
         return False
-    back, old_start = _option_on(tables, partner, _machine(tables, graph, operation)), graph.timings[operation].start
+    back, old_start = option_on(tables, partner, _machine(tables, graph, operation)), graph.timings[operation].start
     old_prev = signed(node.machine_prev)
     if back < 0 or old_prev == partner or not edit(tables, graph, trial, operation, option, partner, 0):
         return False
@@ -201,7 +191,7 @@ def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator
             return False
         if not whole or following_step >= none or not tables.options[option].queues:
             return True
-        after, operation, option = operation, following_step, _option_on(tables, following_step, machine)
+        after, operation, option = operation, following_step, option_on(tables, following_step, machine)
         if option < 0 or tables.options[nodes[operation].option].family != family:
             return True
 
@@ -229,7 +219,7 @@ def _bridge(tables: Tables, graph: Graph, trial: Trial, generator: Generator, op
     """Puts other work behind a squeezed operation. Either change alone may cost far more than both together."""
     for _ in range(BRIDGE_TRIES if tables.options[graph.nodes[operation].option].queues else 0):
         other = signed(tables.movable[below(generator, len(tables.movable))])
-        option = _option_on(tables, other, _machine(tables, graph, operation))
+        option = option_on(tables, other, _machine(tables, graph, operation))
         if option >= 0 and other != operation:
             return edit(tables, graph, trial, other, option, operation, 0)
     return True
