@@ -22,7 +22,7 @@ from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.cores import Cores
 from paretoshop.search.feasibility import FeasibilitySearch
 from paretoshop.search.hybrid.engine import hybrid
-from paretoshop.search.hybrid.population import Population
+from paretoshop.search.hybrid.population import Populations
 from paretoshop.search.threads import Search, search_in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
@@ -127,8 +127,8 @@ class _Run:
         if self.request.algorithm == "tplpso":
             self._fly_swarm()
         else:
-            population = Population(1)
-            self._search(lambda space, thread: hybrid(space, population, thread), population.note_threads)
+            populations = Populations()
+            self._search(lambda space, thread: hybrid(space, populations, thread), populations.note_threads)
         return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
 
     def _start(self) -> None:

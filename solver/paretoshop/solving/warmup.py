@@ -15,8 +15,11 @@ from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import GoalPicker
+from paretoshop.search.justification.engine import Justifier
+from paretoshop.search.sweep.engine import Sweeper
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
+from paretoshop.search.working_time import WorkingTime
 from paretoshop.search.workspace import Workspace
 from paretoshop.solving.writer import Writer
 from paretoshop_schemas import (
@@ -62,15 +65,17 @@ def _call_default_kernels() -> None:
     repair_baseline(space)
     Writer(request, space.model, space.selector, space.bounds.values).schedule(genes)
     space.sibling().genes_in(space.graph)
-    goal = goal_picker.preferred()
+    goal, clock = goal_picker.preferred(), WorkingTime(space)
     flowing = Model(request, ["total_flow_time"])
     list(raise_bounds(flowing, lower_bounds(flowing), space.bounds.values + np.inf, 10**6))
     for steps in (
         RuleFitter(space).run(goal_picker, goal),
-        TabuSearch(space).run(goal, genes, 1.0, 1),
+        TabuSearch(clock).run(goal, genes, 1.0, 1),
+        Sweeper(clock).run(goal, genes, 1.0, 1),
+        Justifier(space).run(goal, np.zeros(len(genes)), space.model.first_options),
         Annealer(space).run(goal, genes, 1.0, 100, 1.0),
     ):
-        next(steps)
+        next(steps, None)
 
 
 def _call_swarm_kernels() -> None:

@@ -84,9 +84,7 @@ class Annealer:
             cost_function["weight"], TIE_BREAK * model.natural_weights * space.tables.wanted
         )
         if goal.focus in (MAKESPAN, TOTAL_TARDINESS, MAX_TARDINESS, TOTAL_FLOW_TIME):
-            self._slice(cost_function, temperature, 0)  # takes no step, but sets the criticalities
-            criticality = self.trial.probes["criticality"][: model.size].mean() * model.typical_duration
-            temperature *= math.sqrt(max(0.01, criticality))
+            temperature *= self._scale(cost_function)
         temperature *= TEMPERATURE_BY_FOCUS.get(goal.focus, 1)
 
         began, done, cooled = space.budget.share_spent, 0, 0.0
@@ -105,6 +103,16 @@ class Annealer:
             cooled = max(done / work, (space.budget.share_spent - began) / share)
             yield
         self._slice(cost_function, 0.0, min(SLICE_WORK, done // 16))
+
+    def scale(self, goal: Goal, genes: Genes) -> float:
+        """What temperatures are multiplied by, near this schedule: the more jobs a delay reaches, the more it costs."""
+        self.space.evaluate(genes, self.graph)
+        return self._scale(goal.cost_function)
+
+    def _scale(self, cost_function: CostFunction) -> float:
+        model = self.space.model
+        self._slice(cost_function, 0.0, 0)  # takes no step, but sets the criticalities
+        return math.sqrt(max(0.01, self.trial.probes["criticality"][: model.size].mean() * model.typical_duration))
 
     def _slice(self, cost_function: CostFunction, temperature: float, work: int) -> int:
         # The number of late jobs moves in steps, so criticality gives no bound on it.

@@ -7,8 +7,9 @@ from paretoshop.search.construct.partial_replan import PartialReplanner
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import GoalPicker
 from paretoshop.search.hybrid.memetic import MemeticSearch
-from paretoshop.search.hybrid.population import Population
+from paretoshop.search.hybrid.population import Populations
 from paretoshop.search.tabu.engine import TabuSearch
+from paretoshop.search.working_time import WorkingTime
 from paretoshop.search.workspace import Steps, Workspace
 
 MEMETIC_SHARE, MEMETIC_SHARE_NEAR_BASELINE = 0.6, 0.85
@@ -18,30 +19,32 @@ ENDGAME = 0.95  # from this share of the budget on, all work goes into the chose
 TABU_SHARE = 0.9  # of the short searches that either engine could do
 
 
-def hybrid(space: Workspace, population: Population, thread: int) -> Steps:
+def hybrid(space: Workspace, populations: Populations, thread: int) -> Steps:
     goal_picker, rule_fitter, has_front = GoalPicker(space), RuleFitter(space), len(space.model.objectives) > 1
     for objective, offer_start in ((TOTAL_WORKLOAD, least_work_schedule), (TOTAL_SETUP, campaign_schedule)):
         if space.tables.wanted[objective]:
             offer_start(space)
             yield
     yield from rule_fitter.run(goal_picker, goal_picker.preferred())
-    memetic = MemeticSearch(space, goal_picker, rule_fitter, population, ENDGAME if has_front else 1.0).run()
+    clock = WorkingTime(space)
+    memetic = MemeticSearch(clock, goal_picker, rule_fitter, populations, ENDGAME if has_front else 1.0).run()
     if not has_front:
         yield from memetic
     # One long cooling cannot be split between threads, so the first takes as much of the memetic search as it can.
     memetic_share = MEMETIC_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MEMETIC_SHARE
-    explorer, memetic_ahead = _explore(space, goal_picker, rule_fitter), 0.0
+    explorer, memetic_ahead = _explore(clock, goal_picker, rule_fitter), 0.0
     while True:
-        share = min(1.0, max(0.0, memetic_share * population.threads - thread))
+        share = min(1.0, max(0.0, memetic_share * populations.threads - thread))
         work, is_memetic = space.work, share > 0 and memetic_ahead <= 0 and space.budget.share_spent < ENDGAME
         next(memetic if is_memetic else explorer)
         memetic_ahead += (space.work - work) * (is_memetic - share)
         yield
 
 
-def _explore(space: Workspace, goal_picker: GoalPicker, rule_fitter: RuleFitter) -> Steps:
+def _explore(clock: WorkingTime, goal_picker: GoalPicker, rule_fitter: RuleFitter) -> Steps:
     """Lengths, penalties and temperatures are drawn from wide ranges, since what suits differs from shop to shop."""
-    annealer, tabu_search, rng, size = Annealer(space), TabuSearch(space), space.rng, space.model.size
+    space = clock.space
+    annealer, tabu_search, rng, size = Annealer(space), TabuSearch(clock), space.rng, space.model.size
     has_moves = space.tables.wanted[DISRUPTION] and space.selector.baseline is not None
     replanner = PartialReplanner(space, rule_fitter) if has_moves else None
     while True:
@@ -51,7 +54,8 @@ def _explore(space: Workspace, goal_picker: GoalPicker, rule_fitter: RuleFitter)
             yield
         polishes = space.budget.share_spent > ENDGAME or rng.random() < POLISH_SHARE
         goal = (polishes and goal_picker.polish()) or goal_picker.explore()
-        start, effort, suits_tabu = goal_picker.start_for(goal), 16 ** rng.random(), tabu_search.suits(goal)
+        start, effort = goal_picker.start_for(goal), 16 ** rng.random()
+        suits_tabu = tabu_search.suits(goal) and clock.agrees
         if suits_tabu and rng.random() < TABU_SHARE:
             workload_penalty, patience = 1.5 * 3 ** rng.uniform(-1, 1), int(4 * effort * min(size, 100))
             yield from tabu_search.run(goal, start, workload_penalty, patience)

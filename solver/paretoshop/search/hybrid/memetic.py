@@ -5,50 +5,72 @@ import math
 
 import numpy as np
 
-from paretoshop.model.tables import DISRUPTION
+from paretoshop.model.tables import DISRUPTION, MAKESPAN
 from paretoshop.schedule.graph import Genes
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import Goal, GoalPicker
 from paretoshop.search.hybrid.bandit import Bandit
-from paretoshop.search.hybrid.population import Individual, Population
+from paretoshop.search.hybrid.breeding import blend
+from paretoshop.search.hybrid.job_evolution import JobEvolution
+from paretoshop.search.hybrid.population import Individual, Populations
 from paretoshop.search.tabu.engine import TabuSearch
-from paretoshop.search.workspace import Steps, Workspace
+from paretoshop.search.working_time import WorkingTime
+from paretoshop.search.workspace import Steps
 
 WORKLOAD_PENALTIES = (0.3, 1.0, 3.0, 10.0)  # low where the order decides, high where the machines' capacity does
 SMALLEST_POPULATION, LARGEST_POPULATION = 3, 30
 COOLING_WORK = 2000  # per square of the operations
 FIRST_TEMPERATURE, OFFSPRING_TEMPERATURE, LAST_TEMPERATURE = 0.7, 0.5, 0.1
+POLISHING_TEMPERATURE = 0.35
+HEAD_START, HEAD_START_WITH_CHOICES = 0.4, 0.6  # shares of the budget
 
 
 class MemeticSearch:
     """The population grows with the root of the generations that the budget allows. With few, it has one member."""
 
     def __init__(
-        self, space: Workspace, goal_picker: GoalPicker, rule_fitter: RuleFitter, population: Population, until: float
+        self,
+        clock: WorkingTime,
+        goal_picker: GoalPicker,
+        rule_fitter: RuleFitter,
+        populations: Populations,
+        until: float,
     ) -> None:
-        self.space, self.goal_picker, self.rule_fitter, self.population, self.until = (
-            space,
-            goal_picker,
-            rule_fitter,
-            population,
-            until,
-        )
-        self.tabu_search, self.annealer = TabuSearch(space), Annealer(space)
+        self.space = space = clock.space
+        self.clock, self.goal_picker, self.rule_fitter, self.until = clock, goal_picker, rule_fitter, until
+        self.populations, self.population = populations, populations.by_order
+        self.tabu_search, self.annealer = TabuSearch(clock), Annealer(space)
+        self.job_evolution = JobEvolution(clock, goal_picker, self.annealer, populations)
         # Only annealing moves whole batches, so with setups it is one more choice.
         self.bandit = Bandit(len(WORKLOAD_PENALTIES) + space.tables.has_setups, space.rng)
-        self._tabu_work = 0
+        self._tabu_work, self._has_head_start = 0, False
 
     def run(self) -> Steps:
         while True:
             goal, admitted = self.goal_picker.preferred(), self.space.admitted
-            steps = self._tabu_generation(goal) if self.tabu_search.suits(goal) else self._annealing_generation(goal)
-            for turn, _ in enumerate(steps, 1):
+            for turn, _ in enumerate(self._generation(goal), 1):
                 yield
                 if turn % 16 == 0 and admitted != self.space.admitted:
                     admitted = self.space.admitted
                     if self.goal_picker.preferred().focus != goal.focus:  # an objective has met its bound
                         break
+
+    def _generation(self, goal: Goal) -> Steps:
+        """A faster search goes first. If it does not see all that matters in this shop, annealing takes over."""
+        space, until = self.space, self.until
+        if not self.clock.agrees:
+            until *= HEAD_START
+        elif goal.focus != MAKESPAN and (space.model.option_counts > 1).mean() > 0.2:
+            until *= HEAD_START_WITH_CHOICES
+        if space.budget.share_spent <= until:
+            if self.tabu_search.suits(goal):
+                self._has_head_start = True
+                return self._tabu_generation(goal)
+            if self.job_evolution.suits(goal, self._whole_work() * until):
+                self._has_head_start = True
+                return self.job_evolution.run(goal, self._whole_work() * until, until)
+        return self._annealing_generation(goal)
 
     def _tabu_generation(self, goal: Goal) -> Steps:
         space, choice, size_limit = self.space, self.bandit.pick(), self._size_limit(100)
@@ -59,9 +81,15 @@ class MemeticSearch:
         else:
             choice %= len(WORKLOAD_PENALTIES)
             yield from self.tabu_search.run(goal, start, WORKLOAD_PENALTIES[choice], 3000 + 3 * space.model.size)
-            individual, self._tabu_work = Individual(self.tabu_search.graph), space.work - work
+            individual, self._tabu_work = Individual(space.graph), space.work - work
         costs = functools.partial(self.goal_picker.costs, goal)
-        self.bandit.note(choice, bool(costs(individual.values) < np.median(self.population.costs(costs))))
+        self.bandit.note(
+            choice,
+            bool(
+                costs(individual.values)
+                < np.median(costs(self.population.values) if self.population.individuals else np.inf)
+            ),
+        )
         self.population.admit(individual, costs, size_limit, space.budget.share_spent)
 
     def _annealing_generation(self, goal: Goal) -> Steps:
@@ -69,8 +97,10 @@ class MemeticSearch:
         work = COOLING_WORK * space.model.size**2 if size_limit > 1 else math.inf
         if 1 < size_limit <= len(self.population.individuals):
             temperature = OFFSPRING_TEMPERATURE
+        elif self._has_head_start:
+            temperature = POLISHING_TEMPERATURE
         else:  # a longer cooling can afford to melt more, and deadlines make higher barriers
-            length = min(COOLING_WORK, self._whole_work() / self.population.threads / space.model.size**2)
+            length = min(COOLING_WORK, self._whole_work() / self.populations.threads / space.model.size**2)
             temperature = (
                 FIRST_TEMPERATURE * max(0.5, length / 200) ** 0.3 * (2 if space.model.has_deadline.any() else 1)
             )
@@ -84,7 +114,7 @@ class MemeticSearch:
 
     def _whole_work(self) -> float:
         """What all threads will have done by the end of the budget, at the pace so far."""
-        return self.population.threads * self.space.work / max(1e-9, self.space.budget.share_spent)
+        return self.populations.threads * self.space.work / max(1e-9, self.space.budget.share_spent)
 
     def _size_limit(self, generation_work: float) -> int:
         size_limit = math.sqrt(self._whole_work() / generation_work) / self.space.model.size
@@ -94,9 +124,9 @@ class MemeticSearch:
         space, individuals = self.space, len(self.population.individuals)
         if 1 < size_limit <= individuals:
             costs = functools.partial(self.goal_picker.costs, goal)
-            outdone = costs(space.points).min() < self.population.costs(costs).min()
+            outdone = costs(space.points).min() < costs(self.population.values).min()
             if not (outdone and space.rng.random() < 0.2):
-                return self.population.offspring(space)
+                return blend(space, *self.population.parents(space.rng))
         elif 0 < individuals < size_limit and not space.tables.wanted[DISRUPTION]:
             return self.rule_fitter.sample(goal)
         return self.goal_picker.start_for(goal)

@@ -16,17 +16,19 @@ from paretoshop.search.goals import Goal
 from paretoshop.search.tabu.kernel import begin, search
 from paretoshop.search.tabu.memory import new_tabu
 from paretoshop.search.tabu.pricing import REACH
-from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
+from paretoshop.search.working_time import WorkingTime
+from paretoshop.search.workspace import SLICE_WORK, Steps
 
 PRICE_TRUST = 0.6  # how far machine time is valued at the dual prices, and not all alike
 LONGEST_IDLE_SHARE = 0.025  # of the budget; on a large shop this runs out before the patience does
 
 
 class TabuSearch:
-    HANDLES = Feature.SETUPS | Feature.FORKS | Feature.WORK_IN_PROGRESS  # what heads and tails can price
+    HANDLES = Feature.SETUPS | Feature.FORKS | Feature.WORK_IN_PROGRESS | Feature.DOWNTIME
 
-    def __init__(self, space: Workspace) -> None:
-        self.space, self.graph, self.tabu = space, new_graph(space.tables), new_tabu(space.tables)
+    def __init__(self, clock: WorkingTime) -> None:
+        self.clock, self.space = clock, (space := clock.space)
+        self.graph, self.tabu = new_graph(clock.tables), new_tabu(space.tables)
         self.tabu.machine_prices[:] = 1 + PRICE_TRUST * (space.bounds.machine_prices - 1)
         self.tabu.state["look_back"] = REACH * space.model.typical_duration
 
@@ -41,29 +43,30 @@ class TabuSearch:
         )
 
     def run(self, goal: Goal, genes: Genes, workload_penalty: float, patience: int) -> Steps:
-        """Searches until `patience` steps in a row bring nothing better. The graph is then the best that it saw."""
+        """Searches until `patience` steps in a row bring nothing better. The best is then in `space.graph`."""
         space, state, budget = self.space, self.tabu.state, self.space.budget
         genes["not_before"] = 0
-        space.evaluate(genes, self.graph)
+        tables, archive = self.clock.tables, self.clock.fresh_archive()
+        self.clock.confirm(genes)
+        decode(tables, self.graph, genes, 0.0)
         cost_function = self._scaled(goal.cost_function)
         state["workload_penalty"] = workload_penalty
         state["minds_loads"] = (
             cost_function["penalty"][[MAX_WORKLOAD, TOTAL_WORKLOAD]].any()
             or cost_function["weight"][TOTAL_WORKLOAD] > 0
         )
-        begin(space.tables, self.graph, self.tabu, cost_function)
+        begin(tables, self.graph, self.tabu, cost_function)
         idle, improved_at = 0, budget.share_spent
         while idle < patience and budget.share_spent - improved_at < LONGEST_IDLE_SHARE:
             steps = min(patience - idle, budget.evaluations_left)
-            taken = search(
-                space.tables, self.graph, self.tabu, cost_function, space.archive, space.generator, steps, SLICE_WORK
-            )
+            taken = search(tables, self.graph, self.tabu, cost_function, archive, space.generator, steps, SLICE_WORK)
             space.count(taken, int(state["work"][0]))
+            self.clock.confirm_archive()
             idle = int(state["step"][0] - state["improved_at"][0])
             if idle < taken:
                 improved_at = budget.share_spent
             yield
-        decode(space.tables, self.graph, self.tabu.best, 0.0)
+        self.clock.confirm(self.tabu.best)
 
     def _scaled(self, cost_function: CostFunction) -> CostFunction:
         """In steps of makespan. A weight on the heaviest load becomes a cap below it, which a move can be priced on."""

@@ -1,0 +1,1 @@
+"""Packs work against scarce people and tools, by scheduling it forward, backward and forward again."""

@@ -1,0 +1,1 @@
+"""Annealing in sweeps through time: the fastest way to low tardiness where time has no holes."""
