@@ -32,6 +32,7 @@ def _check_operation(rules: Rules, operation: Operation, quantity: Number, path:
     if operation.needs:
         _check_needs(rules, [], operation.needs, (*path, "needs"))
     eligible: set[str] = set()
+    largest = rules.timeline.largest
     for index, option in enumerate(operation.options):
         if option.machine not in rules.machines:
             rules.check_known(option.machine, rules.machines, "machine", (*path, "options", index, "machine"))
@@ -39,8 +40,7 @@ def _check_operation(rules: Rules, operation: Operation, quantity: Number, path:
             problem = f"machine {quote(option.machine)} is in its options twice"
             raise fault("repeated_id", rules.message, (*path, "options", index, "machine"), problem)
         eligible.add(option.machine)
-        is_plain = option.duration is not None and option.duration_per_unit is None
-        if not (is_plain and 0 <= (option.duration or 0) <= rules.timeline.largest):
+        if option.duration is None or option.duration_per_unit is not None or not 0 <= option.duration <= largest:
             _check_option(rules, option, quantity, (*path, "options", index))
         if option.needs:
             _check_needs(rules, operation.needs, option.needs, (*path, "options", index, "needs"))

@@ -64,5 +64,7 @@ def with_needed_version(request: Request) -> Request:
 
 
 def _is_of_version_2(step: Operation) -> bool:
-    has_links = bool(step.waits_for) or (step.after, step.max_wait_after, step.send_ahead) != (None, None, None)
-    return has_links or any(option.duration_per_unit is not None for option in step.options)
+    for option in step.options:
+        if option.duration_per_unit is not None:
+            return True
+    return bool(step.waits_for) or (step.after, step.max_wait_after, step.send_ahead) != (None, None, None)

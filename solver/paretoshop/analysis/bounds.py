@@ -170,12 +170,12 @@ def _groups(model: Model) -> list[tuple[int, Ints]]:
     )
     common = [example for example in examples[np.argsort(-counts)] if model.option_counts[example] > 1][:MOST_GROUPS]
     sets = [machine_of[model.first_options[example] :][: model.option_counts[example]] for example in common]
-    for machines in [np.unique(machine_of), *sets]:
-        inside = np.zeros(len(tags), np.bool_)
-        inside[machines] = True
-        groups.append(
-            (len(machines), np.flatnonzero(real & np.logical_and.reduceat(inside[machine_of], model.first_options)))
-        )
+    sets.insert(0, np.unique(machine_of))
+    inside = np.zeros(len(tags), np.int64)  # a bit for each set
+    for bit, machines in enumerate(sets):
+        inside[machines] |= 1 << bit
+    within = np.bitwise_and.reduceat(inside[machine_of], model.first_options) * real
+    groups += [(len(machines), np.flatnonzero(within & (1 << bit) != 0)) for bit, machines in enumerate(sets)]
     return [(machines, members) for machines, members in groups if len(members)]
 
 

@@ -38,8 +38,9 @@ def solve(
     `problem` is a request or an instance, as a message or as plain JSON values. The arguments up to `preference`
     override the request's fields of the same names. `swarm` applies to the algorithm `tplpso`.
 
-    `on_progress` is called as soon as a schedule exists, then ten times a second. `should_stop` is then asked every
-    few milliseconds; once it is true, the best so far is returned. Both run on the caller's thread.
+    `on_progress` is called as soon as a schedule exists, then ten times a second. `should_stop` is asked every few
+    milliseconds; once it is true, the best so far is returned, or with no schedule yet an InputError with the code
+    `interrupted` is raised. Both run on the caller's thread.
     """
     warm_up_for("hybrid")
     started = time.perf_counter()

@@ -29,7 +29,7 @@ from paretoshop.search.workspace import Steps, Workspace
 from paretoshop.situation import Situation
 from paretoshop.solving.collector import uncollected
 from paretoshop.solving.stopping import StoppedError
-from paretoshop.solving.warmup import warm_up
+from paretoshop.solving.warmup import warm_up_for
 from paretoshop.solving.writer import WRITING_GRACE_SECONDS, Writer, empty_result
 from paretoshop_schemas import Request, Result, SolveInfo
 from paretoshop_schemas.codec.validation import answering, objectives_of
@@ -73,7 +73,7 @@ def run(
     request: Request, controls: Controls, situation: Situation | None = None, started: float | None = None
 ) -> Result:
     """Solves a request that is known to be valid. The budget runs from `started`, on `time.perf_counter`, or now."""
-    warm_up()
+    warm_up_for(request.algorithm)
     started = time.perf_counter() if started is None else started
     objectives, seed = objectives_of(request), secrets.randbelow(2**31) if request.seed is None else request.seed
     lacks_baseline = "disruption" in objectives and request.baseline is None
@@ -106,7 +106,7 @@ class _Run:
         # Threads race each other, so a solve that must repeat takes one.
         self._cores = Cores(1) if request.max_evaluations else controls.cores or Cores(controls.threads)
         self._reported_at = -SECONDS_BETWEEN_REPORTS
-        self._admitted, self._gained_at = 0, 0
+        self._admitted, self._gained_at, self._longest_step = 0, 0, 0.0
         self._has_schedule, self._steps = False, 0
         # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
         self._patience = 200 + 100 * len(model.tables.movable) ** 3
@@ -164,15 +164,18 @@ class _Run:
             search_in_threads(self.space, search, self._drive, self._cores, on_count)
 
     def _drive(self, steps: Steps) -> None:
+        began = time.thread_time()
         for _ in steps:
-            self._steps += 1
+            self._steps, self._longest_step = self._steps + 1, max(self._longest_step, time.thread_time() - began)
             if self._is_over():
                 return
+            began = time.thread_time()
 
     def _is_over(self) -> bool:
         space, budget = self.space, self.budget
         one, count = 1.2 * self.writer.seconds_per_schedule, min(len(space.points), self.request.max_alternatives + 1)
         budget.reserve = max(one, min(one * count, MOST_RESERVED_SHARE * self.request.budget_seconds))
+        budget.reserve += max(0, self._longest_step - WRITING_GRACE_SECONDS)  # A step cannot be cut short.
         if space.admitted != self._admitted:
             self._admitted, self._gained_at = space.admitted, budget.evaluations
         points, objectives = space.points, space.model.objectives
