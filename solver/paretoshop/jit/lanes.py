@@ -18,6 +18,7 @@ Singles = NDArray[np.float32]
 
 _numba: Any = extending
 _Type: Any = types.Type
+_check_bounds: Any = cgutils.do_boundscheck
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 
 
@@ -44,7 +45,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """With bounds checks on, the last of the lanes is checked."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     if context.enable_boundscheck:
-        cgutils.do_boundscheck(context, builder, builder.add(arguments[1], arguments[1].type(WIDTH - 1)), array.nitems)
+        _check_bounds(context, builder, builder.add(arguments[1], arguments[1].type(WIDTH - 1)), array.nitems)
     return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
 
 

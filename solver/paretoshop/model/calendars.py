@@ -54,6 +54,11 @@ class Calendar:
         windows = self.windows[np.searchsorted(self.windows["end"], times, side="right")]
         return np.asarray(np.minimum(times, windows["start"]) - windows["down_before"])
 
+    def time_at(self, readings: Ints) -> Ints:
+        """The first times at which the working clock shows these."""
+        passed = np.searchsorted(self.windows["start"] - self.windows["down_before"], readings)
+        return np.asarray(readings + self.windows["down_before"][passed])
+
     def next_open(self, time: int) -> int:
         return _look_up(self.windows, time, 0)[1]
 
@@ -123,6 +128,12 @@ def _working_clock(window: WindowRow, time: int) -> int:
 def working_clock(tables: Tables, calendar: int, time: int) -> int:
     """What a clock that stands still during downtime shows at `time`."""
     return _working_clock(tables.windows[next_window(tables, calendar, time, 0)], time)
+
+
+@inline
+def working_clock_in(windows: Table[WindowRow], time: int) -> int:
+    """The same for a calendar that is in no table."""
+    return _working_clock(windows[_find_window(windows, 0, len(windows) - 1, time)], time)
 
 
 @inline

@@ -76,7 +76,7 @@ def _earliest_end(tables: Tables, graph: Graph, operation: int) -> int:
 
 
 @inline
-def _fit_on_machine(
+def fit_on_machine(
     tables: Tables, graph: Graph, operation: int, option: int, ready: int, free: int, setup: int, guess: Timing
 ) -> tuple[int, int]:
     """Start and end on a machine that is free from `free` on. The changeover may pause, and may precede `ready`."""
@@ -128,7 +128,7 @@ def _place_among_pins(
         free, before = pins[pin - 1].end, signed(pins[pin - 1].option)
     while True:
         setup = setup_time(tables, before, option)
-        start, end = _fit_on_machine(tables, graph, operation, option, ready, free, setup, guess)
+        start, end = fit_on_machine(tables, graph, operation, option, ready, free, setup, guess)
         if pin == machine.end_pin:
             return Slot(start, end, setup, 0)
         if end <= pins[pin].start:
@@ -156,7 +156,7 @@ def place(
     if machine.first_pin < machine.end_pin and tables.pins[machine.end_pin - 1].end > before.end:
         return _place_among_pins(tables, graph, operation, option, ready, after, squeezed, guess)
     setup = setup_time(tables, before.option, option)
-    start, end = _fit_on_machine(tables, graph, operation, option, ready, before.end, setup, guess)
+    start, end = fit_on_machine(tables, graph, operation, option, ready, before.end, setup, guess)
     return Slot(start, end, setup, 0)
 
 

@@ -53,7 +53,7 @@ class GoalPicker:
         points, rng = self.space.points, self.space.rng
         draw = rng.random()
         if draw < EXTREME_SHARE:
-            return self._minimise(int(rng.choice(self.objectives)))
+            return self.minimise(int(rng.choice(self.objectives)))
         if draw < EXTREME_SHARE + WEIGHTED_SHARE:
             weights = np.zeros(VALUES)
             weights[self.objectives] = rng.dirichlet(np.ones(len(self.objectives)))
@@ -62,7 +62,7 @@ class GoalPicker:
 
     def regardless_of(self, objective: int) -> Goal:
         """The first of the other objectives."""
-        return self._minimise(next(value for value in self.objectives if value != objective))
+        return self.minimise(next(value for value in self.objectives if value != objective))
 
     def costs(self, goal: Goal, points: Floats) -> Floats:
         """Whatever breaks a pin comes last."""
@@ -80,7 +80,7 @@ class GoalPicker:
         bounds = self.space.bounds.values
         return [level for level, value in enumerate(self.objectives) if point[value] > bounds[value] * (1 + 1e-15)]
 
-    def _minimise(self, focus: int) -> Goal:
+    def minimise(self, focus: int) -> Goal:
         cost_function = new_cost_function()
         cost_function["weight"][focus] = self.natural[focus]
         cost_function["weight"][OVERRUN] = PIN_PENALTY * self.natural[OVERRUN]
@@ -91,7 +91,7 @@ class GoalPicker:
         goal.cost_function["penalty"][value] = strength * CAP_PENALTY * self.natural[value]
 
     def _holding(self, point: Floats, level: int) -> Goal:
-        goal = self._minimise(self.objectives[level])
+        goal = self.minimise(self.objectives[level])
         for value in self.objectives[:level]:
             self._cap(goal, value, point[value])
         return goal
@@ -108,7 +108,7 @@ class GoalPicker:
 
     def _priced(self, slopes: Floats) -> Goal:
         focus = int((slopes / self.natural).argmax())
-        goal = self._minimise(focus)
+        goal = self.minimise(focus)
         goal.cost_function["weight"] = np.maximum(
             goal.cost_function["weight"], slopes * self.natural[focus] / slopes[focus]
         )
@@ -120,7 +120,7 @@ class GoalPicker:
         focus, tightened, *rest = rng.permutation(self.objectives).tolist()
         if MAKESPAN in self.objectives and rng.random() < 0.7:  # the tabu search's strength
             focus, (tightened, *rest) = MAKESPAN, [value for value in (focus, tightened, *rest) if value != MAKESPAN]
-        goal, strength = self._minimise(focus), 2 ** rng.uniform(-1, 2)
+        goal, strength = self.minimise(focus), 2 ** rng.uniform(-1, 2)
         room = point[tightened] - bounds[tightened]
         step = max(1, math.floor(room * rng.random() ** 2))
         self._cap(goal, tightened, max(bounds[tightened], point[tightened] - step), strength)

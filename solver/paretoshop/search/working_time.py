@@ -26,8 +26,8 @@ class WorkingTime:
     def __init__(self, space: Workspace) -> None:
         self.space, self.tables, self._agreement = space, space.tables, 1.0
         self.is_shop_itself = Feature.DOWNTIME not in space.model.features
+        self.breaks = Calendar([]) if self.is_shop_itself else _shared_breaks(space.model)
         if not self.is_shop_itself:
-            self._breaks = _shared_breaks(space.model)
             self.tables = self._view()
             self._graph, self._confirmed = new_graph(self.tables), set[bytes]()
 
@@ -42,7 +42,7 @@ class WorkingTime:
         space.evaluate(genes, space.graph)
         if not self.is_shop_itself:
             decode(self.tables, self._graph, genes, 0.0)
-            ends = self._breaks.working_clock(space.graph.nodes["end"][lasts])
+            ends = self.breaks.working_clock(space.graph.nodes["end"][lasts])
             agrees = np.array_equal(ends, self._graph.nodes["end"][lasts])
             self._agreement = MEMORY * self._agreement + (1 - MEMORY) * agrees
 
@@ -78,10 +78,10 @@ class WorkingTime:
 
     def _moments(self, times: Floats) -> Floats:
         whole = np.clip(times, 0, NEVER // 2).astype(np.int64)
-        return np.asarray(times - (whole - self._breaks.working_clock(whole)))
+        return np.asarray(times - (whole - self.breaks.working_clock(whole)))
 
     def _view(self) -> Tables:
-        tables, clock = self.space.tables, self._breaks.working_clock
+        tables, clock = self.space.tables, self.breaks.working_clock
         operations, jobs, machines = tables.operations.copy(), tables.jobs.copy(), tables.machines.copy()
         is_moment = operations["job_prev"] == self.space.model.size
         operations["job_gap"][is_moment] = clock(operations["job_gap"][is_moment])

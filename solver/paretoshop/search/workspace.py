@@ -47,6 +47,11 @@ class Workspace:
     def admitted(self) -> int:
         return int(self.archive.counters[ADMITTED])
 
+    @property
+    def whole_work(self) -> float:
+        """What this thread will have done by the end of the budget, at the pace so far."""
+        return self.work / max(1e-9, self.budget.share_spent)
+
     def sibling(self) -> "Workspace":
         """Another workspace on the same budget, with its own random generator and a copy of the archive."""
         sibling = Workspace(self.model, self.selector, self.bounds, self.budget, self.rng.spawn(1)[0])

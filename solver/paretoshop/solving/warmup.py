@@ -1,5 +1,6 @@
 """Gets every kernel ready, so that no solve compiles inside its budget."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -8,8 +9,11 @@ from paretoshop.analysis.bounds import lower_bounds
 from paretoshop.analysis.congestion import raise_bounds
 from paretoshop.jit.warmup import load_once
 from paretoshop.model.model import Model
+from paretoshop.model.tables import MAKESPAN
 from paretoshop.pareto.selection import Selector
+from paretoshop.schedule.graph import Genes
 from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.beam.engine import ROUNDS, BeamSearch
 from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
@@ -30,7 +34,6 @@ from paretoshop_schemas import (
     Machine,
     Operation,
     Option,
-    Pin,
     Request,
     Setup,
 )
@@ -49,38 +52,36 @@ def warm_up_for(algorithm: str, on_compile: Callable[[], None] | None = None) ->
     load_once([_call_default_kernels, *[_call_swarm_kernels] * (algorithm == "tplpso")], on_compile)
 
 
-def _tiny_shop() -> tuple[Request, Workspace]:
-    route = [Operation("o", [Option("m", 1)]), Operation("p", [Option("m", 1)], pinned=Pin("m", 1))]
-    instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job("j", route)])
+def _tiny_shop() -> tuple[Request, Workspace, Genes]:
+    route = [Operation(name, [Option("m", 1)]) for name in "op"]
+    instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job(name, route) for name in "jk"])
     baseline = Baseline([BaselineOperation("j", "o", "m", 0)])
     request = Request(request_id="warm-up", instance=instance, baseline=baseline)
-    model = Model(request, ["makespan", "total_setup"])
-    budget = Budget(0, 1, 10**6)
-    return request, Workspace(model, Selector(model, None), lower_bounds(model), budget, np.random.default_rng(0))
+    model, budget = Model(request, ["total_flow_time", "total_setup"]), Budget(0, 1, 10**6)
+    space = Workspace(model, Selector(model, None), lower_bounds(model), budget, np.random.default_rng(0))
+    return request, space, first_schedule(space)
 
 
 def _call_default_kernels() -> None:
-    request, space = _tiny_shop()
-    genes, goal_picker = first_schedule(space), GoalPicker(space)
+    request, space, genes = _tiny_shop()
+    model, goal_picker, clock = space.model, GoalPicker(space), WorkingTime(space)
     repair_baseline(space)
-    Writer(request, space.model, space.selector, space.bounds.values).schedule(genes)
+    Writer(request, model, space.selector, space.bounds.values).schedule(genes)
     space.sibling().genes_in(space.graph)
-    goal, clock = goal_picker.preferred(), WorkingTime(space)
-    flowing = Model(request, ["total_flow_time"])
-    list(raise_bounds(flowing, lower_bounds(flowing), space.bounds.values + np.inf, 10**6))
+    goal = goal_picker.preferred()
     for steps in (
+        raise_bounds(model, space.bounds, space.bounds.values + np.inf, 10**6),
         RuleFitter(space).run(goal_picker, goal),
-        TabuSearch(clock).run(goal, genes, 1.0, 1),
+        itertools.islice(BeamSearch(clock, goal_picker, goal).run(), ROUNDS + 1),
+        TabuSearch(clock).run(goal_picker.minimise(MAKESPAN), genes, 1.0, 1),
         Sweeper(clock).run(goal, genes, 1.0, 1),
-        Justifier(space).run(goal, np.zeros(len(genes)), space.model.first_options),
+        Justifier(space).run(goal, np.zeros(len(genes)), model.first_options),
         Annealer(space).run(goal, genes, 1.0, 100, 1.0),
     ):
-        next(steps, None)
+        list(steps)
 
 
 def _call_swarm_kernels() -> None:
-    space = _tiny_shop()[1]
-    first_schedule(space)
-    steps = tplpso(space, SwarmSettings(particles=2))
+    steps = tplpso(_tiny_shop()[1], SwarmSettings(particles=2))
     for _ in range(3):
         next(steps)

@@ -28,6 +28,8 @@ from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
 # Sums of small, local terms need little.
 TEMPERATURE_BY_FOCUS = {MAX_WORKLOAD: 0.02, TOTAL_WORKLOAD: 0.02, TOTAL_SETUP: 0.15, LATE_JOBS: 0.3}
+SW = WW = 0
+RF = 0
 FEWEST_SLICES = 8
 MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1, 8, 2, 6)  # by kind, in the order of `moves`
 # With other features early rejection is a guess, which only pays on a shop that is larger than these.
@@ -84,7 +86,10 @@ class Annealer:
             cost_function["weight"], TIE_BREAK * model.natural_weights * space.tables.wanted
         )
         if goal.focus in (MAKESPAN, TOTAL_TARDINESS, MAX_TARDINESS, TOTAL_FLOW_TIME):
-            temperature *= self._scale(cost_function)
+            scale = self._scale(cost_function)
+            temperature *= scale
+            cost_function["weight"][TOTAL_SETUP] += SW * scale**2 / model.typical_duration
+            cost_function["weight"][TOTAL_WORKLOAD] += WW * scale**2 / model.typical_duration
         temperature *= TEMPERATURE_BY_FOCUS.get(goal.focus, 1)
 
         began, done, cooled = space.budget.share_spent, 0, 0.0
@@ -142,6 +147,7 @@ def _move_shares(space: Workspace) -> Floats:
     shares[moves.REASSIGN] *= (space.model.option_counts > 1).any()
     shares[moves.JOIN_BATCH] *= tables.has_setups
     shares[[moves.REFIT_JOB, moves.BASELINE]] *= tables.wanted[DISRUPTION]
+    shares[moves.REFIT_JOB] += RF
     shares[moves.PIN] *= len(tables.pins) > 0
     shares[moves.OVERTAKE] *= bool(space.model.features & NEED_DECODING)
     shares[moves.REPICK] *= len(tables.choices) > len(tables.holds)

@@ -120,4 +120,4 @@ class RuleFitter:
         else:
             self.dispatcher.admission[:] = np.arange(len(jobs))
         dispatch(tables, space.graph, self.dispatcher, rule, self.most_open_jobs)
-        space.count(0, 20_000 + 100 * model.size)
+        space.count(0, 20_000 + 300 * model.size)

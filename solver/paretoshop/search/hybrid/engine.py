@@ -1,7 +1,10 @@
 """`hybrid`: a memetic search for the preferred schedule takes turns with short searches that fill in the front."""
 
-from paretoshop.model.tables import DISRUPTION, TOTAL_SETUP, TOTAL_WORKLOAD
+import itertools
+
+from paretoshop.model.tables import DISRUPTION, OF_JOB_ENDS, TOTAL_SETUP, TOTAL_WORKLOAD
 from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.beam.engine import BeamSearch
 from paretoshop.search.construct.initial import campaign_schedule, least_work_schedule
 from paretoshop.search.construct.partial_replan import PartialReplanner
 from paretoshop.search.construct.rule_fitting import RuleFitter
@@ -12,7 +15,8 @@ from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.working_time import WorkingTime
 from paretoshop.search.workspace import Steps, Workspace
 
-MEMETIC_SHARE, MEMETIC_SHARE_NEAR_BASELINE = 0.6, 0.85
+MEMETIC_SHARE, MEMETIC_SHARE_IF_SLOW = 0.6, 0.85  # Due dates and baselines take longer to converge.
+FIRST_RULES = 4  # They show the pace of the search, and about how long a schedule is.
 PARTIAL_WORK = 3000  # for each operation: what goes into partial replans before each short search
 POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
 ENDGAME = 0.95  # from this share of the budget on, all work goes into the chosen schedule's lesser objectives
@@ -25,13 +29,18 @@ def hybrid(space: Workspace, populations: Populations, thread: int) -> Steps:
         if space.tables.wanted[objective]:
             offer_start(space)
             yield
-    yield from rule_fitter.run(goal_picker, goal_picker.preferred())
-    clock = WorkingTime(space)
-    memetic = MemeticSearch(clock, goal_picker, rule_fitter, populations, ENDGAME if has_front else 1.0).run()
+    clock, goal = WorkingTime(space), goal_picker.preferred()
+    fitting = rule_fitter.run(goal_picker, goal)
+    yield from itertools.islice(fitting, FIRST_RULES)
+    has_beam = BeamSearch.suits(space, goal)
+    yield from BeamSearch(clock, goal_picker, goal).run() if has_beam else fitting
+    memetic = MemeticSearch(clock, goal_picker, rule_fitter, populations, ENDGAME if has_front else 1.0).run(has_beam)
     if not has_front:
         yield from memetic
     # One long cooling cannot be split between threads, so the first takes as much of the memetic search as it can.
-    memetic_share = MEMETIC_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MEMETIC_SHARE
+    memetic_share = (
+        MEMETIC_SHARE_IF_SLOW if space.selector.favours_baseline or goal.focus in OF_JOB_ENDS else MEMETIC_SHARE
+    )
     explorer, memetic_ahead = _explore(clock, goal_picker, rule_fitter), 0.0
     while True:
         share = min(1.0, max(0.0, memetic_share * populations.threads - thread))

@@ -46,7 +46,9 @@ class MemeticSearch:
         self.bandit = Bandit(len(WORKLOAD_PENALTIES) + space.tables.has_setups, space.rng)
         self._tabu_work, self._has_head_start = 0, False
 
-    def run(self) -> Steps:
+    def run(self, has_head_start: bool) -> Steps:
+        """With a head start, the best schedule so far is too good to be melted."""
+        self._has_head_start = has_head_start
         while True:
             goal, admitted = self.goal_picker.preferred(), self.space.admitted
             for turn, _ in enumerate(self._generation(goal), 1):
@@ -100,7 +102,7 @@ class MemeticSearch:
         elif self._has_head_start:
             temperature = POLISHING_TEMPERATURE
         else:  # a longer cooling can afford to melt more, and deadlines make higher barriers
-            length = min(COOLING_WORK, self._whole_work() / self.populations.threads / space.model.size**2)
+            length = min(COOLING_WORK, space.whole_work / space.model.size**2)
             temperature = (
                 FIRST_TEMPERATURE * max(0.5, length / 200) ** 0.3 * (2 if space.model.has_deadline.any() else 1)
             )
@@ -113,8 +115,8 @@ class MemeticSearch:
         self.population.admit(Individual(self.annealer.graph), costs, size_limit, space.budget.share_spent)
 
     def _whole_work(self) -> float:
-        """What all threads will have done by the end of the budget, at the pace so far."""
-        return self.populations.threads * self.space.work / max(1e-9, self.space.budget.share_spent)
+        """Of all threads."""
+        return self.populations.threads * self.space.whole_work
 
     def _size_limit(self, generation_work: float) -> int:
         size_limit = math.sqrt(self._whole_work() / generation_work) / self.space.model.size

@@ -51,7 +51,7 @@ class Population:
                 return
             ranks = costs(values)
             rivals = np.flatnonzero(distances < max(1.0, NEAR * self._first_distance * (1 - spent)))
-            rivals = rivals if len(rivals) else ranks[:-1].argmax(keepdims=True)
+            rivals = rivals if len(rivals) else ranks[:-1].argmax(axis=0, keepdims=True)
             if ranks[-1] <= ranks[rivals].min():
                 loser = rivals[ranks[rivals].argmax()]
                 individuals[loser], values[loser], self._traits[loser] = individuals.pop(), values[-1], traits

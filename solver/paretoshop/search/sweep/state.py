@@ -76,7 +76,9 @@ def lanes_of(tables: Tables, cost_function: CostFunction) -> list[tuple[int | No
     jobs, lanes = tables.jobs, list[tuple[int | None, int, float, float]]()
     for value, dues in ((TOTAL_TARDINESS, jobs["due"]), (TOTAL_FLOW_TIME, jobs["flows_from"])):
         slopes = cost_function["weight"][value] * jobs["weight"]
-        lanes += [(job, value, dues[job], slopes[job]) for job in np.flatnonzero((slopes > 0) & np.isfinite(dues))]
+        lanes += [
+            (job, value, dues[job], slopes[job]) for job in np.flatnonzero((slopes > 0) & np.isfinite(dues)).tolist()
+        ]
     for value in (MAKESPAN, MAX_TARDINESS):
         weight, cap, penalty = (cost_function[field][value] for field in ("weight", "cap", "penalty"))
         least = tables.busy_until * (value == MAKESPAN)

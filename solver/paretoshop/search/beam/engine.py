@@ -1,0 +1,108 @@
+"""Tries some outlooks with a narrow beam, and follows the best with a wide one."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from paretoshop.jit.arrays import Floats, table
+from paretoshop.model.features import Feature
+from paretoshop.model.setups import stated_setups
+from paretoshop.model.tables import TOTAL_FLOW_TIME, TOTAL_TARDINESS
+from paretoshop.schedule.graph import Gene
+from paretoshop.search.beam.kernel import Settings, advance, new_beam
+from paretoshop.search.beam.outlook import BUCKETS, Market, Outlook, Stake
+from paretoshop.search.goals import Goal, GoalPicker
+from paretoshop.search.working_time import WorkingTime
+from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
+
+# What is varied, in typical durations: the first guess, and by how much, as a power of two.
+TRAITS = {"allowance": (1.25, 0.3), "wait": (0.75, 0.35), "look_ahead": (0.55, 0.4), "slack": (0.35, 0.5)}
+FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
+REACH, SETUP_SHARE = 1.4, 0.2
+HORIZON = 1.2  # times the length of the best schedule so far
+ROUNDS, NARROW = 20, 4
+SHARE, SHARE_FOR_TRIES = 0.3, 0.55  # of the budget, and of that
+MOST_WORK = 5000  # per square of the operations
+MOST_STEPS = 2_000_000
+
+
+class BeamSearch:
+    HANDLES = Feature.DOWNTIME | Feature.SETUPS | Feature.WORK_IN_PROGRESS
+
+    def __init__(self, clock: WorkingTime, goal_picker: GoalPicker, goal: Goal) -> None:
+        self.space, self.goal_picker, self.goal, self.breaks = (space := clock.space), goal_picker, goal, clock.breaks
+        model, tables = space.model, space.tables
+        space.evaluate(goal_picker.start_for(goal), space.graph)
+        releases = self.breaks.working_clock(tables.operations["job_gap"][tables.jobs["first"]])
+        self.origin, end = (
+            int(releases.min()),
+            int(self.breaks.working_clock(space.graph.nodes["end"][: model.size]).max()),
+        )
+        per_step = BUCKETS / (HORIZON * max(1, end - self.origin))
+        edges = self.breaks.time_at(self.origin + (np.arange(BUCKETS + 1) / per_step).astype(np.int64))
+        open_for = [
+            np.diff(calendar.working_clock(edges * model.grid)) for calendar in model.calendars[: len(tables.machines)]
+        ]
+        stakes, weights = table(Stake, len(tables.jobs)), goal.cost_function["weight"]
+        stakes["always"] = weights[TOTAL_FLOW_TIME] * tables.jobs["weight"]
+        stakes["when_late"] = weights[TOTAL_TARDINESS] * tables.jobs["weight"] * np.isfinite(tables.jobs["due"])
+        capacities = np.array(open_for) * per_step / model.grid
+        self.market = Market(model, stakes, edges, per_step, (releases - self.origin) * per_step, capacities)
+        setups = stated_setups(tables.setup_times, tables.options)
+        self.typical = model.typical_duration * per_step
+        self.allowance = self.typical / 4 + (setups.mean() / 2 * per_step if len(setups) else 0)
+
+    @classmethod
+    def suits(cls, space: Workspace, goal: Goal) -> bool:
+        """Whether it sees what matters, and the budget is too short for annealing but pays for a try."""
+        one_try = ROUNDS * _round_work(space) + NARROW * space.model.size * _draft_work(space)
+        return (
+            goal.focus in (TOTAL_TARDINESS, TOTAL_FLOW_TIME)
+            and space.model.features in cls.HANDLES
+            and bool(space.model.durations.all())
+            and not space.selector.favours_baseline
+            and one_try / SHARE <= space.whole_work < MOST_WORK * space.model.size**2
+        )
+
+    def run(self) -> Steps:
+        space, budget, tries = self.space, self.space.budget, list[tuple[float, Floats, Outlook]]()
+        until, traits = budget.share_spent + SHARE, FIRST_GUESS
+        while not tries or until - budget.share_spent > (1 - SHARE_FOR_TRIES) * SHARE:
+            outlook = yield from self._outlook(traits)
+            began = budget.share_spent
+            cost = yield from self._search(outlook, traits, NARROW)
+            tries = [min([*tries, (cost, traits, outlook)], key=lambda one: one[0])]
+            traits = tries[0][1] * 2 ** (VARIATION * space.rng.normal(size=len(traits)))
+        share_of_draft = max(1e-9, budget.share_spent - began) / NARROW
+        width = int(min((until - budget.share_spent) / share_of_draft, MOST_STEPS / space.model.size))
+        if width > NARROW:
+            yield from self._search(tries[0][2], tries[0][1], width)
+
+    def _outlook(self, traits: Floats) -> Generator[None, None, Outlook]:
+        space, outlook = self.space, self.market.outlook
+        for _ in self.market.settle(traits[0] * self.allowance, traits[1] * self.typical, ROUNDS):
+            space.count(min(space.model.size, space.budget.evaluations_left), _round_work(space))
+            yield
+        return outlook._replace(bills=outlook.bills.copy(), costs=outlook.costs.copy())
+
+    def _search(self, outlook: Outlook, traits: Floats, width: int) -> Generator[None, None, float]:
+        space, size = self.space, self.space.model.size
+        beam, genes = new_beam(space.tables, outlook, width, self.breaks, self.origin), table(Gene, size)
+        settings = Settings(traits[2] * self.typical, traits[3] * self.typical, REACH * self.typical, SETUP_SHARE)
+        stride = max(1, SLICE_WORK // (width * _draft_work(space)))
+        for first in range(0, size, stride):
+            end = min(size, first + stride)
+            advance(space.tables, space.graph, outlook, beam, settings, first, end, genes)
+            drafts = width * (end - first)
+            space.count(min(drafts, space.budget.evaluations_left), drafts * _draft_work(space))
+            yield
+        space.evaluate(genes, space.graph)
+        return float(self.goal_picker.costs(self.goal, space.graph.values))
+
+
+def _round_work(space: Workspace) -> int:
+    return 20_000 + 2 * BUCKETS * len(space.model.durations)
+
+
+def _draft_work(space: Workspace) -> int:
+    return 100 + 3 * (len(space.tables.jobs) + len(space.tables.machines))
