@@ -1,5 +1,6 @@
 """What one thread of a search works with."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -27,6 +28,7 @@ from paretoshop.search.generator import new_generator
 # A search is a generator that yields about once a millisecond, so that its caller can stop it or run another.
 Steps = Iterator[None]
 SLICE_WORK = 250_000
+MOST_WORK_PER_EVALUATION = 2000  # in the long run, though a schedule that is built whole takes far more
 
 
 class Workspace:
@@ -38,6 +40,7 @@ class Workspace:
         self.archive = new_archive(model.size)
         self.graph = new_graph(model.tables)
         self.work = 0  # in units of a few nanoseconds: a measure of time that is the same on every run
+        self._paced_from = 0, 0.0
 
     @property
     def points(self) -> Floats:
@@ -50,7 +53,13 @@ class Workspace:
     @property
     def whole_work(self) -> float:
         """What this thread will have done by the end of the budget, at the pace so far."""
-        return self.work / max(1e-9, self.budget.share_spent)
+        (work, began), spent = self._paced_from, self.budget.share_spent
+        whole = self.work + (self.work - work) * (1 - spent) / max(1e-9, spent - began)
+        return min(whole, MOST_WORK_PER_EVALUATION * (self.budget.max_evaluations or math.inf))
+
+    def start_pacing(self) -> None:
+        """Leaves what came before, such as building the model, out of the pace."""
+        self._paced_from = self.work, self.budget.share_spent
 
     def sibling(self) -> "Workspace":
         """Another workspace on the same budget, with its own random generator and a copy of the archive."""

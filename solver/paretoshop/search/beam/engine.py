@@ -21,8 +21,8 @@ FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
 REACH, SETUP_SHARE = 1.4, 0.2
 HORIZON = 1.2  # times the length of the best schedule so far
 ROUNDS, NARROW = 20, 4
-SHARE, SHARE_FOR_TRIES = 0.3, 0.55  # of the budget, and of that
-MOST_WORK = 5000  # per square of the operations
+SHARE, SHARE_FOR_TRIES = 0.4, 0.55  # of the budget, and of that
+MOST_WORK = 2000  # per square of the operations
 MOST_STEPS = 2_000_000
 
 

@@ -31,6 +31,7 @@ def hybrid(space: Workspace, populations: Populations, thread: int) -> Steps:
             yield
     clock, goal = WorkingTime(space), goal_picker.preferred()
     fitting = rule_fitter.run(goal_picker, goal)
+    space.start_pacing()
     yield from itertools.islice(fitting, FIRST_RULES)
     has_beam = BeamSearch.suits(space, goal)
     yield from BeamSearch(clock, goal_picker, goal).run() if has_beam else fitting

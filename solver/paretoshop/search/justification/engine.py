@@ -57,7 +57,7 @@ class Justifier:
 
     def _pass(self, tables: Tables, graph: Graph) -> Steps:
         run_pass(tables, graph, self.state, EAGERNESS)
-        self.space.count(0, self.work_of_run // 3)
+        self.space.count(min(self.space.model.size, self.space.budget.evaluations_left), self.work_of_run // 3)
         if tables is self.space.tables:
             self.space.offer(graph)
         if self.space.model.size > 1000:
