@@ -21,7 +21,7 @@ from paretoshop.model.tables import (
 )
 from paretoshop.schedule.graph import Gene, Genes, Graph, last_in_queue, link, ring, store
 from paretoshop.schedule.holding import book_holds
-from paretoshop.schedule.longest_waits import push_predecessors
+from paretoshop.schedule.longest_waits import push_ahead, push_predecessors
 from paretoshop.schedule.profiles import clear_profiles
 from paretoshop.schedule.timing import Slot, pin_shortfall, place, ready_at, retime
 
@@ -143,6 +143,8 @@ def load(tables: Tables, graph: Graph, genes: Genes, workload_penalty: float) ->
     position = 0
     while position < len(genes):
         gene = genes[position]
+        if tables.most_pushes and tables.operations[gene.operation + 1].block_first == gene.operation:
+            push_ahead(tables, graph, genes, position)
         append_gene(tables, graph, gene, position, workload_penalty)
         gene.option = graph.nodes[gene.operation].option
         position = push_predecessors(tables, graph, gene.operation) if tables.most_pushes else position + 1

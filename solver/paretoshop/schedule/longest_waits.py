@@ -3,14 +3,17 @@
 If an operation would start too long after a predecessor ends, the predecessor is *pushed*: it may no longer end so
 soon, and decoding goes back to it. Times only rise, so this finds the earliest schedule of the order, if it has one.
 An order may have none. Then the wait that is left counts as overrun.
+
+Going back takes time quadratic in a block's length, so for a plain block the pushes are made before it is decoded.
 """
 
 from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
+from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import DISRUPTION, OVERRUN, TOTAL_SETUP, Tables
-from paretoshop.schedule.graph import Graph, unlink
+from paretoshop.schedule.graph import Genes, Graph, last_in_queue, unlink
 from paretoshop.schedule.holding import book_holds
-from paretoshop.schedule.timing import head
+from paretoshop.schedule.timing import head, ready_at
 
 
 @inline
@@ -67,3 +70,51 @@ def push_predecessors(tables: Tables, graph: Graph, operation: int) -> int:
     for later in range(position, back - 1, -1):
         _take_back(tables, graph, graph.order[later])
     return back
+
+
+@inline
+def _is_plain(tables: Tables, operation: int, option: int) -> bool:
+    """Whether nothing but its queue and downtime holds it back, and it takes no longer than its duration."""
+    row = tables.options[option]
+    machine, calendar = tables.machines[row.machine], tables.calendars[row.machine]
+    may_pause = tables.operations[operation].resumable and calendar.first_window < calendar.last_window
+    return row.queues and row.first_hold == row.end_hold and machine.first_pin == machine.end_pin and not may_pause
+
+
+@inline
+def _continues_chain(tables: Tables, operation: int) -> bool:
+    row = tables.operations[operation]
+    if row.end_arc_in != row.first_arc_in + 1:
+        return False
+    arc = tables.arcs_in[row.first_arc_in]
+    return arc.source + 1 == operation and not arc.overlaps
+
+
+@routine
+def push_ahead(tables: Tables, graph: Graph, genes: Genes, position: int) -> None:
+    """Makes the pushes that the queues already demand of the block that begins at this gene.
+
+    It must be a chain of plain operations, on given and different machines, that stands in one piece in the genes.
+    Then these are pushes that decoding would make too, so the schedule is the same.
+    """
+    first = operation = signed(genes[position].operation)
+    machines = 0  # one bit for each; two that share a bit only lose the shortcut
+    while tables.operations[operation].block_first == first:
+        gene = genes[min(position + operation - first, len(genes) - 1)]
+        if gene.operation != operation or gene.option >= len(tables.options):
+            return
+        row = tables.options[gene.option]
+        bit, last = 1 << (signed(row.machine) & 63), graph.nodes[last_in_queue(graph, row.machine)]
+        if machines & bit or not _is_plain(tables, operation, gene.option):
+            return
+        if operation > first and not _continues_chain(tables, operation):
+            return
+        free = last.end + setup_time(tables, last.option, gene.option)
+        graph.timings[operation].start = start = max(free, gene.not_before, ready_at(tables, graph, operation))
+        graph.nodes[operation].end, machines, operation = start + row.duration, machines | bit, operation + 1
+    delay = 0
+    for target in range(operation - 1, first, -1):
+        end = graph.timings[target].start + delay - tables.arcs_in[tables.operations[target].first_arc_in].max_lag
+        delay = max(0, end - graph.nodes[target - 1].end)
+        if delay:
+            graph.timings[target - 1].pushed_to = max(end, graph.timings[target - 1].pushed_to)
