@@ -20,6 +20,7 @@ from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import GoalPicker
 from paretoshop.search.justification.engine import Justifier
+from paretoshop.search.sequencing.policy import resequence
 from paretoshop.search.sweep.engine import Sweeper
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
@@ -76,6 +77,7 @@ def _call_default_kernels() -> None:
         TabuSearch(clock).run(goal_picker.minimise(MAKESPAN), genes, 1.0, 1),
         Sweeper(clock).run(goal, genes, 1.0, 1),
         Justifier(space).run(goal, np.zeros(len(genes)), model.first_options),
+        itertools.islice(resequence(space, goal_picker), 4),
         Annealer(space).run(goal, genes, 1.0, 100, 1.0),
     ):
         list(steps)

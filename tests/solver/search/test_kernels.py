@@ -15,6 +15,7 @@ from paretoshop.search.cost import new_cost_function
 from paretoshop.search.goals import Goal
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import random_start
+from paretoshop.search.working_time import WorkingTime
 from paretoshop_schemas import OBJECTIVES
 from tests.solver.random_plants import random_plant, steps_of
 from tests.solver.random_shops import random_request
@@ -85,7 +86,7 @@ def test_tabu_search_keeps_times_and_sums_exact(seed):
     for machine in request["instance"]["machines"]:
         machine.pop("unavailable", None)
     space = workspace(request, OBJECTIVES[:5], seed)
-    search, goal = TabuSearch(space), goal_of(space)
+    search, goal = TabuSearch(WorkingTime(space)), goal_of(space)
     for _ in itertools.islice(search.run(goal, first_schedule(space), 1.0, 300), 5):
         assert_consistent(space, search.graph)
         nodes = search.graph.nodes[: space.model.size]

@@ -1,6 +1,7 @@
-"""`hybrid`: a memetic search for the preferred schedule takes turns with short searches that fill in the front."""
+"""`hybrid`: the search for the preferred schedule takes turns with short searches that fill in the front."""
 
 import itertools
+from collections.abc import Callable, Generator
 
 from paretoshop.model.tables import DISRUPTION, OF_JOB_ENDS, TOTAL_SETUP, TOTAL_WORKLOAD
 from paretoshop.search.annealing.engine import Annealer
@@ -11,11 +12,13 @@ from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import GoalPicker
 from paretoshop.search.hybrid.memetic import MemeticSearch
 from paretoshop.search.hybrid.population import Populations
+from paretoshop.search.sequencing.policy import resequence
+from paretoshop.search.sequencing.shares import share_of_work
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.working_time import WorkingTime
 from paretoshop.search.workspace import Steps, Workspace
 
-MEMETIC_SHARE, MEMETIC_SHARE_IF_SLOW = 0.6, 0.85  # Due dates and baselines take longer to converge.
+PREFERRED_SHARE, PREFERRED_SHARE_IF_SLOW = 0.6, 0.85  # Due dates and baselines take longer to converge.
 FIRST_RULES = 4  # They show the pace of the search, and about how long a schedule is.
 PARTIAL_WORK = 3000  # for each operation: what goes into partial replans before each short search
 POLISH_SHARE = 0.15  # of the short searches; the others look beside the front
@@ -24,30 +27,48 @@ TABU_SHARE = 0.9  # of the short searches that either engine could do
 
 
 def hybrid(space: Workspace, populations: Populations, thread: int) -> Steps:
-    goal_picker, rule_fitter, has_front = GoalPicker(space), RuleFitter(space), len(space.model.objectives) > 1
+    clock, goal_picker, rule_fitter = WorkingTime(space), GoalPicker(space), RuleFitter(space)
+    has_beam = yield from _construct(clock, goal_picker, rule_fitter)
+    goal, has_front = goal_picker.preferred(), len(space.model.objectives) > 1
+    preferred = MemeticSearch(clock, goal_picker, rule_fitter, populations, ENDGAME if has_front else 1.0).run(has_beam)
+    if sequencing_share := share_of_work(space, goal):
+        preferred = _in_turns(space, resequence(space, goal_picker), preferred, lambda: sequencing_share)
+    if not has_front:
+        yield from preferred
+    is_slow = space.selector.favours_baseline or goal.focus in OF_JOB_ENDS
+
+    def share() -> float:
+        """One long cooling cannot be split between threads, so the first takes as much of that search as it can."""
+        whole = (PREFERRED_SHARE_IF_SLOW if is_slow else PREFERRED_SHARE) * populations.threads
+        return min(1.0, max(0.0, whole - thread)) * (space.budget.share_spent < ENDGAME)
+
+    yield from _in_turns(space, preferred, _explore(clock, goal_picker, rule_fitter), share)
+
+
+def _construct(clock: WorkingTime, goal_picker: GoalPicker, rule_fitter: RuleFitter) -> Generator[None, None, bool]:
+    """Builds schedules to start from. Returns whether beam search did."""
+    space = clock.space
     for objective, offer_start in ((TOTAL_WORKLOAD, least_work_schedule), (TOTAL_SETUP, campaign_schedule)):
         if space.tables.wanted[objective]:
             offer_start(space)
             yield
-    clock, goal = WorkingTime(space), goal_picker.preferred()
+    goal = goal_picker.preferred()
     fitting = rule_fitter.run(goal_picker, goal)
     space.start_pacing()
     yield from itertools.islice(fitting, FIRST_RULES)
-    has_beam = BeamSearch.suits(space, goal)
+    has_beam = BeamSearch.suits(space, goal) and not share_of_work(space, goal)
     yield from BeamSearch(clock, goal_picker, goal).run() if has_beam else fitting
-    memetic = MemeticSearch(clock, goal_picker, rule_fitter, populations, ENDGAME if has_front else 1.0).run(has_beam)
-    if not has_front:
-        yield from memetic
-    # One long cooling cannot be split between threads, so the first takes as much of the memetic search as it can.
-    memetic_share = (
-        MEMETIC_SHARE_IF_SLOW if space.selector.favours_baseline or goal.focus in OF_JOB_ENDS else MEMETIC_SHARE
-    )
-    explorer, memetic_ahead = _explore(clock, goal_picker, rule_fitter), 0.0
+    return has_beam
+
+
+def _in_turns(space: Workspace, first: Steps, second: Steps, share: Callable[[], float]) -> Steps:
+    """The first of two endless searches gets `share` of the work."""
+    ahead = 0.0
     while True:
-        share = min(1.0, max(0.0, memetic_share * populations.threads - thread))
-        work, is_memetic = space.work, share > 0 and memetic_ahead <= 0 and space.budget.share_spent < ENDGAME
-        next(memetic if is_memetic else explorer)
-        memetic_ahead += (space.work - work) * (is_memetic - share)
+        work, due = space.work, share()
+        is_first = due > 0 and ahead <= 0
+        next(first if is_first else second)
+        ahead += (space.work - work) * (is_first - due)
         yield
 
 

@@ -3,6 +3,7 @@
 import functools
 import math
 
+from paretoshop.model.features import Feature
 from paretoshop.schedule.decoder import decode
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.goals import Goal, GoalPicker
@@ -17,7 +18,8 @@ FEWEST_OFFSPRING = 8  # for each job; with time for fewer, annealing does better
 OFFSPRING_PER_GOAL = 64
 SIZE_FACTOR, LARGEST_POPULATION = 0.45, 100
 FEWEST_SWEEPS, SWEEPS_FACTOR = 6, 0.4
-FIRST_SHIFTED = 0.7
+FIRST_SHIFTED = 0.7  # of the jobs, in the first individuals
+MOST_FLEXIBLE_SHARE = 0.2  # of the operations
 
 
 class JobEvolution:
@@ -25,7 +27,10 @@ class JobEvolution:
         self, clock: WorkingTime, goal_picker: GoalPicker, annealer: Annealer, populations: Populations
     ) -> None:
         self.space, self.goal_picker, self.annealer, self.populations = clock.space, goal_picker, annealer, populations
-        self.sweeper = Sweeper(clock)
+        self.sweeper, model = Sweeper(clock), clock.space.model
+        # Annealing is better at choosing machines, and the backward pass knows neither calendars nor changeovers.
+        is_rough = Feature.RESOURCES in model.features and model.features & (Feature.DOWNTIME | Feature.SETUPS)
+        self.sees_all = not is_rough and bool((model.option_counts > 1).mean() <= MOST_FLEXIBLE_SHARE)
 
     @functools.cached_property
     def _justifier(self) -> Justifier:

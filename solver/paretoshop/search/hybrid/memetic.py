@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from paretoshop.model.tables import DISRUPTION, MAKESPAN
+from paretoshop.model.tables import DISRUPTION
 from paretoshop.schedule.graph import Genes
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.construct.rule_fitting import RuleFitter
@@ -22,8 +22,8 @@ WORKLOAD_PENALTIES = (0.3, 1.0, 3.0, 10.0)  # low where the order decides, high 
 SMALLEST_POPULATION, LARGEST_POPULATION = 3, 30
 COOLING_WORK = 2000  # per square of the operations
 FIRST_TEMPERATURE, OFFSPRING_TEMPERATURE, LAST_TEMPERATURE = 0.7, 0.5, 0.1
-POLISHING_TEMPERATURE = 0.25
-HEAD_START, HEAD_START_WITH_CHOICES = 0.4, 0.6  # shares of the budget
+POLISHING_TEMPERATURE, LEAST_COOLING = 0.25, 0.25
+HEAD_START = 0.5  # of the budget
 
 
 class MemeticSearch:
@@ -44,11 +44,12 @@ class MemeticSearch:
         self.job_evolution = JobEvolution(clock, goal_picker, self.annealer, populations)
         # Only annealing moves whole batches, so with setups it is one more choice.
         self.bandit = Bandit(len(WORKLOAD_PENALTIES) + space.tables.has_setups, space.rng)
-        self._tabu_work, self._has_head_start = 0, False
+        self._tabu_work = 0
+        self._head_starts: set[int] = set()  # the objectives whose best schedule is too good to be melted
 
     def run(self, has_head_start: bool) -> Steps:
-        """With a head start, the best schedule so far is too good to be melted."""
-        self._has_head_start = has_head_start
+        if has_head_start:
+            self._head_starts.add(self.goal_picker.preferred().focus)
         while True:
             goal, admitted = self.goal_picker.preferred(), self.space.admitted
             for turn, _ in enumerate(self._generation(goal), 1):
@@ -60,22 +61,20 @@ class MemeticSearch:
 
     def _generation(self, goal: Goal) -> Steps:
         """A faster search goes first. If it does not see all that matters in this shop, annealing takes over."""
-        space, until = self.space, self.until
-        if not self.clock.agrees:
-            until *= HEAD_START
-        elif goal.focus != MAKESPAN and (space.model.option_counts > 1).mean() > 0.2:
-            until *= HEAD_START_WITH_CHOICES
-        if space.budget.share_spent <= until:
-            if self.tabu_search.suits(goal):
-                self._has_head_start = True
-                return self._tabu_generation(goal)
+        is_tabu = self.tabu_search.suits(goal)
+        sees_all = self.clock.agrees and (is_tabu or self.job_evolution.sees_all)
+        until = self.until * (1 if sees_all else HEAD_START)
+        if self.space.budget.share_spent <= until:
+            if is_tabu:
+                self._head_starts.add(goal.focus)
+                return self._tabu_generation(goal, until)
             if self.job_evolution.suits(goal, self._whole_work() * until):
-                self._has_head_start = True
+                self._head_starts.add(goal.focus)
                 return self.job_evolution.run(goal, self._whole_work() * until, until)
         return self._annealing_generation(goal)
 
-    def _tabu_generation(self, goal: Goal) -> Steps:
-        space, choice, size_limit = self.space, self.bandit.pick(), self._size_limit(100)
+    def _tabu_generation(self, goal: Goal, until: float) -> Steps:
+        space, choice, size_limit = self.space, self.bandit.pick(), self._size_limit(100 / until)
         start, work = self._start(goal, size_limit), space.work
         if choice == len(WORKLOAD_PENALTIES) and self._tabu_work:
             yield from self.annealer.run(goal, start, 0.2 * 4 ** space.rng.uniform(-1, 1), self._tabu_work, 0.03)
@@ -84,33 +83,27 @@ class MemeticSearch:
             choice %= len(WORKLOAD_PENALTIES)
             yield from self.tabu_search.run(goal, start, WORKLOAD_PENALTIES[choice], 3000 + 3 * space.model.size)
             individual, self._tabu_work = Individual(space.graph), space.work - work
-        costs = functools.partial(self.goal_picker.costs, goal)
-        self.bandit.note(
-            choice,
-            bool(
-                costs(individual.values)
-                < np.median(costs(self.population.values) if self.population.individuals else np.inf)
-            ),
-        )
-        self.population.admit(individual, costs, size_limit, space.budget.share_spent)
+        costs, others = functools.partial(self.goal_picker.costs, goal), self.population.values
+        self.bandit.note(choice, not len(others) or bool(costs(individual.values) < np.median(costs(others))))
+        self.population.admit(individual, costs, size_limit, min(1, space.budget.share_spent / until))
 
     def _annealing_generation(self, goal: Goal) -> Steps:
-        space, size_limit = self.space, self._size_limit(2 * COOLING_WORK)
-        work = COOLING_WORK * space.model.size**2 if size_limit > 1 else math.inf
-        if 1 < size_limit <= len(self.population.individuals):
-            temperature = OFFSPRING_TEMPERATURE
-        elif self._has_head_start:
+        space, has_head_start = self.space, goal.focus in self._head_starts
+        size_limit = 1 if has_head_start else self._size_limit(2 * COOLING_WORK)
+        work = COOLING_WORK * space.model.size**2 if size_limit > 1 or has_head_start else math.inf
+        if has_head_start:
             temperature = POLISHING_TEMPERATURE
+        elif 1 < size_limit <= len(self.population.individuals):
+            temperature = OFFSPRING_TEMPERATURE
         else:  # a longer cooling can afford to melt more, and deadlines make higher barriers
             length = min(COOLING_WORK, space.whole_work / space.model.size**2)
             temperature = (
                 FIRST_TEMPERATURE * max(0.5, length / 200) ** 0.3 * (2 if space.model.has_deadline.any() else 1)
             )
+        cooling = min(LAST_TEMPERATURE / temperature, LEAST_COOLING)
         temperature *= 2 ** space.rng.uniform(-0.3, 0.3)
         share = max(0.02, self.until - space.budget.share_spent)
-        yield from self.annealer.run(
-            goal, self._start(goal, size_limit), temperature, work, share, LAST_TEMPERATURE / temperature
-        )
+        yield from self.annealer.run(goal, self._start(goal, size_limit), temperature, work, share, cooling)
         costs = functools.partial(self.goal_picker.costs, goal)
         self.population.admit(Individual(self.annealer.graph), costs, size_limit, space.budget.share_spent)
 
