@@ -36,7 +36,7 @@ class OperationRow:
     ends_job: bool
     resumable: bool
     pinned: bool
-    pin_penalty: Index  # how many more times it counts if its pin is kept waiting; see `feasibility`
+    pin_penalty: Index  # how many more times it counts if its pin is kept waiting; see `PinAnnealer`
     job_gap: int  # the least wait after `job_prev`; if that is "none", the earliest start
     pin_start: int
     pin_end: int

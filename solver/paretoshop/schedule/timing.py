@@ -96,15 +96,17 @@ def _fit_on_machine(
     return start, end
 
 
+@inline
+def _end_of_setup(tables: Tables, machine: int, free: int, setup: int) -> int:
+    return fit(tables.windows, next_window(tables, machine, free, 0), free, setup, True)[1] if setup else free
+
+
 @routine
 def pin_shortfall(tables: Tables, free: int, before: int, pin: int) -> int:
     """By how much the changeover from option `before`, begun at `free`, runs past the pin's start."""
     row = tables.pins[pin]
     setup = setup_time(tables, before, row.option)
-    if setup == 0:
-        return 0
-    window = next_window(tables, tables.options[row.option].machine, free, 0)
-    return max(0, fit(tables.windows, window, free, setup, True)[1] - row.start)
+    return max(0, _end_of_setup(tables, tables.options[row.option].machine, free, setup) - row.start) if setup else 0
 
 
 @routine
@@ -140,17 +142,27 @@ def _place_among_pins(
         pin += 1
 
 
+@routine
+def _place_pin(tables: Tables, graph: Graph, operation: int, option: int, after: int, ready: int) -> Slot:
+    """A pin keeps its time however long it would have to wait: for its job, and for its queue if it stands in one."""
+    row, setup = tables.operations[operation], 0
+    earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
+    overrun = max(0, ready - row.pin_start, earliest_end - row.pin_end)
+    if tables.options[option].queues:
+        free, setup = graph.nodes[after].end, setup_time(tables, graph.nodes[after].option, option)
+        overrun += max(0, _end_of_setup(tables, tables.options[option].machine, free, setup) - row.pin_start)
+    return Slot(row.pin_start, row.pin_end, setup, overrun)
+
+
 @inline
 def place(
     tables: Tables, graph: Graph, operation: int, option: int, after: int, ready: int, squeezed: bool, guess: Timing
 ) -> Slot:
     """The earliest slot from `ready` on, behind the node `after` in the queue of the option's machine."""
+    if tables.operations[operation].pinned:
+        return _place_pin(tables, graph, operation, option, after, ready)
     if not tables.options[option].queues:
-        row = tables.operations[operation]
         earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
-        if row.pinned:
-            overrun = max(0, ready - row.pin_start, earliest_end - row.pin_end)
-            return Slot(row.pin_start, row.pin_end, 0, overrun * (1 + signed(row.pin_penalty)))
         return Slot(max(ready, earliest_end), max(ready, earliest_end), 0, 0)
     machine, before = tables.machines[tables.options[option].machine], graph.nodes[after]
     if machine.first_pin < machine.end_pin and tables.pins[machine.end_pin - 1].end > before.end:
@@ -186,7 +198,8 @@ def retime(tables: Tables, graph: Graph, operation: int) -> None:
     start, end, setup, overrun = place(
         tables, graph, operation, node.option, node.machine_prev, ready, timing.squeezed, timing
     )
-    overrun += max(0, start - row.latest_start) + max(0, end - tables.horizon)
+    overrun = (overrun + max(0, start - row.latest_start)) * (1 + signed(row.pin_penalty))
+    overrun += max(0, end - tables.horizon)
     disrupted = row.baseline_option != NO_BASELINE and (
         row.baseline_option != node.option or not 0 <= start - row.baseline_start <= tables.tolerance
     )

@@ -9,7 +9,7 @@ from paretoshop.analysis.alone import earliest_times
 from paretoshop.model.tables import OVERRUN
 from paretoshop.schedule.decoder import UNASSIGNED, decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph, new_graph
-from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.annealing.pins import PinAnnealer
 from paretoshop.search.construct.views import unpinned, with_pins, without_other_work
 from paretoshop.search.cost import new_cost_function
 from paretoshop.search.goals import Goal
@@ -17,8 +17,7 @@ from paretoshop.search.workspace import Steps, Workspace
 
 # Work with a deadline begins at these shares of the way from its latest start to its earliest: late leaves most room.
 EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
-ROUNDS_PER_PIN, ROUND_WORK = 2, 1000  # The work is for each operation.
-EASING = 0.05  # the chance in each round that a pin which holds loses some of its penalty
+ALONE_WORK, WHOLE_WORK = 20_000, 2_000  # for each operation, in the first attempt
 
 
 class FeasibilitySearch:
@@ -50,12 +49,10 @@ class FeasibilitySearch:
                 return
             yield
             if model.has_deadline.any() and not len(alone.points):
-                yield from self._anneal(alone, alone.graph, 20_000 * attempt * len(alone.tables.movable))
-                if not len(alone.points):
-                    yield from self._press_pins(alone, attempt)
+                yield from self._anneal(alone, alone.graph, ALONE_WORK * attempt * len(alone.tables.movable))
                 self._complete(alone.graph)
             if not len(space.points):
-                yield from self._anneal(space, self.closest, 500 * attempt * (model.size + 50))
+                yield from self._anneal(space, self.closest, WHOLE_WORK * attempt * (model.size + 50))
 
     def _complete(self, deadline_work: Graph) -> None:
         space, genes = self.space, self.first.copy()
@@ -68,35 +65,14 @@ class FeasibilitySearch:
             if len(space.points):
                 return
 
-    def _press_pins(self, alone: Workspace, attempt: int) -> Steps:
-        """A pin that stays broken counts ever more, until the search would rather break one that is easier to mend.
-
-        Leaves a schedule in `alone.graph` if it finds one.
-        """
-        operations, annealer, genes = alone.tables.operations, Annealer(alone), alone.genes_in(alone.graph)
-        work = ROUND_WORK * len(alone.tables.movable)
-        for _ in range(attempt * ROUNDS_PER_PIN * np.count_nonzero(operations["pinned"])):
-            yield from annealer.run(self.goal, genes, _some_temperature(alone), work, math.inf, cooling=0.5)
-            if len(alone.points):
-                alone.evaluate(alone.member(0), alone.graph)
-                break
-            genes, penalties = alone.genes_in(annealer.graph), operations["pin_penalty"]
-            is_broken = operations["pinned"] & (annealer.graph.timings["overrun"][: len(operations)] > 0)
-            is_eased = ~is_broken & (penalties > 0) & (alone.rng.random(len(operations)) < EASING)
-            operations["pin_penalty"] = penalties + is_broken - is_eased
-        operations["pin_penalty"] = 0
-
     def _anneal(self, space: Workspace, best: Graph, work: int) -> Steps:
-        """Starts from `best`, and leaves there the least overrun that it saw."""
-        annealer, temperature = Annealer(space), _some_temperature(space)
-        for _ in annealer.run(self.goal, space.genes_in(best), temperature, work, 0.5):
+        """Starts from `best`, and leaves there where it ends unless that is worse."""
+        annealer, temperature = PinAnnealer(space), float(np.exp2(space.rng.uniform(-3.5, -1)))
+        for _ in annealer.run(self.goal, space.genes_in(best), temperature, work, math.inf, cooling=0.5):
             if len(space.points):
-                space.evaluate(space.member(0), best)
-                return
-            if annealer.graph.values[OVERRUN] <= best.values[OVERRUN]:
-                space.evaluate(space.genes_in(annealer.graph), best)
+                break
             yield
-
-
-def _some_temperature(space: Workspace) -> float:
-    return float(np.exp2(space.rng.uniform(-3.5, 0.5)))
+        genes = space.member(0) if len(space.points) else annealer.genes()
+        space.evaluate(genes, annealer.graph)
+        if annealer.graph.values[OVERRUN] <= best.values[OVERRUN]:
+            space.evaluate(genes, best)

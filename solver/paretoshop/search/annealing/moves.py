@@ -12,8 +12,10 @@ from paretoshop.search.annealing.order_moves import move_block, overtake, repick
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
 from paretoshop.search.generator import Generator, below, uniform
 
-SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, OVERTAKE, REPICK, MOVE_BLOCK = range(10)
-CRITICAL_SHARE = 0.85  # of the moves, aimed at a critical operation
+SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, OVERTAKE, REPICK, MOVE_BLOCK, EJECT = range(11)
+CULPRIT_SHARE = 0.65  # of the moves while a pin is broken, aimed at what holds it up
+CULPRIT_REACH = 5  # the mean number of steps back from that pin
+CRITICAL_SHARE = 0.85  # of the other moves, aimed at a critical operation
 BATCH_REACH = 10
 GAP_REACH = 200
 BRIDGE_TRIES = 8
@@ -108,7 +110,7 @@ def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, 
     if not exchange:
         return edit(tables, graph, trial, operation, option, after, 0)
     partner = after if below(generator, 2) else signed(nodes[after].machine_next)
-    if partner >= none or partner == operation:
+    if partner >= none or partner == operation or tables.operations[partner].pinned:
         return False
     back, old_start = option_on(tables, partner, _machine(tables, graph, operation)), graph.timings[operation].start
     old_prev = signed(node.machine_prev)
@@ -117,6 +119,20 @@ def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, 
     if old_prev == none or below(generator, 2):
         return _put(tables, graph, trial, partner, back, max(old_start, ready_at(tables, graph, partner)), 0)
     return edit(tables, graph, trial, partner, back, old_prev, 0)
+
+
+@inline
+def _eject(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
+    """An operation takes the place of another, which goes to any of its machines. A full gap has no room otherwise."""
+    option = _any_option(tables, generator, operation)
+    other = _place_at(tables, graph, operation, option, _some_time(tables, graph, generator, operation))
+    other = other if below(generator, 2) else signed(graph.nodes[other].machine_next)
+    if other >= len(graph.order) or other == operation or tables.operations[other].pinned:
+        return False
+    refuge, time = _any_option(tables, generator, other), _some_time(tables, graph, generator, other)
+    return edit(tables, graph, trial, operation, option, other, 0) and _put(
+        tables, graph, trial, other, refuge, time, 0
+    )
 
 
 @inline
@@ -192,7 +208,11 @@ def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator
         if not whole or following_step >= none or not tables.options[option].queues:
             return True
         after, operation, option = operation, following_step, option_on(tables, following_step, machine)
-        if option < 0 or tables.options[nodes[operation].option].family != family:
+        if (
+            option < 0
+            or tables.options[nodes[operation].option].family != family
+            or tables.operations[operation].pinned
+        ):
             return True
 
 
@@ -248,13 +268,34 @@ def _mind_pins(tables: Tables, graph: Graph, trial: Trial, generator: Generator,
 
 
 @inline
+def _culprit(tables: Tables, graph: Graph, generator: Generator, broken: int) -> int:
+    """A movable operation on the critical path to one with an overrun, or -1."""
+    operation, culprit = broken, -1 if tables.operations[broken].pinned else broken
+    while culprit < 0 or below(generator, CULPRIT_REACH):
+        operation = signed(graph.timings[operation].cause)
+        if operation >= len(graph.order) or tables.operations[operation].pinned:
+            break
+        culprit = operation
+    return culprit
+
+
+@inline
+def _pick(tables: Tables, graph: Graph, trial: Trial, generator: Generator) -> int:
+    """The operation to move."""
+    counts = trial.counts[0]
+    if counts.broken and uniform(generator) < CULPRIT_SHARE:
+        culprit = _culprit(tables, graph, generator, trial.broken[below(generator, counts.broken)])
+        if culprit >= 0:
+            return culprit
+    if counts.critical and uniform(generator) < CRITICAL_SHARE:
+        return signed(trial.critical[below(generator, counts.critical)])
+    return signed(tables.movable[below(generator, len(tables.movable))])
+
+
+@inline
 def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, shares: Floats) -> bool:
     """Makes one random change."""
-    critical = trial.counts[0].critical
-    if critical and uniform(generator) < CRITICAL_SHARE:
-        operation = signed(trial.critical[below(generator, critical)])
-    else:
-        operation = signed(tables.movable[below(generator, len(tables.movable))])
+    operation = _pick(tables, graph, trial, generator)
     draw, kind = uniform(generator), 0
     while draw > shares[kind]:
         kind += 1
@@ -262,6 +303,8 @@ def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, sh
         return _shift(tables, graph, trial, generator, operation)
     if kind in (REASSIGN, EXCHANGE):
         return _reassign(tables, graph, trial, generator, operation, kind == EXCHANGE)
+    if kind == EJECT:
+        return _eject(tables, graph, trial, generator, operation)
     if kind == REFIT_JOB:
         return _refit_job(tables, graph, trial, generator, operation)
     if kind == JOIN_BATCH:

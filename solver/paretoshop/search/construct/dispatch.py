@@ -21,7 +21,6 @@ from paretoshop.schedule.timing import ready_at
 class Rule(NamedTuple):
     """What a step of each kind takes off an operation's priority, and how machines are compared."""
 
-    slack: float
     setup: float
     idle: float
     slowness: float
@@ -32,6 +31,7 @@ class Rule(NamedTuple):
 class Urgency:
     priority: float
     latest_start: float  # before this the operation has slack
+    slack: float  # what a step of that takes off its priority
     shortest: int
     blockers: int  # its predecessors that are not placed, and one more until its job is admitted
     done: bool
@@ -120,7 +120,7 @@ def _most_urgent(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rul
     for slot in range(best, best + queue.length):
         entry = dispatcher.waiting[slot]
         urgency = dispatcher.urgencies[entry.operation]
-        score = urgency.priority - rule.slack * max(0.0, urgency.latest_start - now)
+        score = urgency.priority - urgency.slack * max(0.0, urgency.latest_start - now)
         score -= rule.slowness * (tables.options[entry.option].duration - urgency.shortest)
         if score - min(rule.idle, rule.setup) * max(0, ready_at(tables, graph, entry.operation) - now) > highest:
             start, _, setup, _ = try_append(tables, graph, entry.operation, entry.option, 0)

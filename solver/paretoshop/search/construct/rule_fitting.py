@@ -3,7 +3,7 @@
 import numpy as np
 
 from paretoshop.jit.arrays import Flags, Floats
-from paretoshop.model.tables import OF_JOB_ENDS, TOTAL_FLOW_TIME, Tables
+from paretoshop.model.tables import OF_JOB_ENDS, OVERRUN, TOTAL_FLOW_TIME, Tables
 from paretoshop.schedule.decoder import decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph
 from paretoshop.search.construct.dispatch import Rule, dispatch, new_dispatcher
@@ -24,10 +24,12 @@ TRAITS = {
     "short_step": (-3.0, 1.5),
     "work_left": (-1.5, 1.2),  # favours little of it against tardiness, and much of it otherwise
 }
+# For work that leads up to a pin: its priority, and its own `slack` and `lead_time`.
+DEADLINE_TRAITS = {"priority": (0.8, 0.8), "slack": (-1.6, 0.8), "lead_time": (-1.2, 0.8)}
 GENERATION, PARENTS = 12, 3
 MOST_TRIES, MOST_SHARE = 600, 0.15  # the share is of the whole budget
 MOST_SHARE_NEAR_BASELINE = 0.05  # a rule moves nearly everything, so it mostly makes alternatives
-FIRST_GUESS, VARIATION = np.array(list(TRAITS.values())).T
+FIRST_GUESS, VARIATION = np.array([*TRAITS.values(), *DEADLINE_TRAITS.values()]).T
 
 
 class RuleFitter:
@@ -35,12 +37,10 @@ class RuleFitter:
         model, jobs = space.model, space.tables.jobs
         self.space, self.dispatcher = space, new_dispatcher(space.tables)
         self.traits = FIRST_GUESS
+        self.draft: Genes | None = None  # the best schedule by a rule, if it beats the archive but for its overrun
         self.job_of = space.tables.operations["job"][:-1]
         self.work_left = np.maximum(1, model.shortest + model.time_after()) / model.typical_duration
-        self.tables = space.tables
-        if model.has_deadline.any():  # a rule knows no deadlines, so they stay where a valid schedule has them
-            decode(space.tables, space.graph, space.member(0), 0.0)
-            self.tables = with_pins(model, space.graph, model.has_deadline)
+        self.deadlines = model.least_downstream(np.where(model.has_deadline, np.inf, model.latest_starts))
         self.dispatcher.urgencies["shortest"] = model.shortest
         self.most_open_jobs = max(1, int(LONGEST_QUEUE * len(space.tables.machines) / model.option_counts.mean()))
         self.releases = jobs["release"]
@@ -55,17 +55,32 @@ class RuleFitter:
         space, spread = self.space, 1.0
         began, generation, results = space.budget.share_spent, [], []
         most_share = MOST_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MOST_SHARE
+        least = _soft_costs(goal_picker, goal, space.points).min()
         for tried in range(min(MOST_TRIES, space.model.size)):
             generation.append(self._varied(spread if tried else 0))
             results.append(self.build(goal, generation[-1]))
+            if results[-1][OVERRUN] and (cost := _soft_costs(goal_picker, goal, results[-1])) < least:
+                self.draft, least = space.genes_in(space.graph), cost
             yield
             if space.budget.share_spent - began > most_share:
                 return
             if len(generation) == GENERATION:
                 values = np.array(results)
-                parents = np.argsort(goal_picker.costs(goal, values), kind="stable")[:PARENTS]
+                parents = np.argsort(_soft_costs(goal_picker, goal, values), kind="stable")[:PARENTS]
                 self.traits, spread = np.array(generation)[parents].mean(axis=0), max(0.15, 0.93 * spread)
                 generation, results = [], []
+
+    def start_for(self, goal_picker: GoalPicker, goal: Goal) -> Genes:
+        """Where annealing should start. The draft is given only once, and only if no valid schedule is better."""
+        draft, self.draft = self.draft, None
+        if draft is not None:
+            decode(self.space.tables, self.space.graph, draft, 0.0)
+            if (
+                _soft_costs(goal_picker, goal, self.space.graph.values)
+                < goal_picker.costs(goal, self.space.points).min()
+            ):
+                return draft
+        return goal_picker.start_for(goal)
 
     def sample(self, goal: Goal) -> Genes:
         """A schedule by a rule near the fitted one."""
@@ -83,9 +98,7 @@ class RuleFitter:
 
     def build(self, goal: Goal, traits: Floats) -> Floats:
         space = self.space
-        self._dispatch(self.tables, goal, traits)
-        if self.tables is not space.tables:
-            decode(space.tables, space.graph, unpinned(space, space.graph), 0.0)
+        self._dispatch(space.tables, goal, traits)
         if space.tables.most_pushes:  # A rule knows no longest waits, so it only gives the order of the blocks.
             starts, options = space.graph.timings["start"][: space.model.size], space.graph.nodes["option"]
             decode(space.tables, space.graph, genes_by(space.model.in_blocks(starts.astype(float)), options), 0.0)
@@ -95,7 +108,7 @@ class RuleFitter:
     def _dispatch(self, tables: Tables, goal: Goal, traits: Floats) -> None:
         space, model, urgencies = self.space, self.space.model, self.dispatcher.urgencies
         typical, jobs = model.typical_duration, space.tables.jobs
-        slack, setup, idle, slowness, workload_penalty, patience, lead_time, short_step, work_left = (
+        slack, setup, idle, slowness, workload_penalty, patience, lead_time, short_step, work_left, *of_deadlines = (
             2 ** np.clip(traits, -12, 12)
         ).tolist()
         priority = -short_step * np.log1p(model.shortest / typical)
@@ -109,15 +122,31 @@ class RuleFitter:
             latest = self.dues - lead_time * typical * self.work_left
         else:
             priority += work_left * self.work_left
-        urgencies["priority"], urgencies["latest_start"] = priority, latest
-        rule = Rule(
-            slack / typical, setup / typical, idle / typical, slowness / typical, workload_penalty, patience * typical
-        )
+        urgencies["priority"], urgencies["latest_start"], urgencies["slack"] = priority, latest, slack / typical
+        if model.has_deadline.any():
+            self._hurry_to_pins(*of_deadlines)
+        rule = Rule(setup / typical, idle / typical, slowness / typical, workload_penalty, patience * typical)
         if len(jobs) > self.most_open_jobs:
             firsts = urgencies[jobs["first"]]
-            entry = np.maximum(self.releases, firsts["latest_start"]) - firsts["priority"] / rule.slack
+            entry = np.maximum(self.releases, firsts["latest_start"]) - firsts["priority"] / firsts["slack"]
             self.dispatcher.admission[:] = np.argsort(entry, kind="stable")
         else:
             self.dispatcher.admission[:] = np.arange(len(jobs))
         dispatch(tables, space.graph, self.dispatcher, rule, self.most_open_jobs)
         space.count(0, 20_000 + 100 * model.size)
+
+    def _hurry_to_pins(self, priority: float, slack: float, lead_time: float) -> None:
+        """Work before a pin gains nothing by being early, and outranks all other work once its slack is gone."""
+        model, urgencies = self.space.model, self.dispatcher.urgencies
+        bound = np.isfinite(model.latest_starts)
+        urgencies["priority"][bound] = np.median(urgencies["priority"]) + priority
+        urgencies["slack"][bound] = slack / model.typical_duration
+        latest = model.latest_starts[bound]
+        urgencies["latest_start"][bound] = latest - lead_time * (self.deadlines[bound] - latest)
+
+
+def _soft_costs(goal_picker: GoalPicker, goal: Goal, values: Floats) -> Floats:
+    """A rule seldom keeps every pin, and annealing can mend a small overrun."""
+    mended = values.copy()
+    mended[..., OVERRUN] = 0
+    return np.asarray(goal_picker.costs(goal, mended) + goal.cost_function["weight"][OVERRUN] * values[..., OVERRUN])
