@@ -29,14 +29,14 @@ DEADLINE_TRAITS = {"priority": (0.8, 0.8), "slack": (-1.6, 0.8), "lead_time": (-
 GENERATION, PARENTS = 12, 3
 MOST_TRIES, MOST_SHARE = 600, 0.15  # the share is of the whole budget
 MOST_SHARE_NEAR_BASELINE = 0.05  # a rule moves nearly everything, so it mostly makes alternatives
-FIRST_GUESS, VARIATION = np.array([*TRAITS.values(), *DEADLINE_TRAITS.values()]).T
 
 
 class RuleFitter:
     def __init__(self, space: Workspace) -> None:
         model, jobs = space.model, space.tables.jobs
         self.space, self.dispatcher = space, new_dispatcher(space.tables)
-        self.traits = FIRST_GUESS
+        traits = [*TRAITS.values(), *(DEADLINE_TRAITS.values() if model.has_deadline.any() else ())]
+        self.traits, self.variation = np.array(traits).T
         self.draft: Genes | None = None  # the best schedule by a rule, if it beats the archive but for its overrun
         self.job_of = space.tables.operations["job"][:-1]
         self.work_left = np.maximum(1, model.shortest + model.time_after()) / model.typical_duration
@@ -94,7 +94,7 @@ class RuleFitter:
         space.evaluate(unpinned(space, space.graph, kept), space.graph)
 
     def _varied(self, spread: float) -> Floats:
-        return np.asarray(self.traits + spread * VARIATION * self.space.rng.normal(size=len(VARIATION)))
+        return np.asarray(self.traits + spread * self.variation * self.space.rng.normal(size=len(self.traits)))
 
     def build(self, goal: Goal, traits: Floats) -> Floats:
         space = self.space
@@ -123,7 +123,7 @@ class RuleFitter:
         else:
             priority += work_left * self.work_left
         urgencies["priority"], urgencies["latest_start"], urgencies["slack"] = priority, latest, slack / typical
-        if model.has_deadline.any():
+        if of_deadlines:
             self._hurry_to_pins(*of_deadlines)
         rule = Rule(setup / typical, idle / typical, slowness / typical, workload_penalty, patience * typical)
         if len(jobs) > self.most_open_jobs:

@@ -47,7 +47,7 @@ def unpinned(space: Workspace, graph: Graph, held: Flags | None = None) -> Genes
 
 
 def with_queued_pins(tables: Tables) -> Tables:
-    """Pins stand in their machines' queues. Work that does not fit before one then overruns it, and cannot flow past."""
+    """Pins stand in their machines' queues. Work that does not fit before one overruns it, and cannot flow past."""
     options, machines, pinned = tables.options.copy(), tables.machines.copy(), tables.pins["option"]
     options["queues"][pinned] = True
     options["end_hold"][pinned] = options["first_hold"][pinned]  # What they hold is booked already.
