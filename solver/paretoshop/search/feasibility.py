@@ -17,7 +17,7 @@ from paretoshop.search.workspace import Steps, Workspace
 
 # Work with a deadline begins at these shares of the way from its latest start to its earliest: late leaves most room.
 EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
-ALONE_WORK, WHOLE_WORK = 20_000, 2_000  # for each operation, in the first attempt
+ALONE_WORK, WHOLE_WORK = 2000, 2000  # in the first attempt: per square of the operations, and per operation
 
 
 class FeasibilitySearch:
@@ -49,7 +49,7 @@ class FeasibilitySearch:
                 return
             yield
             if model.has_deadline.any() and not len(alone.points):
-                yield from self._anneal(alone, alone.graph, ALONE_WORK * attempt * len(alone.tables.movable))
+                yield from self._anneal(alone, alone.graph, ALONE_WORK * attempt * (len(alone.tables.movable) + 5) ** 2)
                 self._complete(alone.graph)
             if not len(space.points):
                 yield from self._anneal(space, self.closest, WHOLE_WORK * attempt * (model.size + 50))

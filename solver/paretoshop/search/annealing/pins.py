@@ -28,11 +28,12 @@ from paretoshop.search.workspace import Steps, Workspace
 LEAST_PENALTY, MOST_PENALTY = 6, 100_000
 PENALTY_UNIT = 0.25  # of the natural weight of overrun
 GROWTH, EASING = 1.14, 0.985  # of a pin's penalty in each slice, while it is broken and while it holds
+EASING_WITHOUT_OBJECTIVE = 0.997
 BROKEN_SHARE, SETTLED = 0.3, 0.65  # So many pins may be broken at first, and none from this share of a cooling on.
 FADING, RECOVERY, LEAST_REGARD = 0.995, 1.1, 0.01  # of the objectives' weights, while more are broken and after that
 PRICE = 0.6  # the share of the worth of machine time that is charged
 WARMTH = 2.5  # A cooling ends this much warmer, since penalties freeze it too.
-LONGEST_SLICE = 150_000
+WORK_PER_OPERATION, SHORTEST_SLICE = 300, 40_000  # between two changes of the penalties
 
 
 class PinAnnealer(Annealer):
@@ -64,7 +65,10 @@ class PinAnnealer(Annealer):
         began, work_before = self.shop.budget.share_spent, self.space.work
         for _ in super().run(goal, genes, temperature, work, share, cooling):
             progress = max((self.space.work - work_before) / work, (self.shop.budget.share_spent - began) / share)
-            self._adapt_penalties(BROKEN_SHARE * max(0.0, 1 - progress / SETTLED) if goal.focus != OVERRUN else 1)
+            if goal.focus == OVERRUN:
+                self._adapt_penalties(1.0, EASING_WITHOUT_OBJECTIVE)
+            else:
+                self._adapt_penalties(BROKEN_SHARE * max(0.0, 1 - progress / SETTLED), EASING)
             yield
 
     def genes(self) -> Genes:
@@ -74,12 +78,12 @@ class PinAnnealer(Annealer):
     def _held(self, genes: Genes) -> Genes:
         return held_between_pins(self.space.tables, genes) if self.queues_pins else genes
 
-    def _adapt_penalties(self, broken_share: float) -> None:
+    def _adapt_penalties(self, broken_share: float, easing: float) -> None:
         """While more than this share of the pins is broken, no penalty eases, and the objectives count ever less."""
         is_broken = self.graph.timings["overrun"][: len(self.penalties)] > 0
         too_many = np.count_nonzero(is_broken) > broken_share * self._limits
         self._regard = max(LEAST_REGARD, self._regard * FADING) if too_many else min(1.0, self._regard * RECOVERY)
-        self.penalties *= np.where(is_broken, GROWTH, 1 if too_many else EASING)
+        self.penalties *= np.where(is_broken, GROWTH, 1 if too_many else easing)
         self.penalties.clip(LEAST_PENALTY, MOST_PENALTY, out=self.penalties)
 
     def _price_of_time(self, cost_function: CostFunction) -> float:
@@ -101,7 +105,8 @@ class PinAnnealer(Annealer):
         priced["penalty"] *= self._regard
         view.tables.operations["pin_penalty"][:-1] = self.penalties - 1
         decode(view.tables, self.graph, view.genes_in(self.graph), 0.0)
-        done = super()._slice(priced, temperature, min(work, LONGEST_SLICE))
+        longest = max(SHORTEST_SLICE, WORK_PER_OPERATION * view.model.size)
+        done = super()._slice(priced, temperature, min(work, longest))
         self.shop.count(0, view.work - work_before + 20 * view.model.size)
         self._offer_finds()
         return done

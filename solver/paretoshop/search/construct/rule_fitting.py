@@ -3,6 +3,7 @@
 import numpy as np
 
 from paretoshop.jit.arrays import Flags, Floats
+from paretoshop.model.features import Feature
 from paretoshop.model.tables import OF_JOB_ENDS, OVERRUN, TOTAL_FLOW_TIME, Tables
 from paretoshop.schedule.decoder import decode, genes_by
 from paretoshop.schedule.graph import Genes, Graph
@@ -12,6 +13,7 @@ from paretoshop.search.goals import Goal, GoalPicker
 from paretoshop.search.workspace import Steps, Workspace
 
 LONGEST_QUEUE = 100
+EVALUATIONS_PER_SECOND = 500_000  # roughly, of annealing
 # A rule's traits, as powers of two: the first guess at each, and how widely it is varied.
 TRAITS = {
     "slack": (-2.5, 1.2),
@@ -35,7 +37,11 @@ class RuleFitter:
     def __init__(self, space: Workspace) -> None:
         model, jobs = space.model, space.tables.jobs
         self.space, self.dispatcher = space, new_dispatcher(space.tables)
-        traits = [*TRAITS.values(), *(DEADLINE_TRAITS.values() if model.has_deadline.any() else ())]
+        self.tables, self.drafts = space.tables, _can_mend_drafts(space)
+        if model.has_deadline.any() and not self.drafts:  # Then such work stays where a valid schedule has it.
+            decode(space.tables, space.graph, space.member(0), 0.0)
+            self.tables = with_pins(model, space.graph, model.has_deadline)
+        traits = [*TRAITS.values(), *(DEADLINE_TRAITS.values() if self.drafts else ())]
         self.traits, self.variation = np.array(traits).T
         self.draft: Genes | None = None  # the best schedule by a rule, if it beats the archive but for its overrun
         self.job_of = space.tables.operations["job"][:-1]
@@ -59,7 +65,7 @@ class RuleFitter:
         for tried in range(min(MOST_TRIES, space.model.size)):
             generation.append(self._varied(spread if tried else 0))
             results.append(self.build(goal, generation[-1]))
-            if results[-1][OVERRUN] and (cost := _soft_costs(goal_picker, goal, results[-1])) < least:
+            if self.drafts and results[-1][OVERRUN] and (cost := _soft_costs(goal_picker, goal, results[-1])) < least:
                 self.draft, least = space.genes_in(space.graph), cost
             yield
             if space.budget.share_spent - began > most_share:
@@ -98,7 +104,9 @@ class RuleFitter:
 
     def build(self, goal: Goal, traits: Floats) -> Floats:
         space = self.space
-        self._dispatch(space.tables, goal, traits)
+        self._dispatch(self.tables, goal, traits)
+        if self.tables is not space.tables:
+            decode(space.tables, space.graph, unpinned(space, space.graph), 0.0)
         if space.tables.most_pushes:  # A rule knows no longest waits, so it only gives the order of the blocks.
             starts, options = space.graph.timings["start"][: space.model.size], space.graph.nodes["option"]
             decode(space.tables, space.graph, genes_by(space.model.in_blocks(starts.astype(float)), options), 0.0)
@@ -143,6 +151,14 @@ class RuleFitter:
         urgencies["slack"][bound] = slack / model.typical_duration
         latest = model.latest_starts[bound]
         urgencies["latest_start"][bound] = latest - lead_time * (self.deadlines[bound] - latest)
+
+
+def _can_mend_drafts(space: Workspace) -> bool:
+    """Whether annealing will have the time to mend the pins that a rule breaks. It is slow if it decodes each move."""
+    model, budget = space.model, space.budget
+    if not model.has_deadline.any() or model.features & (Feature.RESOURCES | Feature.MAX_WAITS):
+        return False
+    return (budget.max_evaluations or EVALUATIONS_PER_SECOND * (budget.deadline - budget.started)) >= model.size**2
 
 
 def _soft_costs(goal_picker: GoalPicker, goal: Goal, values: Floats) -> Floats:
