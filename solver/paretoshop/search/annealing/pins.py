@@ -27,12 +27,12 @@ from paretoshop.search.workspace import Steps, Workspace
 
 LEAST_PENALTY, MOST_PENALTY = 6, 100_000
 PENALTY_UNIT = 0.25  # of the natural weight of overrun
-GROWTH, EASING = 1.14, 0.985  # of a pin's penalty in each slice, while it is broken and while it holds
+GROWTH, EASING = 1.2, 0.98  # of a pin's penalty in each slice, while it is broken and while it holds
 EASING_WITHOUT_OBJECTIVE = 0.997
-BROKEN_SHARE, SETTLED = 0.3, 0.65  # So many pins may be broken at first, and none from this share of a cooling on.
+BROKEN_SHARE, SETTLED = 0.3, 0.6  # So many pins may be broken at first, and none from this share of a cooling on.
 FADING, RECOVERY, LEAST_REGARD = 0.995, 1.1, 0.01  # of the objectives' weights, while more are broken and after that
 PRICE = 0.6  # the share of the worth of machine time that is charged
-WARMTH = 2.5  # A cooling ends this much warmer, since penalties freeze it too.
+WARMTH = 2.0  # A cooling ends this much warmer, since penalties freeze it too.
 WORK_PER_OPERATION, SHORTEST_SLICE = 300, 40_000  # between two changes of the penalties
 
 
