@@ -12,14 +12,14 @@ from paretoshop.jit.arrays import Floats
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
-from paretoshop.model.tables import FAR, MAKESPAN, NEVER, Tables
+from paretoshop.model.tables import FAR, MAKESPAN, Tables
 from paretoshop.pareto.archive import SIZE, Archive, genes_of, new_archive, points_of
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
 from paretoshop.search.cost import CostFunction
 from paretoshop.search.workspace import Workspace
 
-MEMORY = 0.8
+MEMORY, TOLERANCE = 0.8, 0.005
 
 
 class WorkingTime:
@@ -29,11 +29,12 @@ class WorkingTime:
         self.breaks = Calendar([]) if self.is_shop_itself else _shared_breaks(space.model)
         if not self.is_shop_itself:
             self.tables = self._view()
+            self._origin = self.tables.operations["job_gap"][self.tables.jobs["first"]].min()
             self._graph, self._confirmed = new_graph(self.tables), set[bytes]()
 
     @property
     def agrees(self) -> bool:
-        """Whether the jobs of most recent schedules ended as the view had it."""
+        """Whether the jobs of most recent schedules ended about when the view had it."""
         return self._agreement > 0.5
 
     def confirm(self, genes: Genes) -> None:
@@ -43,7 +44,8 @@ class WorkingTime:
         if not self.is_shop_itself:
             decode(self.tables, self._graph, genes, 0.0)
             ends = self.breaks.working_clock(space.graph.nodes["end"][lasts])
-            agrees = np.array_equal(ends, self._graph.nodes["end"][lasts])
+            measure, expected = np.mean if self.tables.minds_job_ends else np.max, self._graph.nodes["end"][lasts]
+            agrees = measure(ends) - measure(expected) <= TOLERANCE * (measure(expected) - self._origin)
             self._agreement = MEMORY * self._agreement + (1 - MEMORY) * agrees
 
     def fresh_archive(self) -> Archive:
@@ -77,7 +79,7 @@ class WorkingTime:
         return converted
 
     def _moments(self, times: Floats) -> Floats:
-        whole = np.clip(times, 0, NEVER // 2).astype(np.int64)
+        whole = np.clip(times, 0, FAR).astype(np.int64)
         return np.asarray(times - (whole - self.breaks.working_clock(whole)))
 
     def _view(self) -> Tables:
@@ -101,5 +103,5 @@ def without_downtime(tables: Tables) -> Tables:
 def _shared_breaks(model: Model) -> Calendar:
     """In steps of the grid. Only the machines that some operation can use have a say."""
     used = np.unique(model.tables.options["machine"][: len(model.durations)]).tolist()
-    opens = [calendar.open_spans(0, NEVER) for calendar in dict.fromkeys(model.calendars[machine] for machine in used)]
-    return Calendar(Calendar(np.vstack(opens)).open_spans(0, NEVER) // model.grid)
+    opens = [calendar.open_spans(0, FAR) for calendar in dict.fromkeys(model.calendars[machine] for machine in used)]
+    return Calendar(Calendar(np.vstack(opens)).open_spans(0, FAR) // model.grid)

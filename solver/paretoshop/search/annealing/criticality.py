@@ -55,6 +55,7 @@ def _job_criticality(cost_function: CostFunction, values: Floats, job: JobRow, e
 def update_criticality(tables: Tables, graph: Graph, trial: Trial, cost_function: CostFunction) -> None:
     """Each node hands its criticality on to the predecessor that held it back."""
     critical, minds_baseline, makespan_weight = 0, tables.wanted[DISRUPTION], cost_function[MAKESPAN].weight
+    trial.counts[0].broken = 0
     for position in range(len(graph.order) - 1, -1, -1):
         operation = graph.order[position]
         row, probe, timing = tables.operations[operation], trial.probes[operation], graph.timings[operation]
@@ -63,7 +64,11 @@ def update_criticality(tables: Tables, graph: Graph, trial: Trial, cost_function
             criticality += _job_criticality(cost_function, graph.values, tables.jobs[row.job], end)
             if end == graph.values[MAKESPAN]:
                 criticality, makespan_weight = criticality + makespan_weight, 0.0
-        criticality = criticality * (not row.pinned) + cost_function[OVERRUN].weight * (timing.overrun > 0)
+        criticality *= not row.pinned
+        if timing.overrun > 0:
+            criticality += cost_function[OVERRUN].weight * (1 + row.pin_penalty)
+            trial.broken[trial.counts[0].broken] = operation
+            trial.counts[0].broken += 1
         if not row.pinned:
             trial.critical[critical] = operation
             critical += (criticality > 0) | (timing.disrupted & minds_baseline)

@@ -166,7 +166,7 @@ def anneal(
             if settings.decodes:
                 overshoot, done = _decode_anew(tables, graph, saved, trial, cost_function), done + DECODING_WORK * size
             else:
-                trusted = settings.rejects_early and trial.old_values[OVERRUN] == 0
+                trusted = settings.rejects_early and (trial.old_values[OVERRUN] == 0 or not len(tables.pins))
                 accepted, overshoot = _propagate(
                     tables, graph, trial, cost_function, allowance if trusted else math.inf
                 )

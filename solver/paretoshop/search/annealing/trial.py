@@ -37,6 +37,7 @@ class Counts:
     seeds: int
     visited: int
     critical: int
+    broken: int
 
 
 @bundle
@@ -50,6 +51,7 @@ class Trial(NamedTuple):
     genes: Genes  # scratch
     probes: Table[Probe]
     critical: Indices  # the movable operations that are critical, or off their baseline
+    broken: Indices  # the operations with an overrun
 
 
 def new_trial(graph: Graph) -> Trial:
@@ -63,6 +65,7 @@ def new_trial(graph: Graph) -> Trial:
         np.zeros(VALUES),
         table(Gene, size),
         table(Probe, len(graph.nodes)),
+        np.zeros(size, np.uint32),
         np.zeros(size, np.uint32),
     )
 

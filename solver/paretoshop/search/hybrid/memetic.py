@@ -8,6 +8,7 @@ import numpy as np
 from paretoshop.model.tables import DISRUPTION
 from paretoshop.schedule.graph import Genes
 from paretoshop.search.annealing.engine import Annealer
+from paretoshop.search.annealing.pins import PinAnnealer
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.goals import Goal, GoalPicker
 from paretoshop.search.hybrid.bandit import Bandit
@@ -23,7 +24,7 @@ SMALLEST_POPULATION, LARGEST_POPULATION = 3, 30
 COOLING_WORK = 2000  # per square of the operations
 FIRST_TEMPERATURE, OFFSPRING_TEMPERATURE, LAST_TEMPERATURE = 0.7, 0.5, 0.1
 POLISHING_TEMPERATURE, LEAST_COOLING = 0.25, 0.25
-HEAD_START = 0.5  # of the budget
+HEAD_START, TABU_HEAD_START = 0.5, 0.15  # of the budget
 
 
 class MemeticSearch:
@@ -40,7 +41,8 @@ class MemeticSearch:
         self.space = space = clock.space
         self.clock, self.goal_picker, self.rule_fitter, self.until = clock, goal_picker, rule_fitter, until
         self.populations, self.population = populations, populations.by_order
-        self.tabu_search, self.annealer = TabuSearch(clock), Annealer(space)
+        self.tabu_search = TabuSearch(clock)
+        self.annealer = PinAnnealer(space) if rule_fitter.drafts else Annealer(space)
         self.job_evolution = JobEvolution(clock, goal_picker, self.annealer, populations)
         # Only annealing moves whole batches, so with setups it is one more choice.
         self.bandit = Bandit(len(WORKLOAD_PENALTIES) + space.tables.has_setups, space.rng)
@@ -63,10 +65,9 @@ class MemeticSearch:
         """A faster search goes first. If it does not see all that matters in this shop, annealing takes over."""
         is_tabu = self.tabu_search.suits(goal)
         sees_all = self.clock.agrees and (is_tabu or self.job_evolution.sees_all)
-        until = self.until * (1 if sees_all else HEAD_START)
+        until = self.until * (1 if sees_all else TABU_HEAD_START if is_tabu else HEAD_START)
         if self.space.budget.share_spent <= until:
             if is_tabu:
-                self._head_starts.add(goal.focus)
                 return self._tabu_generation(goal, until)
             if self.job_evolution.suits(goal, self._whole_work() * until):
                 self._head_starts.add(goal.focus)
@@ -124,4 +125,4 @@ class MemeticSearch:
                 return blend(space, *self.population.parents(space.rng))
         elif 0 < individuals < size_limit and not space.tables.wanted[DISRUPTION]:
             return self.rule_fitter.sample(goal)
-        return self.goal_picker.start_for(goal)
+        return self.rule_fitter.start_for(self.goal_picker, goal)
