@@ -91,7 +91,7 @@ def new_sweep(model: Model, tables: Tables, cost_function: CostFunction) -> Swee
     width, machines = WIDTH * (1 + (max(1, len(lanes)) - 1) // WIDTH), len(tables.machines)
     moments = operations["job_gap"] * (operations["job_prev"] == size)
     origin = int(operations["job_gap"][operations["job_prev"] == size].min())
-    released = np.flatnonzero(moments > 0)
+    released = np.flatnonzero((moments > 0) | (model.shortest == 0))  # The others are reached over their machines.
 
     has_next, ends_job = operations["job_next"] < size, operations["ends_job"]
     has_own_exit = (operations["end_arc_out"] > operations["first_arc_out"]) | (has_next & ends_job)
