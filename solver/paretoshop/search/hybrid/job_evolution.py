@@ -17,7 +17,7 @@ from paretoshop.search.workspace import SLICE_WORK, Steps
 FEWEST_OFFSPRING = 8  # for each job; with time for fewer, annealing does better
 OFFSPRING_PER_GOAL = 64
 SIZE_FACTOR, LARGEST_POPULATION = 0.45, 100
-FEWEST_SWEEPS, SWEEPS_FACTOR = 6, 0.4
+FEWEST_SWEEPS, SWEEPS_FACTOR = 6, 0.5
 FIRST_SHIFTED = 0.7  # of the jobs, in the first individuals
 MOST_FLEXIBLE_SHARE = 0.2  # of the operations
 

@@ -20,7 +20,7 @@ from paretoshop.search.sweep.state import Sweep, new_sweep
 from paretoshop.search.working_time import WorkingTime
 from paretoshop.search.workspace import SLICE_WORK, Steps
 
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.5, 0.12
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.35, 0.08
 
 
 class Sweeper:
