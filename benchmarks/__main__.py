@@ -19,6 +19,7 @@ SUITES = {
         quality.real_shops,
         quality.threads,
         quality.ablation,
+        sets.set_ablation,
         scale.growth,
         scale.overshoot,
         release.release_real_shops,

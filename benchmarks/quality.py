@@ -164,7 +164,7 @@ def ablation(runner: Runner, library: Library, out: Path) -> str:
         "the population",
         "keeping individuals apart",
     ]
-    on_shops = ["fitting the rule", "early rejection", "batch and exchange moves"]
+    on_shops = ["beam search", "fitting the rule", "early rejection", "batch and exchange moves"]
     rows = [["nothing", gap(None), "1.00"], *([part, gap(part), ""] for part in on_core)]
     rows.append(["the population, after 10 s", gap("the population", 10), ""])
     rows += [[part, "", f"{np.mean(tardiness(part) / tardiness(None)):.2f}"] for part in on_shops]

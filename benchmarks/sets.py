@@ -44,6 +44,18 @@ def real_sets(runner: Runner, library: Library, out: Path) -> str:
     return table(["Set", "Instances", "1 s", "10 s", "CP-SAT, 10 s", "Bound, 1 s", "Bound, 10 s"], rows)
 
 
+def set_ablation(runner: Runner, library: Library, out: Path) -> str:
+    """Mean gaps after 1 s, with one part switched off."""
+    rows = []
+    for part in (None, "the evolution of jobs", "crossing jobs", "sequencing"):
+        cells = [
+            _mean_gap(runner.by_seed(best_known, 1, objectives=(objective,), without=part), list(best_known.values()))
+            for objective, best_known in library.sets.values()
+        ]
+        rows.append([part or "nothing", *cells])
+    return table(["Without", *(f"`{name}`" for name in library.sets)], rows)
+
+
 def _written(instance: Instance, path: Path) -> Path:
     path.write_bytes(encode(Request(request_id=path.stem, instance=instance)))
     return path

@@ -44,8 +44,9 @@ def solve(
         request, warnings = load_request(file, reading, budget, algorithm, objectives, seed)
         reading_seconds = timer() - began
         from paretoshop.solving.run import Controls, run  # Numba is slow to import.
+        from paretoshop.solving.warmup import warm_up_for
 
-        paretoshop.warm_up(lambda: say(COMPILING))
+        warm_up_for(request.algorithm, lambda: say(COMPILING))
         with _first_interrupt() as interrupted, _progress_bar(request.budget_seconds) as show:
             controls = Controls(threads, on_progress=show, should_stop=interrupted.is_set)
             try:

@@ -10,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import paretoshop
+from paretoshop.solving import warmup
 from paretoshop_schemas import decode_request
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.messages.plan import LateOrder, UnscheduledOrder
@@ -100,7 +101,7 @@ def test_the_budget_counts_reading_but_not_compiling(invoke, monkeypatch):
 
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
     monkeypatch.setattr(paretoshop.readers, "read_bytes", taking(100, paretoshop.readers.read_bytes))
-    monkeypatch.setattr(paretoshop, "warm_up", taking(1000, paretoshop.warm_up))
+    monkeypatch.setattr(warmup, "warm_up_for", taking(1000, warmup.warm_up_for))
 
     solve = json.loads(invoke("solve", crewed_request() | {"max_evaluations": None}, "--json").stdout)["solve"]
 
