@@ -14,6 +14,7 @@ Row = TypeVar("Row")
 Index = Annotated[int, np.uint32]
 # In a kernel int() leaves an Index unsigned, and mixing a sum of two with a signed number would give a float.
 signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
 Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]
 Floats = NDArray[np.float64]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.jit.arrays import Floats, Index, Indices, Ints, Table, signed, table
+from paretoshop.jit.arrays import Floats, Index, Indices, Ints, Table, signed, table, unsigned
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.calendars import Calendar, working_clock_in
@@ -110,9 +110,9 @@ def _next_machine(tables: Tables, beam: Beam, fronts: Table[Front]) -> tuple[int
     for other in range(len(wakes)):
         wakes[other] = math.inf
     for job in range(jobs):
-        row = tables.operations[np.uint32(fronts[job].item)]
+        row = tables.operations[unsigned(fronts[job].item)]
         for option in range(signed(row.first_option), signed(row.end_option)):
-            other = tables.options[np.uint32(option)].machine
+            other = tables.options[unsigned(option)].machine
             wakes[other] = min(wakes[other], fronts[job].clock)
     for other in range(len(wakes)):
         wake = max(wakes[other], fronts[jobs + other].clock)
@@ -133,7 +133,7 @@ def _appraise(
     for job in range(jobs):
         if fronts[job].item < len(outlook.costs):
             beam.outlooks[job] = value_at(
-                outlook.costs, np.uint32(fronts[job].item), max(later, fronts[job].clock + settings.slack)
+                outlook.costs, unsigned(fronts[job].item), max(later, fronts[job].clock + settings.slack)
             )
             promise += beam.outlooks[job]
     return promise, later

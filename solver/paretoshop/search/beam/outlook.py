@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.jit.arrays import Floats, Ints, Table, signed, table
+from paretoshop.jit.arrays import Floats, Ints, Table, signed, table, unsigned
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.model import Model
@@ -56,7 +56,7 @@ class Market:
         self._tables, self._capacities, machines = model.tables, capacities, len(capacities)
         self.outlook = Outlook(
             stakes,
-            np.append(edges, 2 * edges[-1] - edges[-2]).astype(float)[None],
+            np.append(edges, 2 * edges[-1] - edges[-2]).astype(np.float64)[None],
             releases,
             np.zeros((machines, BUCKETS + 2)),
             np.zeros((model.size, BUCKETS + 2)),
@@ -84,8 +84,8 @@ class Market:
 @inline
 def value_at(values: Floats, row: int, time: float) -> float:
     place = min(time, BUCKETS)
-    bucket = np.uint32(place)
-    return float(values[row, bucket] + (place - bucket) * (values[row, bucket + np.uint32(1)] - values[row, bucket]))
+    bucket = unsigned(place)
+    return float(values[row, bucket] + (place - bucket) * (values[row, bucket + unsigned(1)] - values[row, bucket]))
 
 
 @inline

@@ -11,7 +11,7 @@ from paretoshop.schedule.graph import Graph, new_graph
 from paretoshop.search.goals import Goal
 from paretoshop.search.justification.kernel import new_pass, run_pass
 from paretoshop.search.working_time import without_downtime
-from paretoshop.search.workspace import Steps, Workspace
+from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
 EAGERNESS = 2.5
 
@@ -56,12 +56,12 @@ class Justifier:
         yield from self._pass(space.tables, space.graph)
 
     def _pass(self, tables: Tables, graph: Graph) -> Steps:
+        if self.work_of_run > SLICE_WORK:  # Not after a pass, as another search may then use the workspace's graph.
+            yield
         run_pass(tables, graph, self.state, EAGERNESS)
         self.space.count(min(self.space.model.size, self.space.budget.evaluations_left), self.work_of_run // 3)
         if tables is self.space.tables:
             self.space.offer(graph)
-        if self.space.model.size > 1000:
-            yield
 
 
 def mirror_image(model: Model) -> Tables:
