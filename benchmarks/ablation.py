@@ -12,7 +12,7 @@ PARTS = {
     "machine prices": ("tabu.engine.PRICE_TRUST", 0),
     "fitting the rule": ("construct.rule_fitting.MOST_TRIES", 1),
     "early rejection": ("annealing.engine.LARGEST_EXACT_SHOP", 10**9),
-    "batch and exchange moves": ("annealing.engine.MOVE_SHARES", (3, 4, 0, 0, 0, 0, 0, 8, 2, 6, 3)),
+    "batch and exchange moves": ("annealing.engine.MOVE_SHARES", (3, 4, 0, 0, 0, 0, 0, 8, 2, 6, 7)),
     "beam search": ("beam.engine.MOST_WORK", 0),
     "the evolution of jobs": ("hybrid.job_evolution.FEWEST_OFFSPRING", 10**9),
     "crossing jobs": ("hybrid.breeding.CROSSOVER_SHARE", 0),

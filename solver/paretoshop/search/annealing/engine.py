@@ -29,7 +29,7 @@ from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 # Sums of small, local terms need little.
 TEMPERATURE_BY_FOCUS = {MAX_WORKLOAD: 0.02, TOTAL_WORKLOAD: 0.02, TOTAL_SETUP: 0.15, LATE_JOBS: 0.3}
 FEWEST_SLICES = 8
-MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1, 8, 2, 6, 3)  # by kind, in the order of `moves`
+MOVE_SHARES = (3, 4, 5, 3, 2, 2, 1, 8, 2, 6, 7)  # by kind, in the order of `moves`
 # With other features early rejection is a guess, which only pays on a shop that is larger than these.
 EXACT_EARLY_REJECTION = Feature.SETUPS | Feature.FORKS | Feature.WORK_IN_PROGRESS
 LARGEST_EXACT_SHOP = 60

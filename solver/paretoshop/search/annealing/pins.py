@@ -31,8 +31,9 @@ GROWTH, EASING = 1.2, 0.98  # of a pin's penalty in each slice, while it is brok
 EASING_WITHOUT_OBJECTIVE = 0.997
 BROKEN_SHARE, SETTLED = 0.3, 0.6  # So many pins may be broken at first, and none from this share of a cooling on.
 FADING, RECOVERY, LEAST_REGARD = 0.995, 1.1, 0.01  # of the objectives' weights, while more are broken and after that
+URGENT, URGENT_FADING = 0.65, 0.96  # from this share of a cooling on, until all pins have held
 PRICE = 0.6  # the share of the worth of machine time that is charged
-WARMTH = 2.0  # A cooling ends this much warmer, since penalties freeze it too.
+WARMTH = 2.5  # A cooling ends this much warmer, since penalties freeze it too.
 WORK_PER_OPERATION, SHORTEST_SLICE = 300, 40_000  # between two changes of the penalties
 
 
@@ -49,7 +50,7 @@ class PinAnnealer(Annealer):
         self.rejects_early |= shop.model.size > LARGEST_EXACT_SHOP
         self.penalties = np.full(shop.model.size, float(LEAST_PENALTY))
         self._limits = np.count_nonzero(tables.operations["pinned"] | (tables.operations["latest_start"] < NEVER))
-        self._price, self._regard = 0.0, 1.0
+        self._price, self._regard, self._has_held = 0.0, 1.0, False
         self._offered = {point.tobytes() for point in view.points}
 
     def run(
@@ -58,7 +59,7 @@ class PinAnnealer(Annealer):
         self.shop.evaluate(genes, self.graph)
         if self.queues_pins:
             genes = queued(self.shop.model, self.graph)
-        self.penalties[:], self._regard = LEAST_PENALTY, 1.0
+        self.penalties[:], self._regard, self._has_held = LEAST_PENALTY, 1.0, False
         self._price = self._price_of_time(goal.cost_function)
         if goal.focus != OVERRUN:
             cooling = min(1.0, WARMTH * cooling)
@@ -69,6 +70,8 @@ class PinAnnealer(Annealer):
                 self._adapt_penalties(1.0, EASING_WITHOUT_OBJECTIVE)
             else:
                 self._adapt_penalties(BROKEN_SHARE * max(0.0, 1 - progress / SETTLED), EASING)
+                if progress > URGENT and not self._has_held:  # Else the whole cooling would be lost.
+                    self._regard = max(LEAST_REGARD, self._regard * URGENT_FADING)
             yield
 
     def genes(self) -> Genes:
@@ -81,6 +84,7 @@ class PinAnnealer(Annealer):
     def _adapt_penalties(self, broken_share: float, easing: float) -> None:
         """While more than this share of the pins is broken, no penalty eases, and the objectives count ever less."""
         is_broken = self.graph.timings["overrun"][: len(self.penalties)] > 0
+        self._has_held |= not is_broken.any()
         too_many = np.count_nonzero(is_broken) > broken_share * self._limits
         self._regard = max(LEAST_REGARD, self._regard * FADING) if too_many else min(1.0, self._regard * RECOVERY)
         self.penalties *= np.where(is_broken, GROWTH, 1 if too_many else easing)

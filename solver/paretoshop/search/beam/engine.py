@@ -47,7 +47,9 @@ class BeamSearch:
         stakes["always"] = weights[TOTAL_FLOW_TIME] * tables.jobs["weight"]
         stakes["when_late"] = weights[TOTAL_TARDINESS] * tables.jobs["weight"] * np.isfinite(tables.jobs["due"])
         capacities = np.array(open_for) * per_step / model.grid
-        self.market = Market(model, stakes, edges, per_step, (releases - self.origin).astype(np.float64) * per_step, capacities)
+        self.market = Market(
+            model, stakes, edges, per_step, (releases - self.origin).astype(np.float64) * per_step, capacities
+        )
         setups = stated_setups(tables.setup_times, tables.options)
         self.typical = model.typical_duration * per_step
         self.allowance = self.typical / 4 + (setups.mean() / 2 * per_step if len(setups) else 0)

@@ -65,7 +65,7 @@ class Beam(NamedTuple):
     drafts: Table[Draft]
     branches: Table[Draft]
     steps: Table[Step]  # by level and draft
-    count: Ints  # one number: the drafts
+    alive: Ints  # one number: how many drafts there are
     ranking: Indices
     seen: Ints
     wakes: Floats
@@ -216,9 +216,9 @@ def advance(
 ) -> None:
     """Works off some levels. After the last, `genes` holds the best schedule."""
     for level in range(first, end):
-        for draft in range(beam.count[0]):
+        for draft in range(beam.alive[0]):
             _branch(tables, graph, outlook, beam, level, draft, settings)
-        branches, count = BRANCHES * beam.count[0], 0
+        branches, count = BRANCHES * beam.alive[0], 0
         _rank(beam, branches)
         for place in range(branches):
             branch = beam.branches[beam.ranking[place]]
@@ -227,7 +227,7 @@ def advance(
                 beam.seen[slot] = branch.key
                 _grow(tables, outlook, beam, level, count, branch)
                 count += 1
-        beam.count[0] = count
+        beam.alive[0] = count
     draft = 0
     for level in range(end - 1, -1 if end == len(genes) else end, -1):
         step = beam.steps[level * len(beam.drafts) + draft]

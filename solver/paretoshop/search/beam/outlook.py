@@ -18,7 +18,7 @@ from paretoshop.model.tables import Tables
 
 BUCKETS = 64
 FIRST_PRICE, FIRST_STEP, LAST_STEP = 0.25, 0.17, 0.005  # in what a machine's share of the jobs costs when late
-SMOOTHING = (1, 2, 3, 2, 1)  # over neighbouring buckets
+SMOOTHING = 3  # Buckets that are nearer than this share their demand.
 
 
 class Choice:
@@ -65,13 +65,14 @@ class Market:
             per_step,
         )
         self._unit = float((stakes["always"] + stakes["when_late"]).sum()) / machines / per_step
-        self._blur = sum(np.eye(BUCKETS, k=offset - 2) * weight for offset, weight in enumerate(SMOOTHING))
-        self._blur /= self._blur.sum(axis=0)
+        nearness = np.maximum(0, SMOOTHING - np.abs(np.subtract.outer(np.arange(BUCKETS), np.arange(BUCKETS))))
+        self._blur = nearness / nearness.sum(axis=0)
 
     def settle(self, allowance: float, wait: float, rounds: int) -> Iterator[None]:
         """Subgradient steps: prices rise where the jobs want more than there is. Yields after each round."""
         falling = np.maximum(0, 1 - 1.5 * np.arange(BUCKETS) / BUCKETS)
-        prices, trend = np.tile(FIRST_PRICE * self._unit * falling, (len(self._capacities), 1)), 0.0
+        prices = np.tile(FIRST_PRICE * self._unit * falling, (len(self._capacities), 1))
+        trend = np.zeros(prices.shape)
         for step in np.geomspace(FIRST_STEP, LAST_STEP, rounds):
             self.outlook.bills[:, 1:-1] = np.cumsum(prices, axis=1)
             self.outlook.bills[:, -1], self.outlook.demands[:] = self.outlook.bills[:, -2], 0

@@ -30,7 +30,7 @@ TRAITS = {
 DEADLINE_TRAITS = {"priority": (0.8, 0.8), "slack": (-1.6, 0.8), "lead_time": (-1.2, 0.8)}
 GENERATION, PARENTS = 12, 3
 MOST_TRIES, MOST_SHARE = 600, 0.15  # the share is of the whole budget
-MOST_SHARE_NEAR_BASELINE = 0.05  # a rule moves nearly everything, so it mostly makes alternatives
+SHORT_SHARE = 0.05  # where a rule does little good: it moves nearly all of a baseline, and breaks pins
 
 
 class RuleFitter:
@@ -60,7 +60,7 @@ class RuleFitter:
         """An evolution strategy. It moves to the mean of a generation's best, as one rule's result is largely luck."""
         space, spread = self.space, 1.0
         began, generation, results = space.budget.share_spent, [], []
-        most_share = MOST_SHARE_NEAR_BASELINE if space.selector.favours_baseline else MOST_SHARE
+        most_share = SHORT_SHARE if space.selector.favours_baseline or self.drafts else MOST_SHARE
         least = _soft_costs(goal_picker, goal, space.points).min()
         for tried in range(min(MOST_TRIES, space.model.size)):
             generation.append(self._varied(spread if tried else 0))
