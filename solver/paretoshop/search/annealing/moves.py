@@ -3,76 +3,22 @@
 import math
 
 from paretoshop.jit.arrays import Floats, signed
-from paretoshop.jit.decorators import inline, routine
+from paretoshop.jit.decorators import inline
 from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import NEVER, Tables
-from paretoshop.schedule.graph import Graph, option_on, ring
+from paretoshop.schedule.graph import Graph, option_on
 from paretoshop.schedule.timing import place, ready_at
 from paretoshop.search.annealing.order_moves import move_block, overtake, repick
+from paretoshop.search.annealing.pin_moves import culprit_for, eject, mind_pins
+from paretoshop.search.annealing.places import any_option, machine_of, place_at, put, some_time
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
 from paretoshop.search.generator import Generator, below, uniform
 
 SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, OVERTAKE, REPICK, MOVE_BLOCK, EJECT = range(11)
 CULPRIT_SHARE = 0.65  # of the moves while a pin is broken, aimed at what holds it up
-CULPRIT_REACH = 5  # the mean number of steps back from that pin
 CRITICAL_SHARE = 0.85  # of the other moves, aimed at a critical operation
 BATCH_REACH = 10
 GAP_REACH = 200
-BRIDGE_TRIES = 8
-
-
-@inline
-def _machine(tables: Tables, graph: Graph, operation: int) -> int:
-    return signed(tables.options[graph.nodes[operation].option].machine)
-
-
-@inline
-def _middle(graph: Graph, operation: int) -> int:
-    return graph.nodes[operation].end - graph.nodes[operation].duration // 2
-
-
-@routine
-def _place_at(tables: Tables, graph: Graph, operation: int, option: int, time: int) -> int:
-    """The last other operation on the option's machine that is half done by `time`, or the machine's ring."""
-    nodes, none, machine = graph.nodes, len(graph.order), tables.options[option].machine
-    after = ring(graph, machine)
-    # The order roughly follows time, so a neighbour in it is a short cut into a long queue.
-    position = signed(nodes[operation].position)
-    for near in range(position, max(-1, position - 3 * len(tables.machines)), -1):
-        other = graph.order[near]
-        if nodes[other].machine_prev != none and _machine(tables, graph, other) == machine:
-            after = signed(other)
-            break
-    while after < none and _middle(graph, after) > time:
-        after = signed(nodes[after].machine_prev)
-    while nodes[after].machine_next < none and _middle(graph, nodes[after].machine_next) <= time:
-        after = signed(nodes[after].machine_next)
-    return signed(nodes[after].machine_prev) if after == operation else after
-
-
-@routine
-def _put(tables: Tables, graph: Graph, trial: Trial, operation: int, option: int, time: int, not_before: int) -> bool:
-    after = _place_at(tables, graph, operation, option, time)
-    return edit(tables, graph, trial, operation, option, after, not_before)
-
-
-@inline
-def _any_option(tables: Tables, generator: Generator, operation: int) -> int:
-    """Half of the time, the shorter of two."""
-    row = tables.operations[operation]
-    first, count = signed(row.first_option), signed(row.end_option) - row.first_option
-    option, rival = first + below(generator, count), first + below(generator, count)
-    return rival if tables.options[rival].duration < tables.options[option].duration and below(generator, 2) else option
-
-
-@inline
-def _some_time(tables: Tables, graph: Graph, generator: Generator, operation: int) -> int:
-    """A time while the operation waits or runs, or else while its job waits after it."""
-    node = graph.nodes[operation]
-    low, high = ready_at(tables, graph, operation), graph.timings[operation].start + node.duration // 2
-    if below(generator, 3) == 0:
-        low, high = graph.timings[operation].start, max(node.end + node.duration, graph.timings[node.job_next].start)
-    return high - signed((high - low) * uniform(generator) ** 2)
 
 
 @inline
@@ -93,7 +39,7 @@ def _shift(tables: Tables, graph: Graph, trial: Trial, generator: Generator, ope
             if below(generator, 2):
                 break
     else:
-        after = _place_at(tables, graph, operation, node.option, _some_time(tables, graph, generator, operation))
+        after = place_at(tables, graph, operation, node.option, some_time(tables, graph, generator, operation))
     return after != node.machine_prev and edit(tables, graph, trial, operation, node.option, after, 0)
 
 
@@ -101,10 +47,10 @@ def _shift(tables: Tables, graph: Graph, trial: Trial, generator: Generator, ope
 def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int, exchange: bool) -> bool:
     """With `exchange`, an operation near the new place takes the old one."""
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
-    option = _any_option(tables, generator, operation)
+    option = any_option(tables, generator, operation)
     if option == node.option and not exchange:
         return False
-    after = _place_at(tables, graph, operation, option, _some_time(tables, graph, generator, operation))
+    after = place_at(tables, graph, operation, option, some_time(tables, graph, generator, operation))
     while below(generator, 4) == 0:
         after = signed(nodes[after].machine_prev if below(generator, 2) else nodes[after].machine_next)
     if not exchange:
@@ -112,27 +58,13 @@ def _reassign(tables: Tables, graph: Graph, trial: Trial, generator: Generator, 
     partner = after if below(generator, 2) else signed(nodes[after].machine_next)
     if partner >= none or partner == operation or tables.operations[partner].pinned:
         return False
-    back, old_start = option_on(tables, partner, _machine(tables, graph, operation)), graph.timings[operation].start
+    back, old_start = option_on(tables, partner, machine_of(tables, graph, operation)), graph.timings[operation].start
     old_prev = signed(node.machine_prev)
     if back < 0 or old_prev == partner or not edit(tables, graph, trial, operation, option, partner, 0):
         return False
     if old_prev == none or below(generator, 2):
-        return _put(tables, graph, trial, partner, back, max(old_start, ready_at(tables, graph, partner)), 0)
+        return put(tables, graph, trial, partner, back, max(old_start, ready_at(tables, graph, partner)), 0)
     return edit(tables, graph, trial, partner, back, old_prev, 0)
-
-
-@inline
-def _eject(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
-    """An operation takes the place of another, which goes to any of its machines. A full gap has no room otherwise."""
-    option = _any_option(tables, generator, operation)
-    other = _place_at(tables, graph, operation, option, _some_time(tables, graph, generator, operation))
-    other = other if below(generator, 2) else signed(graph.nodes[other].machine_next)
-    if other >= len(graph.order) or other == operation or tables.operations[other].pinned:
-        return False
-    refuge, time = _any_option(tables, generator, other), _some_time(tables, graph, generator, other)
-    return edit(tables, graph, trial, operation, option, other, 0) and _put(
-        tables, graph, trial, other, refuge, time, 0
-    )
 
 
 @inline
@@ -141,7 +73,7 @@ def _first_gap(tables: Tables, graph: Graph, operation: int, option: int, ready:
     nodes, none, row = graph.nodes, len(graph.order), tables.options[option]
     if not row.queues:
         return none, ready
-    after = _place_at(tables, graph, operation, option, ready)
+    after = place_at(tables, graph, operation, option, ready)
     for _ in range(GAP_REACH):
         before, following = nodes[after], signed(nodes[after].machine_next)
         following = signed(nodes[operation].machine_next) if following == operation else following
@@ -182,8 +114,8 @@ def _refit_job(tables: Tables, graph: Graph, trial: Trial, generator: Generator,
 def _join_batch(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
     """Moves an operation, at times with those of its family behind it, to a near place that adds little setup."""
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
-    option = _any_option(tables, generator, operation) if below(generator, 2) else signed(node.option)
-    spot = _place_at(tables, graph, operation, option, _some_time(tables, graph, generator, operation))
+    option = any_option(tables, generator, operation) if below(generator, 2) else signed(node.option)
+    spot = place_at(tables, graph, operation, option, some_time(tables, graph, generator, operation))
     after, least, backward = none, math.inf, below(generator, 2)
     for _ in range(1 + below(generator, BATCH_REACH)):
         following = nodes[nodes[spot].machine_next]
@@ -228,55 +160,10 @@ def _follow_baseline(tables: Tables, graph: Graph, trial: Trial, generator: Gene
         if row.baseline_option >= 0 and not row.pinned and (graph.timings[step].disrupted or step == operation):
             start = max(0, row.baseline_start)
             middle = start + signed(tables.tolerance * uniform(generator)) * below(generator, 2)
-            if not _put(tables, graph, trial, step, row.baseline_option, middle, start):
+            if not put(tables, graph, trial, step, row.baseline_option, middle, start):
                 return False
             graph.timings[step].picks = row.given_picks * below(generator, 2) if len(tables.holds) else 0
     return bool(trial.counts[0].edits > 0)
-
-
-@inline
-def _bridge(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
-    """Puts other work behind a squeezed operation. Either change alone may cost far more than both together."""
-    for _ in range(BRIDGE_TRIES if tables.options[graph.nodes[operation].option].queues else 0):
-        other = signed(tables.movable[below(generator, len(tables.movable))])
-        option = option_on(tables, other, _machine(tables, graph, operation))
-        if option >= 0 and other != operation:
-            return edit(tables, graph, trial, other, option, operation, 0)
-    return True
-
-
-@inline
-def _mind_pins(tables: Tables, graph: Graph, trial: Trial, generator: Generator, operation: int) -> bool:
-    """Changes on which side of a pin an operation runs, which timing alone would decide."""
-    node, timing = graph.nodes[operation], graph.timings[operation]
-    option = _any_option(tables, generator, operation) if below(generator, 2) else signed(node.option)
-    machine = tables.machines[tables.options[option].machine]
-    if machine.first_pin == machine.end_pin:
-        return False
-    way = below(generator, 3)
-    if way == 0:
-        pin = tables.pins[machine.first_pin + below(generator, signed(machine.end_pin) - machine.first_pin)]
-        return _put(tables, graph, trial, operation, option, pin.end, pin.end)
-    if option == node.option:
-        moved = edit(tables, graph, trial, operation, option, node.machine_prev, 0)
-    else:
-        moved = _put(tables, graph, trial, operation, option, _some_time(tables, graph, generator, operation), 0)
-    timing.squeezed ^= way == 1
-    if moved and way == 1 and timing.squeezed and tables.has_setups and below(generator, 2):
-        return _bridge(tables, graph, trial, generator, operation)
-    return moved
-
-
-@inline
-def _culprit(tables: Tables, graph: Graph, generator: Generator, broken: int) -> int:
-    """A movable operation on the critical path to one with an overrun, or -1."""
-    operation, culprit = broken, -1 if tables.operations[broken].pinned else broken
-    while culprit < 0 or below(generator, CULPRIT_REACH):
-        operation = signed(graph.timings[operation].cause)
-        if operation >= len(graph.order) or tables.operations[operation].pinned:
-            break
-        culprit = operation
-    return culprit
 
 
 @inline
@@ -284,7 +171,7 @@ def _pick(tables: Tables, graph: Graph, trial: Trial, generator: Generator) -> i
     """The operation to move."""
     counts = trial.counts[0]
     if counts.broken and uniform(generator) < CULPRIT_SHARE:
-        culprit = _culprit(tables, graph, generator, trial.broken[below(generator, counts.broken)])
+        culprit = culprit_for(tables, graph, generator, trial.broken[below(generator, counts.broken)])
         if culprit >= 0:
             return culprit
     if counts.critical and uniform(generator) < CRITICAL_SHARE:
@@ -304,7 +191,7 @@ def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, sh
     if kind in (REASSIGN, EXCHANGE):
         return _reassign(tables, graph, trial, generator, operation, kind == EXCHANGE)
     if kind == EJECT:
-        return _eject(tables, graph, trial, generator, operation)
+        return eject(tables, graph, trial, generator, operation)
     if kind == REFIT_JOB:
         return _refit_job(tables, graph, trial, generator, operation)
     if kind == JOIN_BATCH:
@@ -312,7 +199,7 @@ def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, sh
     if kind == BASELINE:
         return _follow_baseline(tables, graph, trial, generator, operation)
     if kind == PIN:
-        return _mind_pins(tables, graph, trial, generator, operation)
+        return mind_pins(tables, graph, trial, generator, operation)
     if kind == OVERTAKE:
         return overtake(tables, graph, generator, operation)
     if kind == REPICK:

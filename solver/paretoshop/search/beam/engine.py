@@ -31,28 +31,24 @@ class BeamSearch:
 
     def __init__(self, clock: WorkingTime, goal_picker: GoalPicker, goal: Goal) -> None:
         self.space, self.goal_picker, self.goal, self.breaks = (space := clock.space), goal_picker, goal, clock.breaks
-        model, tables = space.model, space.tables
         space.evaluate(goal_picker.start_for(goal), space.graph)
-        releases = self.breaks.working_clock(tables.operations["job_gap"][tables.jobs["first"]])
-        self.origin, end = (
-            int(releases.min()),
-            int(self.breaks.working_clock(space.graph.nodes["end"][: model.size]).max()),
-        )
-        per_step = BUCKETS / (HORIZON * max(1, end - self.origin))
-        edges = self.breaks.time_at(self.origin + (np.arange(BUCKETS + 1) / per_step).astype(np.int64))
-        open_for = [
-            np.diff(calendar.working_clock(edges * model.grid)) for calendar in model.calendars[: len(tables.machines)]
-        ]
-        stakes, weights = table(Stake, len(tables.jobs)), goal.cost_function["weight"]
-        stakes["always"] = weights[TOTAL_FLOW_TIME] * tables.jobs["weight"]
-        stakes["when_late"] = weights[TOTAL_TARDINESS] * tables.jobs["weight"] * np.isfinite(tables.jobs["due"])
-        capacities = np.array(open_for) * per_step / model.grid
-        self.market = Market(
-            model, stakes, edges, per_step, (releases - self.origin).astype(np.float64) * per_step, capacities
-        )
-        setups = stated_setups(tables.setup_times, tables.options)
-        self.typical = model.typical_duration * per_step
+        releases = self.breaks.working_clock(space.tables.operations["job_gap"][space.tables.jobs["first"]])
+        ends, self.origin = self.breaks.working_clock(space.graph.nodes["end"][: space.model.size]), int(releases.min())
+        per_step = BUCKETS / (HORIZON * max(1, int(ends.max()) - self.origin))
+        self.market = self._market((releases - self.origin).astype(np.float64) * per_step, per_step)
+        setups = stated_setups(space.tables.setup_times, space.tables.options)
+        self.typical = space.model.typical_duration * per_step
         self.allowance = self.typical / 4 + (setups.mean() / 2 * per_step if len(setups) else 0)
+
+    def _market(self, releases: Floats, per_step: float) -> Market:
+        model, jobs, weights = self.space.model, self.space.tables.jobs, self.goal.cost_function["weight"]
+        stakes = table(Stake, len(jobs))
+        stakes["always"] = weights[TOTAL_FLOW_TIME] * jobs["weight"]
+        stakes["when_late"] = weights[TOTAL_TARDINESS] * jobs["weight"] * np.isfinite(jobs["due"])
+        edges = self.breaks.time_at(self.origin + (np.arange(BUCKETS + 1) / per_step).astype(np.int64))
+        calendars = model.calendars[: len(model.tables.machines)]  # These are in ticks.
+        open_for = np.diff([calendar.working_clock(edges * model.grid) for calendar in calendars]) / model.grid
+        return Market(model, stakes, edges, per_step, releases, open_for * per_step)
 
     @classmethod
     def suits(cls, space: Workspace, goal: Goal) -> bool:
