@@ -37,7 +37,7 @@ from paretoshop_schemas.messages.request import Number
 
 SECONDS_BETWEEN_REPORTS = 0.1
 MOST_RESERVED_SHARE = 0.4
-FEWEST_TRIES_BEFORE_REFUSAL = 10_000
+FEWEST_TRIES_BEFORE_REFUSAL = 60_000
 BOUND_WORK_PER_SECOND, BOUND_WORK_PER_EVALUATION = 4_000_000, 5  # about 2% of the budget
 STEPS_BEFORE_STOPPING = 16  # A few milliseconds often find a first schedule, which is better than stopping with none.
 

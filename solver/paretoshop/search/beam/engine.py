@@ -47,8 +47,8 @@ class BeamSearch:
         stakes["when_late"] = weights[TOTAL_TARDINESS] * jobs["weight"] * np.isfinite(jobs["due"])
         edges = self.breaks.time_at(self.origin + (np.arange(BUCKETS + 1) / per_step).astype(np.int64))
         calendars = model.calendars[: len(model.tables.machines)]  # These are in ticks.
-        open_for = np.diff([calendar.working_clock(edges * model.grid) for calendar in calendars]) / model.grid
-        return Market(model, stakes, edges, per_step, releases, open_for * per_step)
+        open_for = np.diff([calendar.working_clock(edges * model.grid) for calendar in calendars]).astype(np.float64)
+        return Market(model, stakes, edges, per_step, releases, open_for * (per_step / model.grid))
 
     @classmethod
     def suits(cls, space: Workspace, goal: Goal) -> bool:
