@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from operator import attrgetter
 
 import numpy as np
 
@@ -122,6 +121,7 @@ class Writer:
             name: min(bound, *(schedule.objectives[name] for schedule in front))
             for name, bound in self.in_units(self.bounds).items()
         }
+        ends = (row.end for one in front for row in one.operations)  # A live shop may have none left to plan.
         return Result(
             schema_version=self.request.schema_version,
             request_id=self.request.request_id,
@@ -132,7 +132,7 @@ class Writer:
             lower_bounds=bounds,
             warnings=warnings,
             clock=shown_clock(self.request),
-            downtime=downtime_until(self.model, max(max(map(attrgetter("end"), one.operations)) for one in front)),
+            downtime=downtime_until(self.model, max(ends, default=0)),
         )
 
 
