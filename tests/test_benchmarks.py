@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -32,11 +33,29 @@ def test_a_peers_invalid_schedule_does_not_count():
         measured(instance, rows)
 
 
+def one_machine():
+    families, rng = "abcdefghijklmnopqrst", random.Random(1)
+    jobs = [job(name, step("o", {"m": 5}, family=name), due=rng.randint(0, 100)) for name in families]
+    return shop(*jobs, m={"setups": setups(**{f"{a}_{b}": rng.randint(0, 30) for a in families for b in families})})
+
+
+# Each part needs a shop on which it plays a role, with its objective and evaluations.
+TEXTBOOK = shops.plain_shop(100, seed=2, machines=7), "makespan", 400_000
+ABLATED_SHOPS = {
+    "keeping individuals apart": (shops.plain_shop(100, seed=3, machines=8), "makespan", 400_000),
+    "early rejection": (shops.real_shop(100, seed=1), "makespan", 400_000),
+    "batch and exchange moves": (shops.real_shop(100, seed=1), "makespan", 400_000),
+    "beam search": (shops.real_shop(500, seed=1), "total_tardiness", 100_000),
+    "the evolution of jobs": (shops.dated_shop(150, seed=1), "total_tardiness", 400_000),
+    "crossing jobs": (shops.dated_shop(150, seed=1), "total_tardiness", 400_000),
+    "sequencing": (one_machine(), "total_tardiness", 5000),
+}
+
+
 @pytest.mark.parametrize("part", ablation.PARTS)
 def test_each_ablation_changes_the_search(part):
-    on_real_shops = part in ("early rejection", "batch and exchange moves")
-    instance = shops.real_shop(100, seed=1) if on_real_shops else shops.plain_shop(100, seed=2, machines=7)
-    settings = {"objectives": ["makespan"], "max_evaluations": 400_000}
+    instance, objective, evaluations = ABLATED_SHOPS.get(part, TEXTBOOK)
+    settings = {"objectives": [objective], "max_evaluations": evaluations}
     whole = solved(instance, **settings)
     with ablation.ablated(part):
         assert solved(instance, **settings)["chosen"] != whole["chosen"]
