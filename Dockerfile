@@ -7,6 +7,8 @@ ENV PATH=/opt/paretoshop/bin:$PATH \
 FROM base AS build
 WORKDIR /opt/source
 COPY pyproject.toml constraints.txt README.md ./
+# The package takes its version from the chart.
+COPY helm/paretoshop/Chart.yaml helm/paretoshop/
 COPY schemas/ schemas/
 COPY solver/ solver/
 COPY service/ service/
