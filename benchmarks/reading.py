@@ -11,7 +11,7 @@ from pathlib import Path
 import openpyxl
 
 from benchmarks.report import table
-from tests.release import RELEASE, release_environment
+from tests.release import LAST_RELEASE, release_environment
 
 ROWS = (100_000, 150_000, 260_000)
 STEPS = 10
@@ -48,10 +48,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for count in ROWS:
             write_workbook(path := Path(folder, "plan.xlsx"), count)
-            (outcome, seconds, peak), (_, *released) = measured(path, {}), measured(path, release_environment())
+            (outcome, seconds, peak), (_, *released) = (
+                measured(path, {}),
+                measured(path, release_environment(LAST_RELEASE)),
+            )
             ratios = f"{seconds / released[0]:.2f}", f"{peak / released[1]:.2f}"
             rows.append([f"{count:,}", outcome, f"{seconds:.1f} s", ratios[0], f"{peak:.0f} MB", ratios[1]])
-    print(table(["Rows", "Outcome", "Time", f"Over {RELEASE}'s", "Peak memory", f"Over {RELEASE}'s"], rows))
+    print(table(["Rows", "Outcome", "Time", f"Over {LAST_RELEASE}'s", "Peak memory", f"Over {LAST_RELEASE}'s"], rows))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from benchmarks.quality import core_references, real_shop_sources
 from benchmarks.report import table
 from benchmarks.runs import Runner, Source, instance_of
 from benchmarks.shops import disturbed, real_shop
-from tests.release import RELEASE, release_environment
+from tests.release import LAST_RELEASE, release_environment
 from tests.solver.random_shops import disguised, random_request
 
 MOVES = (50, 100, 200, 300, 400, 700)
@@ -43,7 +43,7 @@ def _solver(environment: dict[str, str]) -> Iterator[Solver]:
 @contextlib.contextmanager
 def both_solvers() -> Iterator[tuple[Solver, Solver]]:
     """The release's and today's."""
-    with _solver(release_environment()) as released, _solver({}) as current:
+    with _solver(release_environment(LAST_RELEASE)) as released, _solver({}) as current:
         yield released, current
 
 
@@ -61,7 +61,7 @@ def release_speed(runner: Runner, library: Library, out: Path) -> str:
             paces = [[info["evaluations"] / info["seconds"] for info in pair] for pair in pairs]
             ratios.append(median(current / released for released, current in paces))
     row = [f"{ratio:.0%}" for ratio in (geometric_mean(ratios), min(ratios), max(ratios))]
-    return table([f"Evaluations a second, over {RELEASE}'s", "Mean", "Lowest", "Highest"], [["makespan", *row]])
+    return table([f"Evaluations a second, over {LAST_RELEASE}'s", "Mean", "Lowest", "Highest"], [["makespan", *row]])
 
 
 def release_makespan(runner: Runner, library: Library, out: Path) -> str:
@@ -79,7 +79,7 @@ def release_makespan(runner: Runner, library: Library, out: Path) -> str:
     with both_solvers() as solvers, ThreadPoolExecutor(2) as pool:
         for seconds in (1, 10):
             rows.append([f"{seconds} s", *pool.map(gap, solvers, [seconds * runner.time_scale] * 2)])
-    return table(["Budget", RELEASE, "Today"], rows)
+    return table(["Budget", LAST_RELEASE, "Today"], rows)
 
 
 def release_real_shops(runner: Runner, library: Library, out: Path) -> str:
@@ -91,7 +91,7 @@ def release_real_shops(runner: Runner, library: Library, out: Path) -> str:
             released, current = (float(solve(request)["chosen"]["objectives"]["total_tardiness"]) for solve in solvers)
             ratios.append(current / released)
             rows.append([f"{size:,} operations, seed {seed}", released, current, f"{ratios[-1]:.2f}"])
-    return table(["Shop", RELEASE, "Today", "Ratio"], [*rows, ["Mean", "", "", f"{fmean(ratios):.2f}"]])
+    return table(["Shop", LAST_RELEASE, "Today", "Ratio"], [*rows, ["Mean", "", "", f"{fmean(ratios):.2f}"]])
 
 
 def replanning_front(runner: Runner, library: Library, out: Path) -> str:
@@ -103,7 +103,7 @@ def replanning_front(runner: Runner, library: Library, out: Path) -> str:
             first = {"instance": msgspec.to_builtins(instance), "objectives": ["total_tardiness"], "seed": seed}
             plan = solvers[0](first | {"max_evaluations": 2_000_000, "budget_seconds": 600})["chosen"]
             request = {"instance": msgspec.to_builtins(disturbed(instance, seed)), "baseline": plan, "seed": seed}
-            for name, solve in zip((RELEASE, "today"), solvers, strict=True):
+            for name, solve in zip((LAST_RELEASE, "today"), solvers, strict=True):
                 result = solve(request | settings)
                 points = sorted(
                     (one["objectives"]["disruption"], one["objectives"]["total_tardiness"])
@@ -132,4 +132,4 @@ def release_schedules(runner: Runner, library: Library, out: Path) -> str:
             results = [[solve(request | settings) | ignored for solve in solvers] for request in requests]
             same = sum(released == current for released, current in results)
             rows.append([f"{kind}, `{algorithm}`", f"{same} of {len(results)}"])
-    return table(["Requests", f"The same result as {RELEASE}"], rows)
+    return table(["Requests", f"The same result as {LAST_RELEASE}"], rows)

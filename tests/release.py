@@ -1,4 +1,4 @@
-"""The last release, taken from git history, for tests and benchmarks that run it beside today's code."""
+"""The releases, taken from git history, for tests and benchmarks that run one beside today's code."""
 
 import os
 import subprocess
@@ -8,16 +8,17 @@ from pathlib import Path
 from tests.paths import ROOT
 from tests.tools import CACHE, lacking
 
-RELEASE = "07badb4"
+RELEASES = ("07badb4", "8c8adb1")  # Oldest first.
+LAST_RELEASE = RELEASES[-1]
 
 
-def release_folder():
+def release_folder(commit):
     """The release's files."""
-    folder = CACHE / f"release-{RELEASE}"
+    folder = CACHE / f"release-{commit}"
     if not folder.exists():
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
         if archive.returncode:
-            lacking(f"commit {RELEASE} is not in this checkout's git history")
+            lacking(f"commit {commit} is not in this checkout's git history")
         CACHE.mkdir(parents=True, exist_ok=True)
         # Renamed only when whole, so that another test never finds half of it.
         with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
@@ -29,6 +30,7 @@ def release_folder():
     return folder
 
 
-def release_environment():
+def release_environment(commit):
     """The variables under which Python imports the release's packages in place of today's."""
-    return {"PYTHONPATH": os.pathsep.join(str(release_folder() / name) for name in ("schemas", "solver", "service"))}
+    folder = release_folder(commit)
+    return {"PYTHONPATH": os.pathsep.join(str(folder / name) for name in ("schemas", "solver", "service"))}

@@ -12,7 +12,7 @@ import pytest
 from paretoshop_schemas import decode_plan
 from tests.browser import Report, chromium
 from tests.integration.shop import Shop
-from tests.release import release_environment, release_folder
+from tests.release import RELEASES, release_environment, release_folder
 from tests.service.live.day import places, step
 from tests.service.support import eventually, run_cli
 
@@ -87,8 +87,8 @@ def test_people_and_the_last_release_read_a_stale_plan_even_of_a_shop_that_never
 
     assert [list(places(plan)) for plan in plans] == [["A/o"], []]
     for plan in plans:
-        jsonschema.validate(plan, json.loads((release_folder() / "schemas/plan.schema.json").read_text()))
-    lines, old = "\n".join(map(json.dumps, plans)), os.environ | release_environment()
+        jsonschema.validate(plan, json.loads((release_folder(RELEASES[0]) / "schemas/plan.schema.json").read_text()))
+    lines, old = "\n".join(map(json.dumps, plans)), os.environ | release_environment(RELEASES[0])
     assert subprocess.check_output([sys.executable, "-c", READ_PLANS], input=lines, env=old, text=True) == "[2, 1]\n"
     for plan in plans:
         shown = run_cli("plan", plan["shop_id"], *narrow.flags).stdout

@@ -8,7 +8,7 @@ import pytest
 
 from paretoshop_service.live.storage import decode_state
 from tests.integration.shop import Shop
-from tests.release import release_environment
+from tests.release import RELEASES, release_environment
 from tests.service.live.day import places
 from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, run_cli
 
@@ -19,7 +19,9 @@ NEWER = "written by a newer Paretoshop (format 2)"
 
 
 def start(site, is_old, partitions=PARTITIONS):
-    return site.serve(workers=1, partitions=partitions, wait=False, environment=release_environment() if is_old else {})
+    return site.serve(
+        workers=1, partitions=partitions, wait=False, environment=release_environment(RELEASES[0]) if is_old else {}
+    )
 
 
 def held(replica, topic):

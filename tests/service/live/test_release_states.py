@@ -16,7 +16,7 @@ from paretoshop_service.live.facts import Started
 from paretoshop_service.live.floor import Floor
 from paretoshop_service.live.request import to_request
 from paretoshop_service.live.storage import decode_state
-from tests.release import release_environment
+from tests.release import RELEASES, release_environment
 from tests.service.live.day import Day
 from tests.service.live.histories import KINDS, history
 
@@ -33,7 +33,7 @@ def halves(seed):
 def written():
     lines = "\n".join(json.dumps(halves(seed)[0]) for seed in SEEDS)
     command = [sys.executable, "-P", Path(__file__).with_name("release_states.py")]
-    output = subprocess.check_output(command, input=lines, text=True, env=os.environ | release_environment())
+    output = subprocess.check_output(command, input=lines, text=True, env=os.environ | release_environment(RELEASES[0]))
     return [json.loads(line) for line in output.splitlines()]
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from paretoshop.readers import load
 from paretoshop.readers.options import FileOptions
-from tests.release import release_environment
+from tests.release import RELEASES, release_environment
 from tests.solver.readers.files import workbook
 
 READ = """
@@ -72,7 +72,7 @@ def test_a_table_that_the_release_read_gives_the_same_request(tmp_path):
                 csv.writer(file, delimiter=rng.choice(",;\t")).writerows(random_table(rng))
 
     released = subprocess.check_output(
-        [sys.executable, "-P", "-c", READ, *paths], env=os.environ | release_environment()
+        [sys.executable, "-P", "-c", READ, *paths], env=os.environ | release_environment(RELEASES[0])
     )
 
     for path, expected in zip(paths, json.loads(released), strict=True):
