@@ -33,4 +33,8 @@ def release_folder(commit):
 def release_environment(commit):
     """The variables under which Python imports the release's packages in place of today's."""
     folder = release_folder(commit)
-    return {"PYTHONPATH": os.pathsep.join(str(folder / name) for name in ("schemas", "solver", "service"))}
+    return {
+        "PYTHONPATH": os.pathsep.join(str(folder / name) for name in ("schemas", "solver", "service")),
+        # Its kernels are compiled once and kept apart, so that today's code neither waits for them nor replaces them.
+        "NUMBA_CACHE_DIR": str(CACHE / f"kernels-{commit}"),
+    }
