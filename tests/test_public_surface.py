@@ -1,4 +1,4 @@
-"""All that was public in the last release is still there. Additions that break no caller are allowed."""
+"""All that was public in any release is still there. Additions that break no caller are allowed."""
 
 import dataclasses
 from typing import Annotated, Literal
@@ -8,19 +8,29 @@ import pytest
 import typer
 
 from tests.paths import ROOT
+from tests.release import RELEASES
 from tests.surface.collect import collect
 from tests.surface.commands import note_command
 from tests.surface.documents import note_schema
 from tests.surface.endpoints import note_metrics
 from tests.surface.promises import Promises
 from tests.surface.python_api import note_object
-from tests.surface.snapshot import SNAPSHOT
+from tests.surface.snapshot import SNAPSHOT, promises_of
 
 RELEASED = Promises.from_json(SNAPSHOT.read_text())
 
 
-def test_every_promise_of_the_last_release_is_kept():
+def test_every_promise_of_the_snapshot_is_kept():
     assert RELEASED.broken_by(collect(ROOT)) == []
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_code_that_keeps_the_snapshot_keeps_every_promise_of_a_release(release):
+    promised = promises_of(release)
+
+    assert promised.broken_by(RELEASED) == []
+    # The snapshot sets no limit on what a thing requires unless it names that thing.
+    assert promised.required.keys() <= RELEASED.required.keys()
 
 
 @pytest.mark.parametrize(
@@ -44,6 +54,8 @@ def test_every_promise_of_the_last_release_is_kept():
         "GET /readyz is served",
         "the metric paretoshop_results_total has the label cause",
         'chart.kafka.tls.caKey has the default "ca.crt"',
+        "event<what_if>.events exists",
+        "paretoshop shops export takes --partition",
     ],
 )
 def test_the_snapshot_holds_each_kind_of_promise_and_its_loss_is_named(fact):
