@@ -16,7 +16,8 @@ else
 PYTEST := $(BIN)/pytest
 endif
 
-.PHONY: demo test test-cluster test-bounds test-image coverage public-surface fault-run cluster-run benchmark lint format setup
+.PHONY: demo test test-cluster test-bounds test-image coverage public-surface fault-run cluster-run benchmark
+.PHONY: lint lint-python lint-scripts format setup
 
 demo: setup
 	$(BIN)/paretoshop demo
@@ -57,11 +58,17 @@ cluster-run: .venv/.dev
 benchmark: .venv/.bench
 	$(BIN)/python -m benchmarks $(INSTANCES)
 
-lint: .venv/.dev
+lint: lint-python lint-scripts
+
+lint-python: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-scripts: node_modules/.installed
+	npm run --silent lint
+	npm run --silent types
 
 format: .venv/.dev
 	$(BIN)/ruff check --fix-only .
@@ -73,6 +80,10 @@ setup: .venv/.demo
 .venv/.demo .venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Paretoshop and its \"$*\" extra into .venv"
 	@$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[demo,$*]"
+	@touch $@
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund --loglevel error
 	@touch $@
 
 $(BIN)/pip:
