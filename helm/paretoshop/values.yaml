@@ -1,3 +1,5 @@
+# To add a value to the chart, add it to values.schema.json and files/added-values.yaml too.
+
 image:
   # No image is published. Build the Dockerfile, and push it to a registry of yours.
   repository: paretoshop
@@ -6,7 +8,7 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []
 
-# Unused while keda.enabled.
+# Unused while keda.enabled: an upgrade then keeps the number that is running.
 replicas: 2
 
 kafka:

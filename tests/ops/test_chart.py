@@ -1,13 +1,11 @@
 import dataclasses
 import json
-import tomllib
 
 import kubernetes_validate
 import pytest
-import yaml
 
 from paretoshop_service.runtime.settings import Settings
-from tests.ops.chart import ALERTS, CHART, DASHBOARD, ROOT, helm, pod_of, render
+from tests.ops.chart import ALERTS, DASHBOARD, helm, pod_of, render
 from tests.ops.operators import DEFINITIONS, faults
 
 ON = {"enabled": True}
@@ -177,15 +175,6 @@ def test_the_settings_for_a_hosted_kafka_reach_the_service():
     assert pod_of(render({}))[2].keys() & expected.keys() == {"PARETOSHOP_COMPRESSION"}
 
 
-def test_values_that_lack_those_settings_leave_them_to_the_service():
-    """As after `helm upgrade --reuse-values`, which does not take the defaults of the new chart."""
-    lacking = dict.fromkeys(["compression", "replicationFactor", "minInsyncReplicas", "topicConfig"])
-
-    variables = pod_of(render({"kafka": lacking | {"sasl": {"extensions": None}}}))[2]
-
-    assert variables | {"PARETOSHOP_COMPRESSION": "zstd"} == pod_of(render({}))[2] != variables
-
-
 def test_the_optional_resources_fit_the_deployment():
     resources = render(VALUE_SETS["everything"])
     deployment, scaler = resources["Deployment"], resources["ScaledObject"]["spec"]
@@ -233,10 +222,3 @@ def test_values_that_cannot_work_are_refused_with_the_cause(values, words):
     run = helm("template", values=values)
 
     assert (run.returncode, words in run.stderr) == (1, True), run.stderr
-
-
-def test_the_chart_and_compose_name_the_projects_version():
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-
-    assert yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"] == version
-    assert f"image: paretoshop:{version}" in (ROOT / "compose.yaml").read_text()

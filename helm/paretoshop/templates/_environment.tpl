@@ -25,7 +25,7 @@
   "BOOTSTRAP_SERVERS" $kafka.bootstrapServers
   "TOPIC_PREFIX" $kafka.topicPrefix
   "GROUP_ID" $kafka.groupId
-  "COMPRESSION" ($kafka.compression | default "")
+  "COMPRESSION" $kafka.compression
   "SECURITY_PROTOCOL" (print (ternary "" "SASL_" (empty $sasl.mechanism)) (ternary "SSL" "PLAINTEXT" $tls.enabled))
   "SASL_MECHANISM" $sasl.mechanism
   "SASL_EXTENSIONS" (include "paretoshop.pairs" $sasl.extensions)

@@ -1,4 +1,5 @@
-{{- $board := .Values.board | default dict }}
+{{- include "paretoshop.fillInDefaults" . -}}
+{{- $board := .Values.board }}
 {{- if $board.enabled }}
 {{- if not (or $board.tokenSecret $board.trustedProxies $board.openReading) }}
 {{- fail "the board needs board.tokenSecret, board.trustedProxies or board.openReading" }}
@@ -6,17 +7,17 @@
 {{- $settings := dict
   "TOKEN_FILE" (ternary "" (print "/etc/paretoshop/board/" ($board.tokenKey | default "token")) (empty $board.tokenSecret))
   "TRUSTED_PROXIES" (join "," $board.trustedProxies)
-  "USER_HEADER" ($board.userHeader | default "")
+  "USER_HEADER" $board.userHeader
   "OPEN_READING" ($board.openReading | default "")
   "ALLOWED_HOSTS" (join "," $board.allowedHosts)
-  "MAX_STREAMS" ($board.maxStreams | default "")
+  "MAX_STREAMS" $board.maxStreams
 }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "paretoshop.boardMetadata" . | nindent 2 }}
 spec:
-  replicas: {{ dig "replicas" 2 $board }}
+  replicas: {{ $board.replicas }}
   selector:
     matchLabels:
       {{- include "paretoshop.boardSelector" . | nindent 6 }}

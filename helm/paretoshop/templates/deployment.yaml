@@ -1,11 +1,12 @@
+{{- include "paretoshop.fillInDefaults" . -}}
 {{- include "paretoshop.checkSecurity" . -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "paretoshop.metadata" (list . dict) | nindent 2 }}
 spec:
-  {{- if not .Values.keda.enabled }}
-  replicas: {{ .Values.replicas }}
+  {{- with include "paretoshop.replicas" . }}
+  {{ . }}
   {{- end }}
   strategy:
     rollingUpdate:

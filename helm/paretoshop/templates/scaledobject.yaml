@@ -1,3 +1,4 @@
+{{- include "paretoshop.fillInDefaults" . -}}
 {{- if .Values.keda.enabled }}
 {{- $kafka := .Values.kafka }}
 {{- if eq $kafka.sasl.mechanism "OAUTHBEARER" }}

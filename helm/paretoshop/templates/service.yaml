@@ -1,3 +1,4 @@
+{{- include "paretoshop.fillInDefaults" . -}}
 apiVersion: v1
 kind: Service
 metadata:

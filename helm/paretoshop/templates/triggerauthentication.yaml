@@ -1,3 +1,4 @@
+{{- include "paretoshop.fillInDefaults" . -}}
 {{- $tls := .Values.kafka.tls }}{{ $sasl := .Values.kafka.sasl }}
 {{- if and .Values.keda.enabled (or $sasl.secret $tls.caSecret $tls.clientSecret) }}
 apiVersion: keda.sh/v1alpha1
