@@ -1,6 +1,7 @@
 """The alert rules, the dashboard and compose.yaml, as far as they can be checked with nothing running."""
 
 import itertools
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -30,6 +31,25 @@ def test_each_alert_fires_when_it_should_and_not_before():
     }
 
 
+def test_each_alert_keeps_namespaces_apart(tmp_path):
+    """The same cases, with each series in two namespaces, must give each alert once for each."""
+    namespaces = ("staging", "production")
+    suite = yaml.safe_load(RULE_TESTS.read_text()) | {"rule_files": [str(CHART / "files/alerts.yaml")]}
+    for test in suite["tests"]:
+        test["input_series"] = [
+            entry | {"series": entry["series"].replace("{", f'{{namespace="{namespace}",')}
+            for entry, namespace in itertools.product(test["input_series"], namespaces)
+        ]
+        for case in test["alert_rule_test"]:
+            case["exp_alerts"] = [
+                alert | {"exp_labels": alert["exp_labels"] | {"namespace": namespace}}
+                for alert, namespace in itertools.product(case.get("exp_alerts", ()), namespaces)
+            ]
+    (tmp_path / "tests.yaml").write_text(yaml.safe_dump(suite))
+
+    assert promtool("test", "rules", tmp_path / "tests.yaml") == (0, 0)
+
+
 def test_each_alert_has_its_entry_in_the_runbook():
     manual = (ROOT / "docs/how-to/respond-to-alerts.md").read_text()
     for rule in ALERTS:
@@ -56,6 +76,17 @@ def test_the_dashboard_uses_its_data_source_variable_and_its_panels_do_not_overl
     assert (DASHBOARD["templating"]["list"][0]["name"], DASHBOARD["templating"]["list"][0]["type"]) == (
         "datasource",
     ) * 2
+
+
+def test_the_dashboard_shows_one_namespace_at_a_time():
+    _, namespace, job = DASHBOARD["templating"]["list"]
+    queries = [target["expr"] for panel in DASHBOARD["panels"] for target in panel.get("targets", ())]
+    selectors = re.findall(r"\b(?:paretoshop|process)_\w+(?:\{.*?\})?", " ".join([*queries, job["query"]]))
+
+    assert len(selectors) > len(queries)
+    assert [selector for selector in selectors if 'namespace="$namespace"' not in selector] == []
+    # With no namespace to choose, Grafana leaves such a variable empty, which matches the series without the label.
+    assert (namespace["name"], namespace["multi"], namespace["includeAll"]) == ("namespace", False, False)
 
 
 def test_compose_publishes_on_loopback_and_mounts_files_that_fit_together(tmp_path):
