@@ -28,7 +28,6 @@ services:
 
   paretoshop:
     build: .
-    image: paretoshop:0.1.0
     depends_on: [kafka]
     restart: unless-stopped
     ports:
