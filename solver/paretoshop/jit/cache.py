@@ -1,73 +1,80 @@
-"""Where compiled kernels are kept. Unlike Numba's own cache, this one may be read-only, and moves with its install."""
+"""Where compiled kernels are kept.
 
-import contextlib
+Unlike Numba's own cache, this one moves with its install, and may be read-only, full or damaged: a kernel that cannot
+be loaded is compiled, and then saved if that is possible.
+"""
+
 import functools
 import hashlib
 import os
+import pickle
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
-from numba.core import caching
+from numba.core import caching, compiler, serialize
 
-from paretoshop.jit.linking import load_routines, routines_for
+from paretoshop.jit.entries import read_entry, write_entry
+from paretoshop.jit.speedups import RELEASES, load_shared_code, shared_code_of
 
 PACKAGE = Path(__file__).parents[1]
-# Numba's classes have no type information.
-_Locator: Any = caching.InTreeCacheLocator
-_Implementation: Any = caching.CompileResultCacheImpl
-_Cache: Any = caching.FunctionCache
+# Numba's classes and functions have no type information.
+_Cache: Any = caching.NullCache
+_CompileResult: Any = compiler.CompileResult
+_dumps: Any = serialize.dumps
 
 
 def cache_folder() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("paretoshop"))
 
 
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
 @functools.cache
+def _source(module: str) -> tuple[str, list[str]]:
+    """Its digest, and the modules of ours that it imports."""
+    text = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text(encoding="utf-8")
+    return _digest(text), re.findall(r"^ *from (paretoshop\.[\w.]+) import", text, re.MULTILINE)
+
+
 def _fingerprint(module: str) -> str:
-    """Numba notices changes to a kernel's own file only, so its cache is named after all the source it imports."""
-    source = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from (paretoshop\.[\w.]+) import", source, re.MULTILINE)
-    settings = f"{numba.__version__} {numba.config.BOUNDSCHECK}"  # type: ignore[attr-defined]
-    return hashlib.sha256("".join([settings, source, *map(_fingerprint, imported)]).encode()).hexdigest()[:16]
-
-
-class _KernelLocator(_Locator):  # type: ignore[misc]
-    def __init__(self, function: Any, file: str) -> None:
-        super().__init__(function, file)
-        self._cache_path = str(cache_folder() / _fingerprint(function.__module__))
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_KernelLocator":
-        return cls(function, file)
-
-
-class _KernelImplementation(_Implementation):  # type: ignore[misc]
-    """An entry holds the routines that its kernel calls, so that it needs no other entry."""
-
-    _locator_classes = (_KernelLocator,)
-
-    def reduce(self, compiled: Any) -> Any:
-        return routines_for(compiled.library), super().reduce(compiled)
-
-    def rebuild(self, context: Any, entry: Any) -> Any:
-        routines, kernel = entry
-        load_routines(routines, context.codegen())
-        return super().rebuild(context, kernel)
+    """A kernel's code depends on all the source that it imports, and on what compiles it."""
+    modules = [module]
+    for each in modules:
+        modules += [imported for imported in _source(each)[1] if imported not in modules]
+    settings = RELEASES, sys.implementation.cache_tag, numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
+    return _digest(settings, *(_source(each)[0] for each in modules))
 
 
 class KernelCache(_Cache):  # type: ignore[misc]
-    """Where the folder cannot be read or written, each process compiles for itself."""
+    """One file for each signature and CPU. It holds the routines that its kernel calls, so it needs no other file."""
 
-    _impl_class = _KernelImplementation
+    def __init__(self, function: Any) -> None:
+        self._folder = cache_folder() / _fingerprint(function.__module__)
+        self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        self._line = function.__code__.co_firstlineno
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with contextlib.suppress(OSError):
-            return super().load_overload(signature, context)
-        return None
+        context.refresh()  # It must know all that is registered before it loads code, as in Numba's own cache.
+        content = read_entry(self._file(signature, context))
+        if content is None:
+            return None
+        saved_signature, shared_code, kernel = pickle.loads(content)
+        if saved_signature != signature:  # Two types may have one name.
+            return None
+        load_shared_code(shared_code, context.codegen())
+        return _CompileResult._rebuild(context, *kernel)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, compiled)
+        if compiled.library.has_dynamic_globals:  # Its code holds addresses that only this process has.
+            return
+        content = _dumps((signature, shared_code_of(compiled.library), compiled._reduce()))
+        write_entry(self._file(signature, compiled.target_context), content)
+
+    def _file(self, signature: Any, context: Any) -> Path:
+        return self._folder / f"{self._name}-{_digest(self._line, signature, context.codegen().magic_tuple())}.nbc"

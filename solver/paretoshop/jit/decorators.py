@@ -7,8 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from paretoshop.jit.cache import KernelCache
-from paretoshop.jit.linking import InlineLibrary, KernelLibrary, RoutineLibrary
-from paretoshop.jit.pipeline import compiler_for
+from paretoshop.jit.speedups import compiler_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,7 +17,7 @@ _njit: Any = functools.partial(numba.njit, nogil=True, error_model="numpy", _nrt
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and keeps the machine code on disk."""
-    dispatcher = _njit(pipeline_class=compiler_for(KernelLibrary))(function)
+    dispatcher = _njit(**compiler_options("kernel"))(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
@@ -35,8 +34,8 @@ def routine(function: Function) -> Function:
 
 def _inner(function: Function, forceinline: bool) -> Function:
     """Integer arguments arrive as int64. Numba would else compile anew for each width and each constant."""
-    compiler = compiler_for(InlineLibrary if forceinline else RoutineLibrary)
-    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=compiler)(function)
+    options = compiler_options("inline" if forceinline else "routine")
+    dispatcher = _njit(forceinline=forceinline, no_cpython_wrapper=True, **options)(function)
     resolve = dispatcher.get_call_template
 
     def widen(kind: Any) -> Any:

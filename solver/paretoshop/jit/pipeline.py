@@ -1,4 +1,4 @@
-"""Numba's compiler, without the work that kernels do not need. pyproject.toml pins Numba's minor version for this."""
+"""Numba's compiler, without the work that kernels do not need. `speedups` says under which releases it is used."""
 
 import contextlib
 from collections.abc import Iterator
