@@ -41,8 +41,12 @@ class Image:
                 workdir.mkdir()
             elif instruction == "COPY" and not rest.startswith("--from"):
                 *sources, target = rest.split()
+                (workdir / target).mkdir(parents=True, exist_ok=True)
                 for source in sources:
-                    (shutil.copytree if source.endswith("/") else shutil.copy)(ROOT / source, workdir / target)
+                    if source.endswith("/"):
+                        shutil.copytree(ROOT / source, workdir / target, dirs_exist_ok=True)
+                    else:
+                        shutil.copy(ROOT / source, workdir / target)
             elif instruction == "RUN":
                 environment = os.environ | self.environment
                 subprocess.run(rest, shell=True, check=True, cwd=workdir, env=environment, stdout=subprocess.DEVNULL)
