@@ -1,4 +1,4 @@
-"""States that the last release itself wrote, from random histories, open whole and go on."""
+"""States that the first release itself wrote, from random histories, open whole and go on."""
 
 import contextlib
 import json
