@@ -27,11 +27,11 @@ class Installation:
     def install(self, values, *flags, chart=CHART):
         self._helm("install", chart, *self._as_flags(values), *flags)
 
-    def upgrade(self, values):
-        self._helm("upgrade", CHART, *self._as_flags(values), "--reuse-values")
+    def upgrade(self, values, *flags):
+        self._helm("upgrade", CHART, *self._as_flags(values), "--reuse-values", *flags)
 
-    def roll_back(self):
-        self._helm("rollback")
+    def roll_back(self, *flags):
+        self._helm("rollback", *flags)
 
     def replicas(self):
         return self.kubernetes.get(f"{self.apps}/deployments/{SERVICE}")["spec"]["replicas"]

@@ -133,3 +133,29 @@ def test_a_rollback_does_not_clash_with_the_autoscaler(installation):
     installation.roll_back()
 
     assert installation.replicas() == 4
+
+
+@pytest.mark.parametrize("method", APPLY_METHODS)
+def test_where_keda_was_on_an_upgrade_and_its_rollback_keep_the_replicas(installation, method):
+    installation.install({"keda": ON}, method, chart=chart_of(LAST_RELEASE))
+    installation.scale(5)
+
+    installation.upgrade({})
+    assert installation.replicas() == 5
+
+    installation.scale(4)
+    installation.roll_back()
+    assert installation.replicas() == 4
+
+
+def test_forcing_takes_the_replicas_back_from_the_autoscaler(installation):
+    installation.install({"replicas": 3}, "--server-side=true")
+    installation.upgrade({"keda": ON})
+    installation.scale(5)
+    installation.roll_back("--force-conflicts")
+    assert installation.replicas() == 3
+
+    installation.upgrade({"keda": ON})
+    installation.scale(5)
+    installation.upgrade({"keda": {"enabled": False}}, "--force-conflicts")
+    assert installation.replicas() == 3

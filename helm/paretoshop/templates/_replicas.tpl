@@ -1,14 +1,16 @@
 {{/*
-The service's field "replicas". Kubernetes sets it to 1 if Helm takes it away, so under KEDA it is the running number.
-It is left out where that changes nothing, since a rollback would else bring back a number that is out of date.
+The running number of replicas, if KEDA is on and the Deployment must still name one; else nothing.
+Kubernetes sets the field to 1 if Helm takes it away, so a Deployment that had it keeps it, and is annotated as such.
+It is left out wherever that is safe, since a rollback would else bring back an old number, or take the field away.
 */}}
-{{- define "paretoshop.replicas" -}}
-{{- if not .Values.keda.enabled -}}
-  replicas: {{ .Values.replicas }}
-{{- else -}}
-  {{- with lookup "apps/v1" "Deployment" .Release.Namespace (include "paretoshop.name" .) -}}
-    {{- if not (include "paretoshop.hasHandedOverReplicas" .) -}}
-      replicas: {{ .spec.replicas }}
+{{- define "paretoshop.keptReplicas" -}}
+{{- if .Values.keda.enabled -}}
+  {{- $name := include "paretoshop.name" . -}}
+  {{- with $running := lookup "apps/v1" "Deployment" .Release.Namespace $name -}}
+    {{- $isTurnedOnNow := not (lookup "keda.sh/v1alpha1" "ScaledObject" $.Release.Namespace $name) -}}
+    {{- $wasKept := dig "annotations" "paretoshop/keeps-replicas" "" $running.metadata -}}
+    {{- if and (or $isTurnedOnNow $wasKept) (not (include "paretoshop.hasHandedOverReplicas" $running)) -}}
+      {{ $running.spec.replicas }}
     {{- end -}}
   {{- end -}}
 {{- end -}}

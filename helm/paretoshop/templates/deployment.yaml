@@ -1,12 +1,19 @@
 {{- include "paretoshop.fillInDefaults" . -}}
 {{- include "paretoshop.checkSecurity" . -}}
+{{- $keptReplicas := include "paretoshop.keptReplicas" . -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "paretoshop.metadata" (list . dict) | nindent 2 }}
+  {{- if $keptReplicas }}
+  annotations:
+    paretoshop/keeps-replicas: "true"
+  {{- end }}
 spec:
-  {{- with include "paretoshop.replicas" . }}
-  {{ . }}
+  {{- if not .Values.keda.enabled }}
+  replicas: {{ .Values.replicas }}
+  {{- else if $keptReplicas }}
+  replicas: {{ $keptReplicas }}
   {{- end }}
   strategy:
     rollingUpdate:
