@@ -17,6 +17,7 @@ MOST_OPEN_OPERATIONS = 20_000
 MOST_OPERATIONS = 100_000
 MOST_OPTIONS = 1_000_000
 MOST_SETUPS = 1_500_000  # as many pairs as MOST_VALUES has room for
+MOST_FAMILY_PAIRS = 6_000_000  # if a table counts again for each machine that adds setups to it
 MOST_RESOURCES = 10_000
 MOST_CALENDARS = MOST_SETUP_TABLES = 1000
 MOST_SHIFTS = 100  # of one calendar

@@ -11,6 +11,7 @@ from paretoshop_schemas.messages.request import DAYS, TIME_OF_DAY, Calendar, Ins
 from paretoshop_schemas.timeline import CENTURY_MS
 
 NEVER_WITHOUT_CLOCK = 10**14  # ticks
+_TIME_OF_DAY = re.compile(TIME_OF_DAY)
 
 
 def check_plant(rules: Rules, plant: Instance | ShopDefined, path: Path) -> None:
@@ -64,9 +65,10 @@ def _check_shift(rules: Rules, shift: Shift, path: Path) -> None:
             (*path, "days"), f"{{field}} is empty, so this shift never opens: list some of {', '.join(DAYS)}"
         )
     for index, day in enumerate(shift.days):
-        rules.check_choice(day, DAYS, (*path, "days", index))
+        if day not in DAYS:  # There may be 700,000, so the path is built only for a wrong one.
+            rules.check_choice(day, DAYS, (*path, "days", index))
     for name, text in (("from", shift.from_), ("to", shift.to)):
-        if not re.fullmatch(TIME_OF_DAY, str(text)):
+        if not _TIME_OF_DAY.fullmatch(str(text)):
             raise rules.invalid((*path, name), not_a_time_of_day(text))
     if shift.from_ == "24:00" and shift.to in ("00:00", "0:00"):
         raise rules.invalid(path, "{field} ends as it begins, so it never opens: a whole day is from 00:00 to 24:00")

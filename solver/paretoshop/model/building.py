@@ -48,7 +48,7 @@ class Parts:
         moments = (starts, operations["pin_start"], operations["baseline_start"], machines["free_at"])
         self.horizon = Horizon(instance, timeline, situation.now, moments, int(options["duration"].max()), stretch)
         shifts = Shifts(instance.calendars, ticks, situation.now, self.horizon.end)
-        self.calendars = [*map(shifts.calendar_of, instance.machines), *map(shifts.calendar_of, instance.resources)]
+        self.calendars = shifts.calendars_of([*instance.machines, *instance.resources])
         calendars, windows = calendar_rows(self.calendars)
         time_pins(self.calendars, self.holds, operations, options, starts)
         bookings, busy_until = self._situation_bookings(), np.array([situation.busy_until], np.int64)

@@ -20,7 +20,8 @@ class Horizon:
         self, instance: Instance, timeline: Timeline, now: int, moments: Iterable[Ints], longest: int, stretch: int
     ) -> None:
         owners: list[Machine | Resource] = [*instance.machines, *instance.resources]
-        used = [one for one in instance.calendars if one.id in {owner.calendar for owner in owners}]
+        followed = {owner.calendar for owner in owners}
+        used = [one for one in instance.calendars if one.id in followed]
         self.limit = self.settled = self.end = NEVER
         if not any(calendar.weekly for calendar in used):
             return

@@ -1,6 +1,8 @@
 """Changeovers: their table, and the one look-up in it."""
 
 import itertools
+from collections import ChainMap
+from collections.abc import MutableMapping
 
 import numpy as np
 
@@ -17,50 +19,82 @@ from paretoshop_schemas.errors import quote
 LARGEST_DENSE_TABLE = 4_000_000
 
 
-class _Square:
-    """The setups of one machine, or of several that share a table, with keys from `corner` on.
+class _Setups:
+    """A list of setups, on top of those of a `shared` table, which is read only once however many add to it.
 
-    Each family that stands in a pair has a row and a column of keys. Number 0 is for any other.
+    Each family that stands in a pair has a number. Number 0 is for any other.
     """
 
-    def __init__(self, setups: list[Setup], corner: int, ticks: Ticks, owner: str) -> None:
+    def __init__(self, setups: list[Setup], ticks: Ticks, owner: str, shared: "_Setups | None" = None) -> None:
         stated = {(setup.from_, setup.to): setup.duration or 0 for setup in setups}
         times = dict(zip(stated, ticks.spans(list(stated.values()), lambda _: owner).tolist(), strict=True))
-        self._rules = {pair: times.pop(pair) for pair in stated if None in pair}
-        self._numbers = {name: at for at, name in enumerate(dict.fromkeys([None, *itertools.chain(*times)]))}
-        numbers, width = self._numbers, len(self._numbers)
-        self.keys = corner + np.array([numbers[before] * width + numbers[after] for before, after in times], np.int64)
-        self.times = np.array(list(times.values()), np.int64)
-        self._corner, self.end = corner, corner + width * width
+        rules = {pair: times.pop(pair) for pair in stated if None in pair}
+        self.rules: MutableMapping[tuple[str | None, str | None], int] = (
+            ChainMap(rules, shared.rules) if shared else rules
+        )
+        self.numbers: MutableMapping[str | None, int] = ChainMap({}, shared.numbers) if shared else {None: 0}
+        self.width: int = shared.width if shared else 1
+        for name in dict.fromkeys(itertools.chain(*times)):
+            if name not in self.numbers:
+                self.numbers[name] = self.width
+                self.width += 1
+        self.pairs: Ints = np.array([self.numbers[name] for pair in times for name in pair], np.int64).reshape(-1, 2)
+        self.times: Ints = np.array(list(times.values()), np.int64)
+        if shared:
+            is_kept = ~np.isin(self.keys_of(shared.pairs), self.keys_of(self.pairs))
+            self.pairs = np.vstack([shared.pairs[is_kept], self.pairs])
+            self.times = np.append(shared.times[is_kept], self.times)
+
+    def keys_of(self, pairs: Ints) -> Ints:
+        return pairs[:, 0] * self.width + pairs[:, 1]
+
+
+class _Square:
+    """The setups of one machine, or of several that share a table, with a row and a column of keys for each number."""
+
+    def __init__(self, setups: _Setups, corner: int) -> None:
+        self._rules = setups.rules
+        self._numbers = setups.numbers
+        self._width = setups.width
+        self._corner = corner
+        self.keys = corner + setups.keys_of(setups.pairs)
+        self.times = setups.times
+        self.end = corner + setups.width**2
 
     def cell(self, family: str | None) -> tuple[int, int, int, int]:
         """An option's `setup_row`, `setup_column`, `setup_from` and `setup_to`."""
         number, rules = self._numbers.get(family, 0), self._rules
         from_family = rules.get((family, None), rules.get((None, None), 0))
         to_family = rules.get((None, family), NEVER) if family is not None else NEVER
-        return self._corner + number * len(self._numbers), number, from_family, to_family
+        return self._corner + number * self._width, number, from_family, to_family
 
 
 class _Cells:
     """Gives options their columns for setups."""
 
     def __init__(self, instance: Instance, ticks: Ticks) -> None:
-        shared = {table.id: table.setups for table in instance.setup_tables}
+        listed = {table.id: table.setups for table in instance.setup_tables}
+        shared: dict[str | None, _Setups] = {}
         self.squares: dict[object, _Square] = {}
         self._by_machine, self._families, corner = list[_Square](), dict[str | None, int]({None: 0}), 1
         count = 0
         for machine in instance.machines:
-            key = (machine.id,) if machine.setups else machine.setup_table
+            name = machine.setup_table
+            key = (machine.id,) if machine.setups else name
             if key not in self.squares:
-                setups = [*shared.get(machine.setup_table or "", ()), *machine.setups]
-                owner = (
-                    f"machine {quote(machine.id)}" if machine.setups else f"setup table {quote(machine.setup_table)}"
-                )
-                self.squares[key] = _Square(setups, corner, ticks, owner)
+                if name not in shared:
+                    shared[name] = _Setups(listed.get(name or "", []), ticks, f"setup table {quote(name)}")
+                setups = shared[name]
+                if machine.setups:
+                    setups = _Setups(machine.setups, ticks, f"machine {quote(machine.id)}", setups if name else None)
+                self.squares[key] = _Square(setups, corner)
                 corner = self.squares[key].end
-                if (count := count + len(self.squares[key].keys)) > 4 * limits.MOST_SETUPS:
-                    finding = f"with their tables, the machines that have setups of their own have {count:,}"
-                    raise limits.too_large(finding, 4 * limits.MOST_SETUPS, "instance.machines")
+                if (count := count + len(setups.times)) > limits.MOST_FAMILY_PAIRS:
+                    finding = (
+                        f"the setups have at least {count:,} pairs of families, since a table counts again "
+                        "for each machine that adds setups to it"
+                    )
+                    raise limits.too_large(finding, limits.MOST_FAMILY_PAIRS, "instance.machines")
             self._by_machine.append(self.squares[key])
         self.size = corner
 
