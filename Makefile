@@ -16,17 +16,20 @@ else
 PYTEST := $(BIN)/pytest
 endif
 
-.PHONY: demo test test-cluster test-bounds test-image coverage public-surface fault-run cluster-run benchmark
+.PHONY: demo test test-system test-cluster test-bounds test-image coverage public-surface fault-run cluster-run benchmark
 .PHONY: lint lint-python lint-scripts format setup
 
 demo: setup
 	$(BIN)/paretoshop demo
 
 # TESTS narrows a run to some files, and MARKS selects by the markers in pyproject.toml.
-MARKS := not image and not cluster
+MARKS := not system
 test: .venv/.dev
 	$(PYTEST) $(SPREAD) -m "$(MARKS)" $(TESTS)
 	$(REPORT)
+
+test-system:
+	$(MAKE) test MARKS="system and not image and not cluster"
 
 test-cluster:
 	$(MAKE) test MARKS=cluster

@@ -1,13 +1,36 @@
 import pytest
 
+from tests import tools
+from tests.checking import who_checks
 from tests.paths import ROOT
+
+TESTS = ROOT / "tests"
+# What makes a test a system test, besides that marker itself.
+SYSTEM_MARKERS = {"cluster", "image"}
+SYSTEM_FIXTURES = {"real_kafka", "browser"}
+SYSTEM_PLACES = [TESTS / "ops", TESTS / "test_version.py"]
+CHECKED_FOR_BOUNDS = [TESTS / "schemas", TESTS / "solver", TESTS / "bounds_checks_are_on.py"]
+
+
+def lies_in(places, item):
+    return any(item.path.is_relative_to(place) for place in places)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks the tests that `make test-bounds` runs."""
+    """Adds the markers by which the Makefile's targets choose their tests."""
     for item in items:
-        is_in_package = any(item.path.is_relative_to(ROOT / "tests" / name) for name in ("schemas", "solver"))
-        needs_time = item.get_closest_marker("slow") or item.path.name.startswith("test_report")
-        if (is_in_package and not needs_time) or item.path.name == "bounds_checks_are_on.py":
+        markers = {marker.name for marker in item.iter_markers()}
+        if markers & SYSTEM_MARKERS or SYSTEM_FIXTURES.intersection(item.fixturenames) or lies_in(SYSTEM_PLACES, item):
+            item.add_marker("system")
+        elif lies_in(CHECKED_FOR_BOUNDS, item) and not markers & {"slow", "system"}:
             item.add_marker("quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    tools.are_allowed = item.get_closest_marker("system") is not None
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.write_line(who_checks())

@@ -10,8 +10,16 @@ import pytest
 
 CACHE = platformdirs.user_cache_path("paretoshop-tests")
 
+are_allowed = True  # conftest.py switches it off for each test of `make test`, which must need nothing but Python.
+
+
+def check_allowed(name):
+    if not are_allowed:
+        pytest.fail(f"this test needs {name}, so mark it `system`")
+
 
 def tool(name):
+    check_allowed(name)
     folders = [str(Path(sys.executable).parent), str(CACHE / "bin"), os.environ["PATH"]]
     return shutil.which(name, path=os.pathsep.join(folders)) or lacking(f"{name} is not installed; .ci/run installs it")
 

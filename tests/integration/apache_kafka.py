@@ -10,7 +10,7 @@ from pathlib import Path
 
 from paretoshop_service.demo.broker import LOOPBACK, listening
 from tests.service.support import reserve_port
-from tests.tools import CACHE
+from tests.tools import CACHE, check_allowed
 
 POM = Path(__file__).with_name("pom.xml")
 JARS = CACHE / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
@@ -69,6 +69,7 @@ class ApacheKafka(contextlib.ExitStack):
 
     def __init__(self, folder, listeners=None, properties="", node=1, controllers=None):
         super().__init__()
+        check_allowed("Apache Kafka")
         fetch_jars()
         self.pid = None
         protocols = {"PLAINTEXT": "PLAINTEXT", "CONTROLLER": "PLAINTEXT"} | (listeners or {})

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 
+from tests.checking import who_checks
 from tests.integration import traffic
 from tests.integration.cluster import IMPATIENT, Cluster
 from tests.integration.fault_run import PARTITIONS, FaultRun
@@ -128,6 +129,7 @@ def main():
     parser.add_argument("--keep", type=Path, help="a new folder for the logs and the brokers' data")
     arguments = parser.parse_args()
     print(f"seed {arguments.seed}")
+    print(who_checks())
     with contextlib.ExitStack() as stack:
         folder = (arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
         folder.mkdir(exist_ok=True)

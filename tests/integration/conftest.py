@@ -8,16 +8,18 @@ from tests.service.support import reserve_port
 from tests.tools import lacking
 
 
-@pytest.fixture(scope="session")
-def why_no_kafka():
-    return what_is_missing()
+def pytest_generate_tests(metafunc):
+    """A test that does not insist on Apache Kafka runs on the embedded broker too, and so is part of `make test`."""
+    if "broker" in metafunc.fixturenames and "real_kafka" not in metafunc.fixturenames:
+        brokers = ["embedded", pytest.param("apache", marks=pytest.mark.system)]
+        metafunc.parametrize("broker", brokers, indirect=True, scope="module")
 
 
 @pytest.fixture(scope="session")
-def real_kafka(why_no_kafka):
+def real_kafka():
     """For tests of delivery, of which the embedded broker proves nothing."""
-    if why_no_kafka:
-        lacking(why_no_kafka)
+    if reason := what_is_missing():
+        lacking(reason)
 
 
 @pytest.fixture(scope="session")
@@ -32,10 +34,10 @@ def kafka(real_kafka, credentials, tmp_path_factory):
         yield node.start()
 
 
-@pytest.fixture(scope="session")
-def broker(why_no_kafka, request):
-    """Apache Kafka's address; where that cannot run, the embedded broker's."""
-    if why_no_kafka:
+@pytest.fixture(scope="module")
+def broker(request):
+    """The broker's address."""
+    if getattr(request, "param", "apache") == "embedded":
         with embedded_broker(reserve_port()) as address:
             yield address
     else:

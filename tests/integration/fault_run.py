@@ -14,6 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.checking import who_checks
 from tests.integration import traffic
 from tests.integration.apache_kafka import ApacheKafka
 from tests.integration.site import Site
@@ -181,6 +182,7 @@ def main():
     parser.add_argument("--keep", type=Path, help="a new folder for the logs and the broker's data")
     arguments = parser.parse_args()
     print(f"seed {arguments.seed}")
+    print(who_checks())
     with contextlib.ExitStack() as stack:
         folder = (arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
         folder.mkdir(exist_ok=True)

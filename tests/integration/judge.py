@@ -1,16 +1,16 @@
-"""Checks the schedules of a result for a plain shop, with no code of the product."""
+"""Checks the schedules of a result for a plain shop, first with no code of the product and then as any result."""
 
 from collections import defaultdict
 from itertools import pairwise
 
-from tests.shared import SHARED, independent_checker
+from tests.checking import result_faults
 
 
 def faults_of(request, result):
     if result["status"] != "ok":
         return [f"the status is {result['status']}"]
     faults = [fault for schedule in (result["chosen"], *result["alternatives"]) for fault in _check(request, schedule)]
-    return faults + (independent_checker()(request, result) if SHARED.exists() else [])
+    return faults + result_faults(request, result)
 
 
 def _check(request, schedule):

@@ -37,7 +37,8 @@ class Prometheus:
             return json.load(answer)["data"]
 
     def values(self, query):
-        for variable, value in {"$job": "paretoshop", "$__rate_interval": "5m", "$__range": "1h"}.items():
+        variables = {"$job": "paretoshop", "$namespace": "", "$__rate_interval": "5m", "$__range": "1h"}
+        for variable, value in variables.items():
             query = query.replace(variable, value)
         return [float(row["value"][1]) for row in self.get("query", query=query)["result"]]
 
@@ -60,7 +61,7 @@ def test_every_dashboard_and_alert_query_runs_on_series_that_exist(site):
 
     panels = [target["expr"] for panel in DASHBOARD["panels"] for target in panel.get("targets", ())]
     assert [query for query in panels if not any(value >= 0 for value in prometheus.values(query))] == []
-    for query in [*panels, *(rule["expr"] for rule in ALERTS), DASHBOARD["templating"]["list"][1]["query"]]:
+    for query in [*panels, *(rule["expr"] for rule in ALERTS), DASHBOARD["templating"]["list"][2]["query"]]:
         selectors = re.findall(r"\b(?:paretoshop|process)_\w+(?:\{.*?\})?", query)
         assert selectors and [selector for selector in selectors if not prometheus.values(selector)] == []
     assert {rule["health"] for rule in prometheus.get("rules")["groups"][0]["rules"]} == {"ok"}

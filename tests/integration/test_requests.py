@@ -7,25 +7,34 @@ import msgspec
 import pytest
 
 import paretoshop
+from tests.checking import result_faults
 from tests.schemas.specs.test_json_schema import schema
 from tests.schemas.workshop import LEGS, WORKSHOP, changed
 from tests.service.support import eventually, quick_request, run_cli, slow_request
-from tests.shared import independent_checker, shared_file
+from tests.shared import shared_file
 
 TRACE = [("traceparent", b"00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"), ("correlation-id", b"\xff7")]
 
 
-def test_another_client_gets_a_valid_schedule_for_mk10_and_sees_it_in_the_metrics(served):
-    check, (replica,) = independent_checker(), served.replicas
+def mk10():
     instance = msgspec.to_builtins(paretoshop.read(shared_file("benchmarks/instances/mk10.fjs")).instance)
-    request = quick_request("mk10", instance=instance, budget_seconds=1)
+    return quick_request("mk10", instance=instance, budget_seconds=1)
+
+
+def generated():
+    return slow_request("generated", budget_seconds=1)
+
+
+@pytest.mark.parametrize(("make_request", "operations"), [(generated, 900), (mk10, 240)])
+def test_another_client_gets_a_valid_schedule_and_sees_it_in_the_metrics(make_request, operations, served):
+    request, (replica,) = make_request(), served.replicas
     solves, seconds = (replica.metric(f"paretoshop_solve_seconds_{part}") for part in ("count", "sum"))
 
     served.send(request)
-    result = served.result("mk10")
+    result = served.result(request["request_id"])
 
-    assert check(request, result) == []
-    assert len(result["chosen"]["operations"]) == 240
+    assert result_faults(request, result) == []
+    assert len(result["chosen"]["operations"]) == operations
     assert replica.metric("paretoshop_solve_seconds_count", algorithm="hybrid") == solves + 1
     assert replica.metric("paretoshop_solve_seconds_sum") == pytest.approx(seconds + result["solve"]["seconds"])
 
@@ -43,7 +52,7 @@ def test_requests_of_version_2_are_answered_in_that_version(served):
     assert solved["chosen"]["operations"][0]["resources"] == ["fitters", "fitters"]
     assert (circular["schema_version"], circular["error"]["code"]) == (2, "cycle")
     eventually(lambda: replica.metric("paretoshop_results_total", cause="cycle") == 1)
-    assert independent_checker()(WORKSHOP, solved) == []
+    assert result_faults(WORKSHOP, solved) == []
 
 
 def test_a_result_is_keyed_by_request_id_and_carries_the_trace_headers(served):

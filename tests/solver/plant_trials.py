@@ -7,7 +7,7 @@ import sys
 from collections import Counter
 
 from paretoshop import InputError
-from tests.shared import independent_checker
+from tests.checking import result_faults, who_checks
 from tests.solver.oracle import optimum
 from tests.solver.random_plants import pinned_like, random_plant, with_fractions
 from tests.solver.tiny import front, solved
@@ -36,19 +36,19 @@ def raw_bounds(request):
 
 def validity(seed):
     """Both algorithms solve a plant, and then solve it again with pins, and with a baseline, from a schedule of it."""
-    check, request = independent_checker(), random_plant(seed, most_jobs=2 + seed % 5, most_steps=2 + seed % 3)
+    request = random_plant(seed, most_jobs=2 + seed % 5, most_steps=2 + seed % 3)
     request = with_fractions(request, seed) if seed % 4 == 0 else request
     results = [attempt(request, algorithm=name, max_evaluations=3000) for name in ("hybrid", "tplpso")]
     if not any(results):
         return "refused"
     assert all(results), "only one algorithm finds a schedule"
     for result in results:
-        assert check(request, result | {"lower_bounds": raw_bounds(request)}) == []
+        assert result_faults(request, result | {"lower_bounds": raw_bounds(request)}) == []
     schedule, algorithm = [results[0]["chosen"], *results[0]["alternatives"]][-1], ("hybrid", "tplpso")[seed // 4 % 2]
 
     pinned = pinned_like(request, schedule, seed)
     result = solved(pinned, algorithm=algorithm, max_evaluations=SEARCH_EVALUATIONS if seed % 8 == 7 else 10_000)
-    assert check(pinned, result | {"lower_bounds": raw_bounds(pinned)}) == []
+    assert result_faults(pinned, result | {"lower_bounds": raw_bounds(pinned)}) == []
 
     names = [name for name in request["objectives"] if name != "disruption"]
     again = (pinned if seed % 3 else request) | {"baseline": schedule, "objectives": [*names, "disruption"]}
@@ -56,7 +56,7 @@ def validity(seed):
         solved(again, algorithm=algorithm, max_evaluations=200),
         [*map(schedule["objectives"].get, names), 0],
     )
-    assert check(again, result | {"lower_bounds": raw_bounds(again)}) == []
+    assert result_faults(again, result | {"lower_bounds": raw_bounds(again)}) == []
     assert any(all(a <= b for a, b in zip(found, point, strict=True)) for found in front(result)), "baseline lost"
     return "valid"
 
@@ -75,6 +75,7 @@ def optimality(seed):
 
 def main(kind, first_seed, count):
     trial, outcomes = {"valid": validity, "optimal": optimality}[kind], Counter()
+    print(who_checks())
     for seed in range(int(first_seed), int(first_seed) + int(count)):
         try:
             outcome = detail = trial(seed)

@@ -1,4 +1,4 @@
-"""Run under the last release: reads a history from each line, and writes the state and the floor that it leads to."""
+"""Run under the first release: reads a history from each line, and writes the state and the floor that it leads to."""
 
 import contextlib
 import json

@@ -6,7 +6,8 @@ import pytest
 
 import paretoshop
 from benchmarks.shops import real_shop
-from tests.shared import independent_checker, shared_file
+from tests.checking import result_faults
+from tests.shared import shared_file
 from tests.solver.tiny import job, pin, setups, shop, solved, step, times, windows
 
 
@@ -110,7 +111,7 @@ def test_pins_in_the_middle_of_jobs_hold_in_a_crowded_shop():
 def test_pins_that_leave_hardly_any_way_hold(name):
     request, reports = json.loads(shared_file(f"cases/shops/{name}.json").read_text()), []
     result = solved(request, max_evaluations=5_000_000, on_progress=reports.append, should_stop=lambda: bool(reports))
-    assert independent_checker()(request, result) == []
+    assert result_faults(request, result) == []
 
 
 def test_a_request_to_stop_does_not_refuse_pins_that_can_hold():

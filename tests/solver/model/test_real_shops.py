@@ -5,8 +5,8 @@ import json
 import pytest
 
 import paretoshop
+from tests.checking import result_faults
 from tests.paths import ROOT
-from tests.shared import independent_checker
 from tests.solver.tiny import front, job, pin, setups, shop, solved, step, times, windows
 
 
@@ -67,7 +67,7 @@ def test_finer_durations_are_rounded_up_with_a_warning():
     assert result["warnings"] == [
         'durations with more than three decimals were rounded up (9 in all, the first in job "A")'
     ]
-    assert independent_checker()(request, result) == []
+    assert result_faults(request, result) == []
 
 
 @pytest.mark.parametrize(
@@ -139,4 +139,4 @@ def test_the_example_meets_every_due_date_and_shows_a_trade_off():
     result = solved(request, max_evaluations=400_000)
     assert (front(result)[0][0], result["warnings"]) == (0, [])
     assert min(setup for _, setup, _ in front(result)) < front(result)[0][1]
-    assert independent_checker()(request, result) == []
+    assert result_faults(request, result) == []

@@ -9,7 +9,8 @@ import paretoshop
 from paretoshop.readers import load
 from paretoshop.readers.benchmarks.fjs import parse_fjs
 from paretoshop.readers.options import FileOptions
-from tests.shared import independent_checker, shared_file
+from tests.checking import result_faults
+from tests.shared import shared_file
 from tests.solver.readers.files import shown
 from tests.solver.tiny import job, shop, step
 
@@ -163,5 +164,5 @@ def test_every_public_instance_is_read_and_one_with_setups_is_solved_validly():
 
     result = msgspec.to_builtins(paretoshop.solve(request, max_evaluations=20_000, seed=1))
 
-    assert independent_checker()(request, result) == []
+    assert result_faults(request, result) == []
     assert result["chosen"]["objectives"]["total_setup"] > 0

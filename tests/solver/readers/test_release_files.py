@@ -1,4 +1,4 @@
-"""Random tables of the kinds that the last release read, which must give the same requests today."""
+"""Random tables of the kinds that the first release read, which must give the same requests today."""
 
 import csv
 import json

@@ -3,7 +3,7 @@
 import pytest
 
 import paretoshop
-from tests.shared import independent_checker
+from tests.checking import result_faults
 from tests.solver.oracle import optimum
 from tests.solver.random_shops import disguised, random_request
 from tests.solver.tiny import front, solved
@@ -24,10 +24,9 @@ def mixed_requests(seeds):
 
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "tplpso"])
-def test_the_independent_checker_accepts_every_result(algorithm):
-    check = independent_checker()
+def test_every_result_is_valid(algorithm):
     results = answered(mixed_requests(range(150)), algorithm=algorithm, max_evaluations=2000)
-    faults = [(request["request_id"], check(request, result)) for request, result in results]
+    faults = [(request["request_id"], result_faults(request, result)) for request, result in results]
     assert len(faults) > 200
     assert [fault for fault in faults if fault[1]] == []
 

@@ -2,15 +2,16 @@ import json
 
 import pytest
 
-from tests.shared import independent_checker, shared_file
+from tests.checking import result_faults
+from tests.shared import shared_file
 from tests.solver.tiny import solved
 
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "tplpso"])
-def test_every_public_request_gets_a_schedule_that_the_independent_checker_accepts(algorithm):
+def test_every_public_request_gets_a_valid_schedule(algorithm):
     paths = sorted(shared_file("benchmarks/requests").glob("*/*.json"))
     assert paths
     for path in paths:
         request = json.loads(path.read_text())
         result = solved(request, algorithm=algorithm, max_evaluations=300)
-        assert independent_checker()(request, result) == [], path.name
+        assert result_faults(request, result) == [], path.name

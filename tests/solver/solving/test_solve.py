@@ -9,7 +9,8 @@ import pytest
 import paretoshop
 from benchmarks.shops import plain_shop
 from paretoshop.solving import writer
-from tests.shared import independent_checker, shared_file
+from tests.checking import result_faults
+from tests.shared import shared_file
 from tests.solver.tiny import front, job, shop, solved, step, times
 
 # Each job sent to the slow machine adds 1 of work and takes 2 off the fast one.
@@ -164,7 +165,7 @@ def test_the_exact_front_of_a_public_instance(name):
     request = paretoshop.read(shared_file(f"benchmarks/instances/{name}.fjs"))
     result = solved(request, max_evaluations=600_000)
     assert sorted(map(list, front(result))) == exact
-    assert independent_checker()(msgspec.to_builtins(request), result) == []
+    assert result_faults(msgspec.to_builtins(request), result) == []
 
 
 @pytest.mark.parametrize("objectives", [["total_workload", "makespan"], ["makespan", "total_workload"]])

@@ -23,7 +23,7 @@ from paretoshop_service.live.storage import decode_state, encode_state
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.settings import Connection, Settings
 
-VERSION = 1  # The last release ignores the fields that it does not know.
+VERSION = 1  # The first release ignores the fields that it does not know.
 # How many offsets a restore may have to read, for each shop and in any case. A commit's marker takes one too.
 OFFSETS_PER_SHOP = 6
 LEAST_OFFSETS = 40
