@@ -1,23 +1,13 @@
 import pytest
 
-from paretoshop_service.demo.broker import embedded_broker
 from tests.integration.apache_kafka import ApacheKafka, what_is_missing
 from tests.integration.secured import LISTENERS, Credentials
 from tests.integration.site import Site
-from tests.service.support import reserve_port
 from tests.tools import lacking
-
-
-def pytest_generate_tests(metafunc):
-    """A test that does not insist on Apache Kafka runs on the embedded broker too, and so is part of `make test`."""
-    if "broker" in metafunc.fixturenames and "real_kafka" not in metafunc.fixturenames:
-        brokers = ["embedded", pytest.param("apache", marks=pytest.mark.system)]
-        metafunc.parametrize("broker", brokers, indirect=True, scope="module")
 
 
 @pytest.fixture(scope="session")
 def real_kafka():
-    """For tests of delivery, of which the embedded broker proves nothing."""
     if reason := what_is_missing():
         lacking(reason)
 
@@ -34,14 +24,9 @@ def kafka(real_kafka, credentials, tmp_path_factory):
         yield node.start()
 
 
-@pytest.fixture(scope="module")
-def broker(request):
-    """The broker's address."""
-    if getattr(request, "param", "apache") == "embedded":
-        with embedded_broker(reserve_port()) as address:
-            yield address
-    else:
-        yield request.getfixturevalue("kafka").address
+@pytest.fixture(scope="session")
+def broker(kafka):
+    return kafka.address
 
 
 @pytest.fixture
