@@ -5,18 +5,14 @@ from unittest import mock
 
 PARTS = {
     "tabu search": ("tabu.engine.TabuSearch.suits", lambda self, goal: False),
-    "the population": ("hybrid.memetic.LARGEST_POPULATION", 1),
-    "keeping individuals apart": ("hybrid.population.NEAR", 0),
-    "the workload penalty": ("hybrid.memetic.WORKLOAD_PENALTIES", (0.0,)),
-    "the bandit": ("hybrid.memetic.WORKLOAD_PENALTIES", (1.0,)),
-    "machine prices": ("tabu.engine.PRICE_TRUST", 0),
-    "fitting the rule": ("construct.rule_fitting.MOST_TRIES", 1),
-    "early rejection": ("annealing.engine.LARGEST_EXACT_SHOP", 10**9),
-    "batch and exchange moves": ("annealing.engine.MOVE_SHARES", (3, 4, 0, 0, 0, 0, 0, 8, 2, 6, 7)),
+    "the population": ("evolution.memetic.LARGEST_POPULATION", 1),
+    "annealing": ("evolution.memetic.MemeticSearch.claim", lambda self, goal: 0.0),
     "beam search": ("beam.engine.MOST_WORK", 0),
-    "the evolution of jobs": ("hybrid.job_evolution.FEWEST_OFFSPRING", 10**9),
-    "crossing jobs": ("hybrid.breeding.CROSSOVER_SHARE", 0),
+    "the evolution of jobs": ("evolution.job_evolution.JobEvolution.claim", lambda self, goal: 0.0),
+    "keeping individuals apart": ("evolution.job_evolution.NEAR", 0),
     "sequencing": ("sequencing.shares.MOST_ITEMS", 0),
+    "fitting the rule": ("construct.rule_fitting.MOST_TRIES", 1),
+    "parts": ("parts.engine.PART_SIZES", ()),
 }
 
 

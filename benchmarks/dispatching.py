@@ -1,21 +1,29 @@
-"""The EDD and ATC dispatching rules, written apart from the solver. Times must be whole numbers."""
+"""The EDD and ATC dispatching rules, written apart from the solver.
+
+They know changeovers, calendars, assemblies and one person for each operation. Times must be whole numbers.
+"""
 
 import math
 import statistics
 from collections.abc import Callable
 from typing import NamedTuple
 
-from paretoshop_schemas import Instance, Job, Machine, Operation, ScheduledOperation
+from paretoshop.verify.hours import Hours
+from paretoshop.verify.reading import Reading
+from paretoshop_schemas import Instance, Job, Operation, Option, Request, ScheduledOperation
+
+HORIZON = 10**6  # in units of time
 
 
 class Candidate(NamedTuple):
-    """A job's next operation, on the machine that would end it first."""
+    """A job's next operation, on the machine and with the person that would end it first."""
 
     end: int
     start: int
     setup: int
     duration: int
     machine: str
+    person: str
     job: Job
     work_left: int
 
@@ -41,59 +49,99 @@ def apparent_tardiness_cost(instance: Instance, look_ahead: float, setup_scale: 
     return index
 
 
-class _Station:
-    def __init__(self, machine: Machine) -> None:
-        self.windows = sorted((window.start, window.end) for window in machine.unavailable)
-        self.setups = {(setup.from_, setup.to): setup.duration for setup in machine.setups}
-        self.free, self.family = 0, machine.initial_family
+class _Floor:
+    """When each machine and person is free, and which family each machine has run last."""
 
-    def work(self, start: int, duration: int, may_pause: bool) -> tuple[int, int]:
-        end = start + duration
-        for down, up in self.windows:
-            if down >= end:
-                break
-            if may_pause and down > start:
-                end += up - down
-            elif up > start:
-                start, end = up, up + duration
-        return start, end
+    def __init__(self, instance: Instance) -> None:
+        self.reading = Reading(Request(request_id="benchmark", instance=instance))
+        self.tick = self.reading.timeline.per_unit
+        self.reading.read_hours(HORIZON * self.tick)
+        self.machine_free = dict.fromkeys(self.reading.stations, 0)
+        self.person_free = dict.fromkeys([*self.reading.capacities, ""], 0)
+        self.families = {machine.id: machine.initial_family for machine in instance.machines}
 
-    def run(self, step: Operation, duration: int, ready: int) -> tuple[int, int, int]:
-        setup = self.setups.get((self.family, step.family), 0)
-        prepared = self.work(self.free, setup, True)[1] if setup else self.free
-        start, end = self.work(max(ready, prepared), duration, step.resumable)
-        return end, start, setup
+    def slot(self, step: Operation, option: Option, person: str, ready: int) -> tuple[int, int, int]:
+        """The end, the start and the changeover."""
+        machine = [self.reading.machine_hours[option.machine]]
+        both = [*machine, self.reading.resource_hours[person]] if person else machine
+        setup = self.reading.stations[option.machine].setup(self.families[option.machine], step.family)
+        prepared = self._work(machine, self.machine_free[option.machine], setup, may_pause=True)[1]
+        start, loading = max(ready, prepared, self.person_free[person]), _loading(step, option.duration)
+        if not loading:
+            start, end = self._work(both, start, option.duration, step.resumable)
+            return end, start, setup
+        while True:
+            loaded_from = self._work(both, start, loading, may_pause=False)[0]
+            start, end = self._work(machine, loaded_from, option.duration, step.resumable)
+            if start == loaded_from:
+                return end, start, setup
+
+    def book(self, step: Operation, chosen: Candidate) -> None:
+        self.machine_free[chosen.machine] = chosen.end
+        self.families[chosen.machine] = step.family
+        if chosen.person:
+            loading = _loading(step, chosen.duration)
+            self.person_free[chosen.person] = chosen.start + loading if loading else chosen.end
+
+    def _work(self, all_of: list[Hours], start: int, duration: int, may_pause: bool) -> tuple[int, int]:
+        """The start and the end of work that needs all of these to be open."""
+        time, left = start, duration
+        while closed := [
+            span for one in all_of for span in one.closed_within(time * self.tick, (time + left) * self.tick)
+        ]:
+            down, up = (ticks // self.tick for ticks in min(closed))
+            left -= max(0, down - time) if may_pause else 0
+            time = up
+            start = up if left == duration else start
+        return start, time + left
+
+
+def _loading(step: Operation, duration: int) -> int:
+    """For how long the person is needed, or 0 if that is throughout."""
+    return min(step.needs[0].first or 0, duration) if step.needs else 0
 
 
 def dispatch(instance: Instance, rule: Rule) -> list[ScheduledOperation]:
     """Non-delay: the machine that can begin first takes the operation that the rule ranks highest."""
-    stations = {machine.id: _Station(machine) for machine in instance.machines}
-    open_jobs = {job.id: (job, 0, job.release) for job in instance.jobs}
+    floor, rows, ends = _Floor(instance), list[ScheduledOperation](), dict[str, int]()
+    open_jobs = {job.id: (job, 0, job.release) for job in instance.jobs if not job.waits_for}
 
     def candidate(job: Job, number: int, ready: int) -> Candidate:
         step = job.operations[number]
         left = sum(min(option.duration for option in later.options) for later in job.operations[number:])
-        best = min((*stations[o.machine].run(step, o.duration, ready), o.duration, o.machine) for o in step.options)
-        return Candidate(*best, job, left)
+        people = step.needs[0].any_of if step.needs else [""]
+        ways = (
+            (*floor.slot(step, o, person, ready), o.duration, o.machine, person)
+            for o in step.options
+            for person in people
+        )
+        return Candidate(*min(ways), job, left)
 
-    rows, candidates = [], {name: candidate(*state) for name, state in open_jobs.items()}
+    candidates = {name: candidate(*state) for name, state in open_jobs.items()}
     while candidates:
         first = min(candidates.values(), key=lambda c: c.start - c.setup)
-        now, station = first.start - first.setup, stations[first.machine]
+        candidates[first.job.id] = candidate(*open_jobs[first.job.id])
+        if candidates[first.job.id] != first:  # Other work has since taken its machine or its person.
+            continue
         waiting = [
-            c for c in candidates.values() if c.machine == first.machine and open_jobs[c.job.id][2] <= first.start
+            name for name, c in candidates.items() if c.machine == first.machine and open_jobs[name][2] <= first.start
         ]
-        chosen = max(waiting, key=lambda c: rule(c, now))
+        candidates |= {name: candidate(*open_jobs[name]) for name in waiting}
+        rivals = (candidates[name] for name in waiting if candidates[name].start < first.end)
+        chosen = max(rivals, key=lambda c: rule(c, first.start - first.setup))
         job, number, _ = open_jobs.pop(chosen.job.id)
-        step = job.operations[number]
-        rows.append(ScheduledOperation(job.id, step.id, chosen.machine, chosen.start, chosen.end))
-        station.free, station.family = chosen.end, step.family
+        step, people = job.operations[number], [chosen.person] if chosen.person else []
+        rows.append(ScheduledOperation(job.id, step.id, chosen.machine, chosen.start, chosen.end, resources=people))
+        floor.book(step, chosen)
         del candidates[job.id]
         if number + 1 < len(job.operations):
-            open_jobs[job.id] = (job, number + 1, chosen.end + step.lag_after)
-        for name, state in open_jobs.items():
-            if name == job.id or any(o.machine == chosen.machine for o in state[0].operations[state[1]].options):
-                candidates[name] = candidate(*state)
+            arrivals = {job.id: (job, number + 1, chosen.end + step.lag_after)}
+        else:
+            ends[job.id] = chosen.end + step.lag_after
+            complete = (one for one in instance.jobs if job.id in one.waits_for and ends.keys() >= set(one.waits_for))
+            arrivals = {one.id: (one, 0, max(one.release, *map(ends.get, one.waits_for))) for one in complete}
+        open_jobs |= arrivals
+        candidates |= {name: candidate(*state) for name, state in arrivals.items()}
     return rows
 
 

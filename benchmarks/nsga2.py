@@ -21,11 +21,11 @@ class RandomKeys(Problem):
     """One key for each operation's turn, and one for its machine."""
 
     def __init__(self, space: Workspace) -> None:
-        super().__init__(n_var=2 * space.model.size, n_obj=len(space.model.objectives), xl=0.0, xu=1.0)
+        super().__init__(n_var=2 * space.shop.size, n_obj=len(space.shop.objectives), xl=0.0, xu=1.0)
         self.space = space
 
     def _evaluate(self, population: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
-        space, model, values = self.space, self.space.model, []
+        space, model, values = self.space, self.space.shop, []
         jobs = space.tables.operations["job"][:-1]
         for turns, picks in population.reshape(-1, 2, model.size):
             options = model.first_options + np.minimum(picks * model.option_counts, model.option_counts - 1).astype(int)
@@ -42,5 +42,5 @@ def nsga2(instance: Instance, seconds: float, seed: int) -> list[tuple[float, ..
     space = Workspace(model, selector, bounds, Budget(0, seconds, None), np.random.default_rng(seed))
     algorithm = NSGA2(pop_size=100, eliminate_duplicates=False)
     minimize(RandomKeys(space), algorithm, TimeBasedTermination(seconds), seed=seed)
-    writer = Writer(request, model, selector, bounds.values)
+    writer = Writer(request, model, selector, bounds)
     return sorted(tuple(writer.schedule(space.member(at)).objectives.values()) for at in range(len(space.points)))

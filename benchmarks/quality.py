@@ -14,6 +14,11 @@ from benchmarks.runs import MAKESPAN, TARDINESS, Outcome, Run, Runner, Source, i
 
 WHOLE_FRONT = 1000
 KACEM_SEEDS = 30
+ABLATED_ON_SETS = {
+    "the evolution of jobs": ("tardiness", "operators"),
+    "keeping individuals apart": ("tardiness",),
+    "sequencing": ("changeovers", "no_wait"),
+}
 
 
 def _means(rows: list[list[Outcome]]) -> np.ndarray:
@@ -146,26 +151,25 @@ def real_shops(runner: Runner, library: Library, out: Path) -> str:
 
 
 def ablation(runner: Runner, library: Library, out: Path) -> str:
-    references = core_references(runner, library)
-    shops = [("real", size, seed) for size in (300, 2000) for seed in (1, 2)]
-
-    def gap(part: str | None, seconds: float = 1) -> str:
-        values = _means(runner.by_seed(library.core, seconds, objectives=MAKESPAN, without=part))
-        return f"{np.mean(values / references - 1):.2%}"
-
-    def tardiness(part: str | None) -> np.ndarray:
-        return _means(runner.by_seed(shops, 2, objectives=TARDINESS, without=part))
-
-    on_core = [
-        "tabu search",
-        "the workload penalty",
-        "the bandit",
-        "machine prices",
-        "the population",
-        "keeping individuals apart",
+    """For each part of the search, the results on the shops that it is there for, over those of the whole solver."""
+    real_shops = [("real", size, 1) for size in (300, 2000)]
+    trials = [
+        ("tabu search", "core instances, 1 s", library.core, "makespan", 1),
+        ("the population", "core instances, 1 s", library.core, "makespan", 1),
+        ("annealing", "generated shops, 2 s", real_shops, "total_tardiness", 2),
+        ("beam search", "generated shops, 2 s", real_shops, "total_tardiness", 2),
+        ("fitting the rule", "plants, 2 s", list(library.plants), "total_tardiness", 2),
+        ("parts", "plants, 2 s", list(library.plants), "total_tardiness", 2),
     ]
-    on_shops = ["beam search", "fitting the rule", "early rejection", "batch and exchange moves"]
-    rows = [["nothing", gap(None), "1.00"], *([part, gap(part), ""] for part in on_core)]
-    rows.append(["the population, after 10 s", gap("the population", 10), ""])
-    rows += [[part, "", f"{np.mean(tardiness(part) / tardiness(None)):.2f}"] for part in on_shops]
-    return table(["Without", "Core set: mean gap after 1 s", "Real shops: tardiness after 2 s"], rows)
+    for part, names in ABLATED_ON_SETS.items():
+        for name in filter(library.sets.__contains__, names):
+            objective, best_known = library.sets[name]
+            trials.append((part, f"`{name}`, 1 s", list(best_known), objective, 1))
+    rows = []
+    for part, label, sources, objective, seconds in trials:
+        if sources:
+            whole, ablated = (
+                _means(runner.by_seed(sources, seconds, objectives=(objective,), without=one)) for one in (None, part)
+            )
+            rows.append([part, label, f"{np.mean(ablated / whole - 1):+.1%}"])
+    return table(["Without", "On", "Worse by"], rows)

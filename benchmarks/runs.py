@@ -99,10 +99,14 @@ def _execute(run: Run, checker: Path | None) -> Outcome:
             on_progress=note_first,
         )
         seconds = time.perf_counter() - started
-    if checker and (faults := runpy.run_path(str(checker))["check"](*map(msgspec.to_builtins, (request, result)))):
-        raise AssertionError(f"{run}: {faults[0]}")
+    _check(checker, *map(msgspec.to_builtins, (request, result)))
     points = [tuple(schedule.objectives.values()) for schedule in [result.chosen, *result.alternatives]]
     return Outcome(points, *first, seconds=seconds, bound=next(iter(result.lower_bounds.values())))
+
+
+def _check(checker: Path | None, request: dict, result: dict) -> None:
+    if checker and (faults := runpy.run_path(str(checker))["check"](request, result)):
+        raise AssertionError(f"the checker refuses a result with {result['solve']}: {faults[0]}")
 
 
 class Runner:
@@ -110,6 +114,9 @@ class Runner:
         self.seeds, self.time_scale, self.checker = range(1, seeds + 1), time_scale, checker
         self.skips_cp_sat = skips_cp_sat
         self._done: dict[Run, Outcome] = {}
+
+    def check(self, request: dict, result: dict) -> None:
+        _check(self.checker, request, result)
 
     def outcomes(self, runs: Iterable[Run], alone: bool = False) -> list[Outcome]:
         """One-core runs go side by side, one on each core, unless `alone`. The others have the machine."""

@@ -1,12 +1,13 @@
 """The suites for what real shops have beyond the plain makespan. Each returns Markdown."""
 
+import functools
 import math
 import tempfile
 from pathlib import Path
 from statistics import fmean
 
 import paretoshop
-from benchmarks import shops
+from benchmarks import plants, shops
 from benchmarks.library import Library
 from benchmarks.quality import core_references
 from benchmarks.report import table
@@ -14,7 +15,12 @@ from benchmarks.runs import MAKESPAN, TARDINESS, Outcome, Run, Runner, instance_
 from paretoshop_schemas import Instance, Request, Window, encode
 
 PINNED_OPERATIONS, PINNED_SHARES = 500, (0.05, 0.15, 0.3, 0.5)
-EVALUATIONS_BEFORE_PINNING = 2_000_000
+SECONDS_BEFORE_PINNING = 4
+PINNED_SHOPS = {
+    "plain": shops.dated_shop,
+    "shifts": shops.real_shop,
+    "people": functools.partial(plants.plant, "halls"),
+}
 
 
 def _mean_gap(rows: list[list[Outcome]], references: list[float]) -> str:
@@ -42,18 +48,6 @@ def real_sets(runner: Runner, library: Library, out: Path) -> str:
         shares = [_bound_share(outcomes, references) if (objective,) == TARDINESS else "" for outcomes in ours]
         rows.append([f"`{name}`", len(paths), *gaps, *shares])
     return table(["Set", "Instances", "1 s", "10 s", "CP-SAT, 10 s", "Bound, 1 s", "Bound, 10 s"], rows)
-
-
-def set_ablation(runner: Runner, library: Library, out: Path) -> str:
-    """Mean gaps after 1 s, with one part switched off."""
-    rows = []
-    for part in (None, "the evolution of jobs", "crossing jobs", "sequencing"):
-        cells = [
-            _mean_gap(runner.by_seed(best_known, 1, objectives=(objective,), without=part), list(best_known.values()))
-            for objective, best_known in library.sets.values()
-        ]
-        rows.append([part or "nothing", *cells])
-    return table(["Without", *(f"`{name}`" for name in library.sets)], rows)
 
 
 def _written(instance: Instance, path: Path) -> Path:
@@ -92,11 +86,11 @@ def working_time(time: float, windows: list[Window]) -> float:
 
 def pins(runner: Runner, library: Library, out: Path) -> str:
     """Each shop has a schedule, the one that its pins come from. The solver is not shown it."""
-    rows, cap = [], max(1, round(EVALUATIONS_BEFORE_PINNING * runner.time_scale))
-    for kind, generate in (("plain", shops.dated_shop), ("real", shops.real_shop)):
+    rows, seconds = [], SECONDS_BEFORE_PINNING * runner.time_scale
+    for kind, generate in PINNED_SHOPS.items():
         for seed, share in enumerate(PINNED_SHARES, 1):
             instance = generate(PINNED_OPERATIONS, seed)
-            plan = paretoshop.solve(instance, objectives=TARDINESS, seed=seed, max_evaluations=cap, budget_seconds=600)
+            plan = paretoshop.solve(instance, objectives=TARDINESS, seed=seed, budget_seconds=seconds)
             known = plan.chosen.objectives["total_tardiness"]
             path = _written(shops.pinned(instance, plan.chosen, share, seed), out / f"pins-{kind}-{seed}.json")
             (outcomes,) = runner.by_seed([path], 2, objectives=TARDINESS, may_refuse=True)

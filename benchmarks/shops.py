@@ -118,7 +118,7 @@ def disturbed(instance: Instance, seed: int) -> Instance:
         Job(f"rush-{number}", job.operations, DAY, 2 * DAY, 8)
         for number, job in enumerate(rng.sample(instance.jobs, 3))
     ]
-    return Instance(machines, [*instance.jobs, *rush])
+    return replace(instance, machines=machines, jobs=[*instance.jobs, *rush])
 
 
 def with_far_window(instance: Instance, makespan: int) -> Instance:

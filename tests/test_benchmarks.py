@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import ablation, dispatching, sets, shops
+from benchmarks import ablation, dispatching, plants, sets, shops
 from benchmarks.checking import measured
 from benchmarks.library import Library
 from benchmarks.runs import Run, Runner, execute
@@ -19,10 +19,10 @@ from paretoshop.readers import request_from
 from tests.solver.tiny import front, having, job, need, pin, setups, shop, solved, step, windows
 
 
-def test_the_dispatching_rules_make_valid_schedules_that_the_solver_beats():
-    instance = shops.real_shop(150, seed=1)
+@pytest.mark.parametrize("instance", [shops.real_shop(150, seed=1), plants.plant("overloaded queue", 180, seed=1)])
+def test_the_dispatching_rules_make_valid_schedules_that_the_solver_beats(instance):
     edd, atc = (measured(instance, rows)["total_tardiness"] for rows in dispatching.edd_and_best_atc(instance))
-    assert front(solved(instance))[0][0] < atc < edd
+    assert front(solved(instance, max_evaluations=5000))[0][0] < atc < edd
 
 
 def test_a_peers_invalid_schedule_does_not_count():
@@ -34,21 +34,27 @@ def test_a_peers_invalid_schedule_does_not_count():
 
 
 def one_machine():
-    families, rng = "abcdefghijklmnopqrst", random.Random(1)
+    families, rng = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMN", random.Random(1)
     jobs = [job(name, step("o", {"m": 5}, family=name), due=rng.randint(0, 100)) for name in families]
     return shop(*jobs, m={"setups": setups(**{f"{a}_{b}": rng.randint(0, 30) for a in families for b in families})})
+
+
+def job_shop():
+    rng = random.Random(1)
+    routes = [[step(name, {name: rng.randint(1, 99)}) for name in rng.sample("abcdefghij", 10)] for _ in range(12)]
+    return shop(*(job(f"j{number}", *route, due=600) for number, route in enumerate(routes)))
 
 
 # Each part needs a shop on which it plays a role, with its objective and evaluations.
 TEXTBOOK = shops.plain_shop(100, seed=2, machines=7), "makespan", 400_000
 ABLATED_SHOPS = {
-    "keeping individuals apart": (shops.plain_shop(100, seed=3, machines=8), "makespan", 400_000),
-    "early rejection": (shops.real_shop(100, seed=1), "makespan", 400_000),
-    "batch and exchange moves": (shops.real_shop(100, seed=1), "makespan", 400_000),
+    "keeping individuals apart": (job_shop(), "total_tardiness", 1_000_000),
+    "annealing": (shops.real_shop(60, seed=1), "makespan", 5000),
+    "parts": (plants.plant("halls", 300, seed=1), "total_tardiness", 1000),
+    "fitting the rule": (plants.plant("halls", 300, seed=1), "total_tardiness", 1000),
     "beam search": (shops.real_shop(500, seed=1), "total_tardiness", 100_000),
     "the evolution of jobs": (shops.dated_shop(150, seed=1), "total_tardiness", 400_000),
-    "crossing jobs": (shops.dated_shop(150, seed=1), "total_tardiness", 400_000),
-    "sequencing": (one_machine(), "total_tardiness", 5000),
+    "sequencing": (one_machine(), "total_tardiness", 2000),
 }
 
 

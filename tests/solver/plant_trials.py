@@ -30,7 +30,7 @@ def attempt(request, **arguments):
 def raw_bounds(request):
     """A result clamps them to its best schedule, which would hide one that is too high."""
     space = workspace(request)
-    values = (space.bounds.values * space.model.units)[space.model.objectives]
+    values = (space.bounds * space.shop.units)[space.shop.objectives]
     return dict(zip(request["objectives"], values.tolist(), strict=True))
 
 

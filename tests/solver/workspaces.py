@@ -17,4 +17,10 @@ def workspace(document, objectives=None, seed=0):
     request, _ = request_from(document, "test")
     model = Model(request, objectives or objectives_of(request))
     budget = Budget(0, math.inf, 10**12)
-    return Workspace(model, Selector(model, None), lower_bounds(model), budget, np.random.default_rng(seed))
+    return Workspace(
+        model,
+        Selector(model, request.preference if objectives is None else None),
+        lower_bounds(model),
+        budget,
+        np.random.default_rng(seed),
+    )

@@ -14,7 +14,7 @@ def frozen(replanning: Replanning, model: Model) -> Request:
     """A copy of the request with more pins. They give way to the orders' own, which are in the model."""
     request, times, numbering = replanning.request, replanning.floor.times, model.numbering
     until = replanning.situation.now + times.timeline.span(replanning.floor.facts.definition.freeze)
-    graph, steady = steady_graph(model, until)
+    graph, steady = steady_graph(model, -(-until // model.grid))
     held, pinned = bookings_of(model, graph)[1] if len(model.tables.holds) else None, {}
     for number in steady.tolist():
         step, machine = numbering.operations[number], model.tables.options["machine"][graph.nodes["option"][number]]

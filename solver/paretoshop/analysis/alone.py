@@ -4,33 +4,34 @@ import numpy as np
 
 from paretoshop.jit.arrays import Ints, signed
 from paretoshop.jit.decorators import kernel
-from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
 from paretoshop.model.tables import NEVER, Tables
-from paretoshop.schedule.decoder import clear, try_append
+from paretoshop.schedule.appending import try_append
+from paretoshop.schedule.decoder import clear
 from paretoshop.schedule.graph import Graph, new_graph
 from paretoshop.schedule.timing import ready_at
 
 
-def earliest_times(model: Model) -> tuple[Ints, Ints]:
+def earliest_times(shop: Shop) -> tuple[Ints, Ints]:
     """Lower bounds on when each operation is ready, and on when it ends."""
-    holds = model.tables.holds.copy()
+    holds = shop.tables.holds.copy()
     # The rule picks among people greedily, so its answer for them would be no bound.
     holds["end_choice"] = np.where(
         holds["end_choice"] > holds["first_choice"] + 1, holds["first_choice"], holds["end_choice"]
     )
-    ready, _, ends = _times(model, model.tables._replace(holds=holds), keeps_order=True)
+    ready, _, ends = _times(shop, shop.tables._replace(holds=holds), keeps_order=True)
     return ready, ends
 
 
-def first_chances(model: Model) -> tuple[Ints, Ints]:
+def first_chances(shop: Shop) -> tuple[Ints, Ints]:
     """When each operation could start, and could end, if it had no predecessors either."""
-    operations, arcs = model.tables.operations.copy(), model.tables.arcs_in.copy()
-    operations["job_gap"][operations["job_prev"] < model.size] = arcs["lag"] = 0
-    return _times(model, model.tables._replace(operations=operations, arcs_in=arcs), keeps_order=False)[1:]
+    operations, arcs = shop.tables.operations.copy(), shop.tables.arcs_in.copy()
+    operations["job_gap"][operations["job_prev"] < shop.size] = arcs["lag"] = 0
+    return _times(shop, shop.tables._replace(operations=operations, arcs_in=arcs), keeps_order=False)[1:]
 
 
-def _times(model: Model, tables: Tables, keeps_order: bool) -> tuple[Ints, Ints, Ints]:
-    ready, starts, ends = (np.zeros(model.size, np.int64) for _ in range(3))
+def _times(shop: Shop, tables: Tables, keeps_order: bool) -> tuple[Ints, Ints, Ints]:
+    ready, starts, ends = (np.zeros(shop.size, np.int64) for _ in range(3))
     _time_alone(tables._replace(has_setups=False), new_graph(tables), keeps_order, ready, starts, ends)
     return ready, starts, ends
 

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -32,11 +31,6 @@ from paretoshop.model.tables import (
 from paretoshop_schemas.routes import choices_of
 
 MOST_GROUPS = 32
-
-
-class Bounds(NamedTuple):
-    values: Floats
-    machine_prices: Floats
 
 
 class _Relaxation:
@@ -128,12 +122,12 @@ BOUNDS: dict[int, tuple[Callable[[_Relaxation], float], Feature]] = {
 }
 
 
-def lower_bounds(model: Model) -> Bounds:
-    """A bound that does not handle one of the model's features is 0."""
+def lower_bounds(model: Model) -> Floats:
+    """One for each value. A bound that does not handle one of the model's features is 0."""
     relaxation, values = _Relaxation(model), np.zeros(VALUES)
     for objective, (bound, handled) in BOUNDS.items():
         values[objective] = bound(relaxation) if model.features in handled else 0
-    return Bounds(values, relaxation.prices)
+    return values
 
 
 def _resource_bound(model: Model, ready: Ints, tails: Ints) -> int:

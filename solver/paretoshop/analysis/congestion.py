@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from paretoshop.analysis.bounds import HANDLED, Bounds
+from paretoshop.analysis.bounds import HANDLED
 from paretoshop.analysis.delay_grid import DelayGrid, LinkRow
 from paretoshop.jit.arrays import Floats, Indices, Ints, Table, signed
 from paretoshop.jit.decorators import kernel
@@ -27,19 +27,19 @@ FIRST_PACE, LAST_PACE, MOMENTUM, GROWTH = 0.7, 0.015, 0.75, 0.3
 ROUNDING = 1e-8  # as a share of the sums; far above the error of floats
 
 
-def raise_bounds(model: Model, bounds: Bounds, reached: Floats, work: int) -> Iterator[None]:
-    """Raises `bounds.values` in place with about `work`, or not at all if that is too little for the shop.
+def raise_bounds(model: Model, bounds: Floats, reached: Floats, work: int) -> Iterator[None]:
+    """Raises `bounds` in place with about `work`, or not at all if that is too little for the shop.
 
     It yields about once a millisecond. `reached` has the least values of any schedule so far, where it may stop.
     """
     targets = {
         objective: float(reached[objective])
         for objective in DUE_COLUMNS
-        if objective in model.objectives and reached[objective] > bounds.values[objective]
+        if objective in model.objectives and reached[objective] > bounds[objective]
     }
-    if targets and model.features in HANDLED and bounds.values[MAKESPAN] < FAR / 2:
+    if targets and model.features in HANDLED and bounds[MAKESPAN] < FAR / 2:
         unyielded = 0
-        for done in _raise_each(model, bounds.values, targets, work - MACHINE_WORK * len(model.tables.machines)):
+        for done in _raise_each(model, bounds, targets, work - MACHINE_WORK * len(model.tables.machines)):
             if (unyielded := unyielded + done) >= SLICE_WORK:
                 unyielded = 0
                 yield

@@ -93,11 +93,15 @@ def _find_window(windows: Table[WindowRow], low: int, high: int, time: int) -> i
 
 @inline
 def next_window(tables: Tables, calendar: int, time: int, guess: int) -> int:
-    """The calendar's first window that ends after `time`. Times change little, so `guess` is mostly right."""
+    """The calendar's first window that ends after `time`. Times change little, so it is mostly near `guess`."""
     windows, row = tables.windows, tables.calendars[calendar]
     low, high = signed(row.first_window), signed(row.last_window)
     if low <= guess <= high and windows[guess].end > time and (guess == low or windows[guess - 1].end <= time):
         return guess
+    if low <= guess < high and windows[guess].end <= time < windows[guess + 1].end:
+        return guess + 1
+    if low + 1 < guess <= high and windows[guess - 2].end <= time < windows[guess - 1].end:
+        return guess - 1
     return _find_window(windows, low, high, time)
 
 

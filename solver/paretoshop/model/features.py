@@ -1,6 +1,6 @@
-"""What a shop has beyond the textbook's. Each engine and bound names the features that it handles.
+"""What a shop has beyond the textbook's. Each specialised search and each bound names the features that it handles.
 
-None names a feature by default, so a new constraint is refused until someone has taught an engine about it.
+None names a feature by default, so a shop with a new one is left to the general search.
 """
 
 import enum

@@ -1,44 +1,107 @@
-"""A request's tables, with what the searches and the bounds derive from them."""
+"""Puts the shop of a valid request together, constraint by constraint."""
 
-import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Floats, Ints, Table
-from paretoshop.model.building import Parts
-from paretoshop.model.precedence import longest_paths_backward, longest_paths_forward
-from paretoshop.model.setups import stated_setups
-from paretoshop.model.tables import (
-    DISRUPTION,
-    FAR,
-    LATE_JOBS,
-    NEVER,
-    TOTAL_FLOW_TIME,
-    TOTAL_SETUP,
-    TOTAL_TARDINESS,
-    VALUES,
-    ArcRow,
-)
+from paretoshop.jit.arrays import Floats, Ints, Table, joined, table
+from paretoshop.model.baseline import attach_baseline
+from paretoshop.model.calendars import calendar_rows
+from paretoshop.model.horizon import Horizon
+from paretoshop.model.numbering import Numbering
+from paretoshop.model.operations import due_dates, earliest_starts, job_rows, machine_rows, operation_and_option_rows
+from paretoshop.model.pins import pin_bookings, pin_rows, pin_starts, time_pins
+from paretoshop.model.precedence import arc_rows, block_leaders, link_arcs, most_pushes
+from paretoshop.model.resources import Holds
+from paretoshop.model.setups import setup_table, stated_setups
+from paretoshop.model.shifts import Shifts
+from paretoshop.model.shop import Shop
+from paretoshop.model.tables import DISRUPTION, FAR, LATE_JOBS, NEVER, OF_JOB_ENDS, VALUES, BookingRow, Tables
+from paretoshop.model.ticks import Ticks
 from paretoshop.situation import Situation
 from paretoshop_schemas import OBJECTIVES, InputError, Request
 from paretoshop_schemas.messages.request import Objective
+from paretoshop_schemas.timeline import Timeline
 
 
-class Model(Parts):
-    """`stretch` moves the horizon of weekly calendars further out."""
+class Model(Shop):
+    """A shop, with what ties it to its request. `stretch` moves the horizon of weekly calendars further out.
+
+    All is read in ticks first, and then divided by `grid`: the greatest divisor of all times. `calendars`, those of the
+    machines and then those of the resources, stay in ticks.
+    """
 
     def __init__(
         self, request: Request, objectives: Sequence[Objective], situation: Situation | None = None, stretch: int = 1
     ) -> None:
-        self.objectives = [OBJECTIVES.index(name) for name in objectives]
-        super().__init__(request, self.objectives, situation or Situation(), stretch)
-        operations = self.tables.operations[:-1]
-        self.first_options = operations["first_option"].astype(np.int64)
-        self.option_counts = operations["end_option"] - self.first_options
-        self.durations: Ints = self.tables.options["duration"][: self.option_counts.sum()]
-        self.shortest: Ints = np.minimum.reduceat(self.durations, self.first_options)
-        self.typical_duration = max(1.0, float(self.shortest.sum()) / max(1, int(np.count_nonzero(self.shortest))))
+        instance = request.instance
+        self.situation = situation = situation or Situation()
+        self.timeline, self.numbering = timeline, numbering = Timeline(instance.clock), Numbering(instance, situation)
+        size, ticks = len(numbering.operations), Ticks(timeline)
+
+        jobs, machines = job_rows(numbering, ticks, situation), machine_rows(numbering, situation)
+        operations, options = operation_and_option_rows(numbering, ticks, situation)
+        starts, arcs = earliest_starts(numbering, jobs, situation), arc_rows(numbering, ticks)
+        leaders = block_leaders(arcs, size)
+        self.holds = Holds(numbering, ticks, options)
+        operations["block_first"] = np.append(leaders, size)
+        setup_times, setup_keys = setup_table(instance, numbering, ticks, situation, operations, options)
+        self.warnings = attach_baseline(request.baseline, numbering, timeline, self.holds, operations, options)
+        pin_starts(numbering, ticks, operations)
+        moments = (starts, operations["pin_start"], operations["baseline_start"], machines["free_at"])
+        self.horizon = Horizon(instance, timeline, situation.now, moments, int(options["duration"].max()), stretch)
+        shifts = Shifts(instance.calendars, ticks, situation.now, self.horizon.end)
+        self.calendars = shifts.calendars_of([*instance.machines, *instance.resources])
+        calendars, windows = calendar_rows(self.calendars)
+        time_pins(self.calendars, self.holds, operations, options, starts)
+        bookings, busy_until = self._situation_bookings(size), np.array([situation.busy_until], np.int64)
+        self.warnings += ticks.warnings()
+
+        has_end_limits = bool(arcs["overlaps"].any() or (arcs["max_lag"] < NEVER).any() or situation.earliest_ends)
+        # To end just late enough, work that pauses may have to start at any moment.
+        finest = np.full(1, timeline.per_unit * (has_end_limits and operations["resumable"].any()))
+        self.grid = _divide_by_grid(
+            *(operations[name] for name in ("pin_start", "pin_end", "baseline_start", "earliest_end", "latest_start")),
+            *(options[name] for name in ("duration", "transfer", "first_setup", "setup_from", "setup_to")),
+            *(windows[name] for name in ("start", "end", "down_before")),
+            *(arcs["lag"], arcs["max_lag"], self.holds.rows["first"], bookings["start"], bookings["end"]),
+            *(jobs["release"], starts, machines["free_at"], machines["load"], busy_until, setup_times, finest),
+        )
+        jobs["due"], jobs["flows_from"] = due_dates(numbering, timeline, self.grid), jobs["flows_from"] / self.grid
+        arcs_in, arcs_out = link_arcs(operations, arcs, starts)
+        operations["given_picks"][operations["pinned"]] = 1
+        has_obstacles = bool(operations["pinned"].any() or len(self.holds.rows) or (windows["start"] < NEVER).any())
+        values = [OBJECTIVES.index(name) for name in objectives]
+        wanted = np.isin(np.arange(VALUES), values)
+        tables = Tables(
+            operations=operations,
+            arcs_in=arcs_in,
+            arcs_out=arcs_out,
+            options=options,
+            jobs=jobs,
+            machines=machines,
+            holds=self.holds.rows,
+            choices=self.holds.choices,
+            resources=self.holds.resources,
+            bookings=joined(bookings, pin_bookings(self.holds, operations, options)),
+            calendars=calendars,
+            windows=windows,
+            pins=pin_rows(operations, options, machines),
+            setup_times=setup_times,
+            setup_keys=setup_keys,
+            movable=np.flatnonzero(~operations["pinned"][:-1]).astype(np.uint32),
+            wanted=wanted,
+            busy_until=int(busy_until[0]),
+            horizon=FAR - 1 if self.horizon.end == NEVER else self.horizon.end // self.grid,
+            tolerance=timeline.span(request.baseline.tolerance) // self.grid if request.baseline else 0,
+            late_margin=timeline.per_thousandth / 2 / self.grid,
+            most_pushes=most_pushes(leaders, has_obstacles),
+            has_setups=len(stated_setups(setup_times, options)) > 0 or bool(options["first_setup"].any()),
+            has_end_limits=has_end_limits,
+            minds_job_ends=bool(wanted[OF_JOB_ENDS].any()),
+        )
+        super().__init__(tables, arcs, values)
         self._check_size_of_times()
 
     @property
@@ -48,63 +111,11 @@ class Model(Parts):
         units[[DISRUPTION, LATE_JOBS]] = 1
         return units
 
-    @functools.cached_property
-    def natural_weights(self) -> Floats:
-        """For each value, the weight at which a typical move costs about 1."""
-        jobs, setups = self.tables.jobs, stated_setups(self.tables.setup_times, self.tables.options)
-        weights = np.full(VALUES, 1 / self.typical_duration)
-        weights[TOTAL_TARDINESS] /= _mean_weight(jobs["weight"][np.isfinite(jobs["due"])])
-        weights[TOTAL_FLOW_TIME] /= _mean_weight(jobs["weight"])
-        weights[LATE_JOBS] = weights[TOTAL_TARDINESS] * self.typical_duration
-        weights[TOTAL_SETUP] = 1 / setups.mean() if len(setups) else 1
-        weights[DISRUPTION] = 1
-        return weights
-
-    @functools.cached_property
-    def latest_starts(self) -> Floats:
-        """When each operation must start so that the pins after it can hold; infinite if there is none."""
-        operations, arcs = self.tables.operations[:-1], self.arcs
-        limits = np.where(operations["pinned"], operations["pin_start"], operations["latest_start"])
-        latest = -longest_paths_backward(arcs, arcs["lag"] + self.shortest[arcs["source"]] * ~arcs["overlaps"], -limits)
-        return np.where(latest < NEVER // 2, latest, np.inf)
-
-    @functools.cached_property
-    def has_deadline(self) -> Flags:
-        """The operations that must be done in time for a later pin, or that a longest wait ties to such a one."""
-        is_bound = np.zeros(self.size, np.bool_)
-        is_bound[self.leaders[np.isfinite(self.latest_starts)]] = True
-        before_bound = longest_paths_backward(self.arcs_between_blocks, 0, is_bound.astype(np.int64))[self.leaders]
-        return np.asarray((before_bound > 0) & ~self.tables.operations["pinned"][:-1])
-
-    def work_before(self) -> Ints:
-        """For each operation, the most work that lies on one path to it."""
-        return longest_paths_forward(self.arcs, self.shortest[self.arcs["source"]], np.zeros(self.size, np.int64))
-
-    def time_after(self) -> Ints:
-        """For each operation, the least time from its end until all that waits for it is done."""
-        lengths = self.arcs["lag"] + self.shortest[self.arcs["target"]] * ~self.arcs["overlaps"]
-        return longest_paths_backward(self.arcs, lengths, np.zeros(self.size, np.int64))
-
-    def in_precedence_order(self, keys: Floats) -> Floats:
-        """The keys, each raised to those of its predecessors, so that a stable sort by them keeps every arc."""
-        distinct, ranks = np.unique(keys, return_inverse=True)
-        return distinct[longest_paths_forward(self.arcs, 0, ranks)]
-
-    def least_downstream(self, values: Floats) -> Floats:
-        """For each operation, the least of its own value and those of all that wait for it."""
-        distinct, ranks = np.unique(values, return_inverse=True)
-        return distinct[-longest_paths_backward(self.arcs, 0, -ranks)]
-
-    def in_blocks(self, keys: Floats) -> Floats:
-        """Like `in_precedence_order`, with each block in one piece. Then no other work can break its longest waits."""
-        distinct, ranks = np.unique(keys, return_inverse=True)
-        return distinct[longest_paths_forward(self.arcs_between_blocks, 0, ranks)[self.leaders]]
-
-    @functools.cached_property
-    def arcs_between_blocks(self) -> Table[ArcRow]:
-        arcs = self.arcs.copy()
-        arcs["source"], arcs["target"] = self.leaders[arcs["source"]], self.leaders[arcs["target"]]
-        return arcs
+    def _situation_bookings(self, size: int) -> Table[BookingRow]:
+        numbers, rows = self.numbering.resource_numbers, table(BookingRow, len(self.situation.bookings))
+        rows[:] = [(numbers[one.resource], size, one.start, one.end, one.amount) for one in self.situation.bookings]
+        self.holds.resources["most_bookings"] += np.bincount(rows["resource"], minlength=len(numbers))
+        return rows
 
     def _check_size_of_times(self) -> None:
         longest = np.maximum.reduceat(self.durations, self.first_options).sum(dtype=float)
@@ -113,5 +124,8 @@ class Model(Parts):
             raise InputError("invalid_value", "the durations add up to too much: use a larger unit of time", "instance")
 
 
-def _mean_weight(weights: Floats) -> float:
-    return max(1e-12, float(weights[weights > 0].mean())) if weights.any() else 1
+def _divide_by_grid(*columns: Ints) -> int:
+    grid = math.gcd(*(int(np.gcd.reduce(column[column != NEVER])) for column in columns)) or 1
+    for column in columns:
+        column[column != NEVER] //= grid
+    return grid

@@ -8,7 +8,7 @@ import numpy as np
 from paretoshop.jit.arrays import Ints, Table, ranges_of, table
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.resources import Holds
+from paretoshop.model.resources import Holds, Timed, bookings_for
 from paretoshop.model.tables import BookingRow, MachineRow, OperationRow, OptionRow, PinRow
 from paretoshop.model.ticks import Ticks
 
@@ -52,9 +52,11 @@ def calendars_of_pin(holds: Holds, options: Table[OptionRow], option: int, calen
     ]
 
 
-def pin_bookings(holds: Holds, operations: Table[OperationRow], pinned: Ints, picks: Ints) -> Table[BookingRow]:
+def pin_bookings(holds: Holds, operations: Table[OperationRow], options: Table[OptionRow]) -> Table[BookingRow]:
+    pinned = np.flatnonzero(operations["pinned"])
     rows = operations[pinned]
-    return holds.bookings(pinned, rows["first_option"], picks, rows["pin_start"], rows["pin_end"])
+    timed = Timed(pinned, options[rows["first_option"]], rows["given_picks"], rows["pin_start"], rows["pin_end"])
+    return bookings_for(holds.rows, holds.choices, timed)
 
 
 def pin_rows(operations: Table[OperationRow], options: Table[OptionRow], machines: Table[MachineRow]) -> Table[PinRow]:

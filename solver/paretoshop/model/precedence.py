@@ -10,6 +10,8 @@ from paretoshop.model.ticks import Ticks
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.routes import overlaps, predecessors_in
 
+PUSHES_PER_OPERATION, PUSHES_PAST_OBSTACLES = 3, 200
+
 
 def arc_rows(numbering: Numbering, ticks: Ticks) -> Table[ArcRow]:
     """Every arc, by target."""
@@ -83,6 +85,14 @@ def block_leaders(arcs: Table[ArcRow], size: int) -> Ints:
     np.add.at(spans, limited["source"].astype(np.int64) + 1, 1)
     np.add.at(spans, limited["target"].astype(np.int64) + 1, -1)
     return np.maximum.accumulate(np.where(np.cumsum(spans)[:size] == 0, np.arange(size), 0))
+
+
+def most_pushes(leaders: Ints, has_obstacles: bool) -> int:
+    """How often an operation may push its predecessors before its wait counts as broken; 0 if there is no block."""
+    longest_block = int(np.bincount(leaders).max())
+    if longest_block == 1:
+        return 0
+    return PUSHES_PER_OPERATION * longest_block + PUSHES_PAST_OBSTACLES * has_obstacles
 
 
 def link_arcs(

@@ -5,12 +5,12 @@ in mixed radix with the first hold lowest. 0 leaves them to the timing rule.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.jit.arrays import Ints, Table, joined, ranges_of, table
+from paretoshop.jit.arrays import Indices, Ints, Table, joined, ranges_of, table
 from paretoshop.model.numbering import Numbering
 from paretoshop.model.operations import usable_options
 from paretoshop.model.tables import BookingRow, HoldRow, OptionRow, ResourceRow
@@ -73,26 +73,6 @@ class Holds:
             picks = picks * len(choices) + choices.index(resource)
         return picks + 1
 
-    def taken(self, options: Ints, picks: Ints) -> Iterator[tuple[Ints, Table[HoldRow], Ints]]:
-        """First holds, then second ones, and so on: the places in `options` that have one, its row and resource."""
-        rows, rest = self._options[options], np.maximum(0, picks - 1)
-        counts = rows["end_hold"].astype(np.int64) - rows["first_hold"]
-        for turn in range(counts.max(initial=0)):
-            places = np.flatnonzero(counts > turn)
-            holds = self.rows[rows["first_hold"][places] + turn]
-            rest[places], offsets = np.divmod(rest[places], holds["end_choice"] - holds["first_choice"])
-            yield places, holds, self.choices[holds["first_choice"] + offsets].astype(np.int64)
-
-    def bookings(self, operations: Ints, options: Ints, picks: Ints, starts: Ints, ends: Ints) -> Table[BookingRow]:
-        """What these operations hold, each one's holds in their order."""
-        parts = [table(BookingRow, 0)]
-        for places, holds, resources in self.taken(options, picks):
-            parts.append(rows := table(BookingRow, len(places)))
-            rows["resource"], rows["operation"], rows["amount"] = resources, operations[places], holds["amount"]
-            first = np.minimum(holds["first"], self._options["duration"][options[places]])
-            rows["start"], rows["end"] = starts[places], np.where(first > 0, starts[places] + first, ends[places])
-        return joined(*parts)
-
     def fixed_holds(self, option: int) -> list[Hold]:
         """Of an option that has no choice."""
         rows = self.rows[self._range(option).start : self._range(option).stop]
@@ -105,6 +85,36 @@ class Holds:
     def _able(self, names: Sequence[str], amount: int) -> list[int]:
         numbers = (self._numbering.resource_numbers[name] for name in dict.fromkeys(names))
         return [number for number in numbers if self._numbering.resources[number].capacity >= amount]
+
+
+class Timed(NamedTuple):
+    """Some operations as they are scheduled."""
+
+    operations: Ints
+    options: Table[OptionRow]  # the row of the one that each takes
+    picks: Ints
+    starts: Ints
+    ends: Ints
+
+
+def bookings_for(holds: Table[HoldRow], choices: Indices, timed: Timed) -> Table[BookingRow]:
+    """What the operations hold: all first holds, then all second ones, and so on."""
+    first_holds = timed.options["first_hold"]
+    counts = timed.options["end_hold"].astype(np.int64) - first_holds
+    rest, parts = np.maximum(0, timed.picks - 1), [table(BookingRow, 0)]
+    for turn in range(counts.max(initial=0)):
+        places = np.flatnonzero(counts > turn)
+        own = holds[first_holds[places] + turn]
+        rest[places], offsets = np.divmod(rest[places], own["end_choice"] - own["first_choice"])
+        first = np.minimum(own["first"], timed.options["duration"][places])
+        rows = table(BookingRow, len(places))
+        rows["resource"] = choices[own["first_choice"] + offsets]
+        rows["operation"] = timed.operations[places]
+        rows["amount"] = own["amount"]
+        rows["start"] = timed.starts[places]
+        rows["end"] = np.where(first > 0, rows["start"] + first, timed.ends[places])
+        parts.append(rows)
+    return joined(*parts)
 
 
 def _needs_by_option(numbering: Numbering, options: Table[OptionRow]) -> tuple[list[_Needs], Counter[_Needs]]:

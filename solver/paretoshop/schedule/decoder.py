@@ -19,11 +19,11 @@ from paretoshop.model.tables import (
     TOTAL_WORKLOAD,
     Tables,
 )
-from paretoshop.schedule.graph import Gene, Genes, Graph, last_in_queue, link, ring, store
-from paretoshop.schedule.holding import book_holds
+from paretoshop.schedule.appending import append, try_append
+from paretoshop.schedule.graph import Gene, Genes, Graph, ring, store
 from paretoshop.schedule.longest_waits import push_ahead, push_predecessors
 from paretoshop.schedule.profiles import clear_profiles
-from paretoshop.schedule.timing import Slot, pin_shortfall, place, ready_at, retime
+from paretoshop.schedule.timing import pin_shortfall
 
 UNASSIGNED = 2**32 - 1
 
@@ -85,26 +85,6 @@ def clear(tables: Tables, graph: Graph) -> None:
             graph.values[TOTAL_SETUP] += setup_time(tables, before, tables.pins[pin].option)
             graph.values[OVERRUN] += pin_shortfall(tables, free, before, pin)
             free, before = tables.pins[pin].end, tables.pins[pin].option
-
-
-@routine
-def append(tables: Tables, graph: Graph, operation: int, option: int, position: int) -> None:
-    """Puts an operation at the end of its machine's queue, and times it."""
-    row, timing = tables.options[option], graph.timings[operation]
-    link(tables, graph, operation, option, last_in_queue(graph, row.machine) if row.queues else len(graph.order))
-    graph.order[position], graph.nodes[operation].position = operation, position
-    timing.setup, timing.overrun, timing.disrupted = 0, 0, False
-    retime(tables, graph, operation)
-    if row.queues and row.end_hold > row.first_hold:
-        book_holds(tables, graph, operation, 1)
-
-
-@routine
-def try_append(tables: Tables, graph: Graph, operation: int, option: int, not_before: int) -> Slot:
-    """The slot that `append` would give."""
-    machine, ready = tables.options[option].machine, max(not_before, ready_at(tables, graph, operation))
-    guess = graph.timings[ring(graph, machine)]
-    return place(tables, graph, operation, option, last_in_queue(graph, machine), ready, False, guess)
 
 
 @inline

@@ -74,6 +74,7 @@ class Profile:
 
     first: int
     last: int
+    recent: int
 
 
 class Outcome:
@@ -94,6 +95,7 @@ class Graph(NamedTuple):
     profiles: Table[Profile]
     steps: Table[Step]
     taken: Ints  # scratch: the resource for each hold of one option, or NOBODY
+    chances: Ints  # scratch: for each choice of one hold, the first room that it has
     outcome: Table[Outcome]  # one row
     guesses: Ints  # for `next_window`, by calendar
     marks: Flags  # all false between calls
@@ -118,6 +120,7 @@ def new_graph(tables: Tables) -> Graph:
         profiles,
         table(Step, int(ends.max(initial=0))),
         np.zeros(MOST_NEEDS, np.int64),
+        np.zeros(len(tables.resources), np.int64),
         table(Outcome, 1),
         np.zeros(len(tables.calendars), np.int64),
         np.zeros(len(nodes), np.bool_),
@@ -231,16 +234,3 @@ def store(graph: Graph, genes: Genes) -> None:
         gene.operation, gene.option = operation, graph.nodes[operation].option
         gene.not_before, gene.squeezed = graph.timings[operation].not_before, graph.timings[operation].squeezed
         gene.picks = graph.timings[operation].picks
-
-
-@routine
-def copy_schedule(source: Graph, target: Graph) -> None:
-    """All but the resources' profiles, which the next decoding makes anew."""
-    for node in range(len(source.nodes)):
-        target.nodes[node], target.timings[node] = source.nodes[node], source.timings[node]
-    for position in range(len(source.order)):
-        target.order[position] = source.order[position]
-    for machine in range(len(source.loads)):
-        target.loads[machine] = source.loads[machine]
-    for value in range(VALUES):
-        target.values[value] = source.values[value]

@@ -8,7 +8,7 @@ from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.calendars import next_window
 from paretoshop.model.tables import FAR, NEVER, NOBODY, Tables
 from paretoshop.schedule.graph import Graph
-from paretoshop.schedule.profiles import book, free_from
+from paretoshop.schedule.profiles import book, first_room, free_from
 
 MOST_WAYS_TRIED = 5000
 
@@ -20,14 +20,11 @@ def take(tables: Tables, graph: Graph, option: int, picks: int) -> int:
     for index in range(signed(row.end_hold) - row.first_hold):
         hold = tables.holds[row.first_hold + index]
         count = signed(hold.end_choice) - hold.first_choice
+        place = 0
         if count > 1:
-            graph.taken[index], rest, ways = (
-                tables.choices[hold.first_choice + rest % count],
-                rest // count,
-                ways * count,
-            )
-        else:
-            graph.taken[index] = signed(tables.choices[hold.first_choice]) if count else NOBODY
+            rest, place = (0, rest) if rest < count else divmod(rest, count)  # Dividing is slow, and seldom needed.
+            ways *= count
+        graph.taken[index] = signed(tables.choices[hold.first_choice + place]) if count else NOBODY
     return ways
 
 
@@ -86,7 +83,19 @@ def _held_for(tables: Tables, option: int, index: int, start: int, end: int) -> 
 
 
 @inline
-def _next_chance(tables: Tables, graph: Graph, option: int, start: int, end: int) -> int:
+def _first_room(
+    tables: Tables, graph: Graph, operation: int, option: int, index: int, time: int, limit: int
+) -> tuple[int, int]:
+    """For the resource that is taken for one hold. The operation cannot start sooner with it."""
+    row = tables.options[option]
+    hold = tables.holds[row.first_hold + index]
+    length = min(hold.first, row.duration) if hold.first else row.duration
+    may_pause = tables.operations[operation].resumable and not hold.first
+    return first_room(tables, graph, graph.taken[index], time, length, hold.amount, may_pause, limit)
+
+
+@inline
+def _next_chance(tables: Tables, graph: Graph, operation: int, option: int, start: int, end: int, limit: int) -> int:
     """`start` if the resources are free for work over [start, end). Else a later time, before which they are not."""
     row = tables.options[option]
     count = signed(row.end_hold) - row.first_hold
@@ -103,8 +112,9 @@ def _next_chance(tables: Tables, graph: Graph, option: int, start: int, end: int
                 amount += tables.holds[row.first_hold + other].amount
         time, holder = free_from(tables, graph, resource, start, start + length, amount)
         if time > start:
-            graph.outcome[0].waited_for, graph.outcome[0].holder = resource, holder
-            return time
+            room, later_holder = _first_room(tables, graph, operation, option, index, time, limit)
+            graph.outcome[0].waited_for, graph.outcome[0].holder = resource, later_holder if room > time else holder
+            return room
     return start
 
 
@@ -124,35 +134,63 @@ def _earliest(
             time = start + _work_between(tables, graph, option, end, earliest_end - 1) + 1
             graph.outcome[0].waited_for = NOBODY
         else:
-            time = _next_chance(tables, graph, option, start, end)
+            time = _next_chance(tables, graph, operation, option, start, end, limit)
             if time == start:
                 return start, end
 
 
 @inline
-def _pick_greedily(tables: Tables, graph: Graph, operation: int, option: int, time: int, earliest_end: int) -> int:
-    """Hold by hold, takes the resource with which the operation ends first."""
-    row, picks, scale = tables.options[option], 1, 1
+def _pick_for_hold(
+    tables: Tables, graph: Graph, operation: int, option: int, index: int, time: int, earliest_end: int
+) -> tuple[int, int, int]:
+    """Takes the first choice with which the operation ends soonest. Returns its place, the start and the end.
+
+    A choice is timed in full only if its own first room leaves it a chance, and the most promising goes first.
+    """
+    row, outcome = tables.options[option], graph.outcome[0]
+    hold = tables.holds[row.first_hold + index]
+    choices, best, soonest, holder = signed(hold.end_choice) - hold.first_choice, 0, NEVER, len(graph.order)
+    for place in range(choices):
+        graph.taken[index], graph.chances[place] = tables.choices[hold.first_choice + place], time
+        if soonest > time:
+            graph.chances[place], freed_by = _first_room(tables, graph, operation, option, index, time, soonest)
+            if graph.chances[place] < soonest:
+                best, soonest, holder = place, graph.chances[place], freed_by
+    graph.taken[index] = waited_for = signed(tables.choices[hold.first_choice + best])
+    start, end = _earliest(tables, graph, operation, option, soonest, earliest_end, tables.horizon)
+    if soonest == time or outcome.waited_for != NOBODY:
+        waited_for, holder = outcome.waited_for, outcome.holder
+    promising = best
+    for place in range(choices):
+        limit = min(tables.horizon, end - (place > best))
+        if place != promising and graph.chances[place] + row.duration <= limit:
+            graph.taken[index] = tables.choices[hold.first_choice + place]
+            other_start, other_end = _earliest(tables, graph, operation, option, time, earliest_end, limit)
+            if other_end <= limit:
+                best, start, end, waited_for, holder = place, other_start, other_end, outcome.waited_for, outcome.holder
+    graph.taken[index] = tables.choices[hold.first_choice + best]
+    outcome.waited_for, outcome.holder = waited_for, holder
+    return best, start, end
+
+
+@inline
+def _fit_greedily(
+    tables: Tables, graph: Graph, operation: int, option: int, time: int, earliest_end: int
+) -> tuple[int, int]:
+    """Picks the resources hold by hold. At least one hold has a choice."""
+    row, picks, scale, start, end = tables.options[option], 1, 1, FAR, FAR
     count = signed(row.end_hold) - row.first_hold
     for index in range(count):
         if tables.holds[row.first_hold + index].end_choice > tables.holds[row.first_hold + index].first_choice + 1:
             graph.taken[index] = NOBODY
     for index in range(count):
         hold = tables.holds[row.first_hold + index]
-        choices, best, least = signed(hold.end_choice) - hold.first_choice, 0, tables.horizon + 1
-        if choices < 2:
-            continue
-        soonest = _earliest(tables, graph, operation, option, time, earliest_end, tables.horizon)[1]
-        for place in range(choices):
-            graph.taken[index] = tables.choices[hold.first_choice + place]
-            end = _earliest(tables, graph, operation, option, time, earliest_end, least - 1)[1]
-            if end < least:
-                best, least = place, end
-            if least == soonest:
-                break
-        graph.taken[index] = tables.choices[hold.first_choice + best]
-        picks, scale = picks + best * scale, scale * choices
-    return picks
+        choices = signed(hold.end_choice) - hold.first_choice
+        if choices > 1:
+            place, start, end = _pick_for_hold(tables, graph, operation, option, index, time, earliest_end)
+            picks, scale = picks + place * scale, scale * choices
+    graph.outcome[0].picked = picks
+    return start, end
 
 
 @routine
@@ -160,18 +198,22 @@ def fit_with_holds(
     tables: Tables, graph: Graph, operation: int, option: int, time: int, earliest_end: int
 ) -> tuple[int, int]:
     """Tries the picks that were decided on, then the greedy ones, then all, until some fit before the horizon."""
-    ways, decided = take(tables, graph, option, 1), graph.timings[operation].picks
-    start = end = FAR
-    for attempt in range(-1 if decided and ways > 1 else 0, 1 + min(ways, MOST_WAYS_TRIED) * (ways > 1)):
-        if attempt == 0:
-            picks = _pick_greedily(tables, graph, operation, option, time, earliest_end) if ways > 1 else 1
-        else:
-            picks = attempt if attempt > 0 else 1 + (decided - 1) % ways
-            take(tables, graph, option, picks)
+    row, decided = tables.options[option], graph.timings[operation].picks
+    ways, start, end = take(tables, graph, option, max(1, decided)), FAR, FAR
+    if decided or ways == 1:
+        graph.outcome[0].picked = decided if 0 < decided <= ways else 1 + (max(1, decided) - 1) % ways
+        start, end = _earliest(tables, graph, operation, option, time, earliest_end, tables.horizon)
+        if end <= tables.horizon or ways == 1 or time + row.duration > tables.horizon:
+            return start, end
+    start, end = _fit_greedily(tables, graph, operation, option, time, earliest_end)
+    if row.end_hold == row.first_hold + 1 or time + row.duration > tables.horizon:
+        return start, end
+    for picks in range(1, 1 + min(ways, MOST_WAYS_TRIED)):
+        if end <= tables.horizon:
+            break
+        take(tables, graph, option, picks)
         graph.outcome[0].picked = picks
         start, end = _earliest(tables, graph, operation, option, time, earliest_end, tables.horizon)
-        if end <= tables.horizon or time + tables.options[option].duration > tables.horizon:
-            break
     return start, end
 
 

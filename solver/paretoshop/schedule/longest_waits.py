@@ -10,9 +10,9 @@ Going back takes time quadratic in a block's length, so for a plain block the pu
 from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.setups import setup_time
-from paretoshop.model.tables import DISRUPTION, OVERRUN, TOTAL_SETUP, Tables
-from paretoshop.schedule.graph import Genes, Graph, last_in_queue, unlink
-from paretoshop.schedule.holding import book_holds
+from paretoshop.model.tables import OVERRUN, Tables
+from paretoshop.schedule.appending import take_back
+from paretoshop.schedule.graph import Genes, Graph, last_in_queue
 from paretoshop.schedule.timing import head, ready_at
 
 
@@ -30,18 +30,6 @@ def _moves_along(tables: Tables, graph: Graph, source: int, target: int) -> bool
         if graph.nodes[operation].end - graph.timings[operation].start > graph.nodes[operation].duration:
             return False
     return True
-
-
-@inline
-def _take_back(tables: Tables, graph: Graph, operation: int) -> None:
-    """Undoes the last `append`."""
-    timing, row = graph.timings[operation], tables.options[graph.nodes[operation].option]
-    if row.queues and row.end_hold > row.first_hold:
-        book_holds(tables, graph, operation, -1)
-    unlink(tables, graph, operation)
-    graph.values[TOTAL_SETUP] -= timing.setup
-    graph.values[OVERRUN] -= timing.overrun
-    graph.values[DISRUPTION] -= timing.disrupted
 
 
 @routine
@@ -68,7 +56,7 @@ def push_predecessors(tables: Tables, graph: Graph, operation: int) -> int:
     graph.values[OVERRUN] += overrun
     timing.pushes += back <= position
     for later in range(position, back - 1, -1):
-        _take_back(tables, graph, graph.order[later])
+        take_back(tables, graph, graph.order[later])
     return back
 
 

@@ -1,24 +1,22 @@
 """How much of each resource is held over time. An operation may take any gap in that."""
 
 from paretoshop.jit.decorators import inline, routine
+from paretoshop.model.calendars import fit, next_window
 from paretoshop.model.tables import FAR, NEVER, Tables
 from paretoshop.schedule.graph import Graph
 
 
 @inline
 def _step_at(graph: Graph, resource: int, time: int) -> int:
-    """Looks back from the end by ever longer strides, since most of the work happens there."""
-    steps, first, high, stride = graph.steps, graph.profiles[resource].first, graph.profiles[resource].last + 1, 1
-    low = high - 1
-    while steps[low].time > time:
-        low, high, stride = max(first, low - stride), low, 2 * stride
-    while low + 1 < high:
-        middle = (low + high) // 2
-        if steps[middle].time <= time:
-            low = middle
-        else:
-            high = middle
-    return low
+    """Walks from the step that was found last, since one question is mostly near the one before."""
+    steps, profile = graph.steps, graph.profiles[resource]
+    step = min(profile.recent, profile.last)
+    while steps[step].time > time:
+        step -= 1
+    while step < profile.last and steps[step + 1].time <= time:
+        step += 1
+    profile.recent = step
+    return step
 
 
 @inline
@@ -35,6 +33,27 @@ def free_from(tables: Tables, graph: Graph, resource: int, start: int, end: int,
     while steps[step].used > room:
         step += 1
     return steps[step].time, steps[step].freed_by
+
+
+@inline
+def first_room(
+    tables: Tables, graph: Graph, resource: int, time: int, length: int, amount: int, may_pause: bool, limit: int
+) -> tuple[int, int]:
+    """The first time from `time` on when the resource alone lets such work start, or some time past `limit`.
+
+    Also returns who gave some of it back then, or "none" if it was closed before.
+    """
+    calendar, holder = len(tables.machines) + resource, len(graph.order)
+    graph.guesses[calendar] = window = next_window(tables, calendar, time, graph.guesses[calendar])
+    while True:
+        opens, _, window = fit(tables.windows, window, time, 0 if may_pause else length, may_pause)
+        holder = len(graph.order) if opens > time else holder
+        if opens > limit:
+            return opens, holder
+        time, freed_by = free_from(tables, graph, resource, opens, opens + length, amount)
+        if time == opens:
+            return time, holder
+        holder = freed_by
 
 
 @inline
@@ -79,7 +98,8 @@ def clear_profiles(tables: Tables, graph: Graph) -> None:
     """Leaves what is held whatever the schedule."""
     for resource in range(len(graph.profiles)):
         profile = graph.profiles[resource]
-        profile.last, graph.steps[profile.first].time = profile.first, -NEVER
+        profile.last = profile.recent = profile.first
+        graph.steps[profile.first].time = -NEVER
     for number in range(len(tables.bookings)):
         row = tables.bookings[number]
         book(graph, row.resource, row.start, row.end, row.amount, len(graph.order))

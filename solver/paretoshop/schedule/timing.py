@@ -2,8 +2,8 @@
 
 An operation is *ready* once its predecessors allow (`ready_at`). It then takes the first slot that its machine's queue,
 changeover, downtime and pins leave, and in which it gets its resources (`place`, with `holding`). `retime` applies both
-to a node, and notes what held it back. Decoding, dispatching, moves, bounds and explanations all come here; only the
-verifier has a second copy, on purpose.
+to a node, and notes what held it back. Every schedule that is sent was timed here, and checked by the verifier's own
+copy of the rule. A search may estimate times in a quicker way, but the decoder confirms what it finds.
 """
 
 from typing import NamedTuple
@@ -129,6 +129,9 @@ def _place_among_pins(
     if pin > machine.first_pin and pins[pin - 1].end > free:
         free, before = pins[pin - 1].end, signed(pins[pin - 1].option)
     while True:
+        while pin < machine.end_pin and max(free, ready) + tables.options[option].duration > pins[pin].start:
+            free, before = pins[pin].end, signed(pins[pin].option)
+            pin += 1
         setup = setup_time(tables, before, option)
         start, end = fit_on_machine(tables, graph, operation, option, ready, free, setup, guess)
         if pin == machine.end_pin:
@@ -199,7 +202,7 @@ def retime(tables: Tables, graph: Graph, operation: int) -> None:
         tables, graph, operation, node.option, node.machine_prev, ready, timing.squeezed, timing
     )
     overrun = (overrun + max(0, start - row.latest_start)) * (1 + signed(row.pin_penalty))
-    overrun += max(0, end - tables.horizon)
+    overrun += 0 if row.pinned else max(0, end - tables.horizon)
     disrupted = row.baseline_option != NO_BASELINE and (
         row.baseline_option != node.option or not 0 <= start - row.baseline_start <= tables.tolerance
     )

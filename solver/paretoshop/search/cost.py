@@ -2,9 +2,16 @@
 
 import math
 
-from paretoshop.jit.arrays import Table, table
+import numpy as np
+
+from paretoshop.jit.arrays import Floats, Table, table
 from paretoshop.jit.decorators import inline
-from paretoshop.model.tables import VALUES
+from paretoshop.model.shop import Shop
+from paretoshop.model.tables import MAKESPAN, MAX_TARDINESS, MAX_WORKLOAD, VALUES, JobRow, Tables
+from paretoshop.schedule.graph import Graph
+
+MAXIMA = (MAKESPAN, MAX_WORKLOAD, MAX_TARDINESS)
+TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
 
 
 class Term:
@@ -36,3 +43,45 @@ def slope(term: Term, value: float) -> float:
 def change(term: Term, old: float, new: float) -> float:
     """Differences come first, so that huge times cost no precision."""
     return term.weight * (new - old) + excess(term, new) - excess(term, old)
+
+
+@inline
+def job_excess(cost_function: CostFunction, job: JobRow, end: int) -> float:
+    """Every job above the cap on a maximum counts, so that easing one of several shows as a gain."""
+    return excess(cost_function[MAKESPAN], end) + excess(cost_function[MAX_TARDINESS], max(0.0, end - job.due))
+
+
+@inline
+def load_cost(graph: Graph, cost_function: CostFunction) -> float:
+    """Every machine above the cap counts, so that easing one of several shows as a gain."""
+    heaviest, cost = 0, 0.0
+    for machine in range(len(graph.loads)):
+        heaviest = max(heaviest, graph.loads[machine])
+        cost += excess(cost_function[MAX_WORKLOAD], graph.loads[machine])
+    return cost + cost_function[MAX_WORKLOAD].weight * heaviest
+
+
+@inline
+def whole_cost(tables: Tables, graph: Graph, cost_function: CostFunction) -> float:
+    cost = load_cost(graph, cost_function)
+    for value in range(VALUES):
+        if value != MAX_WORKLOAD:
+            cost += cost_function[value].weight * graph.values[value]
+        if value not in MAXIMA:
+            cost += excess(cost_function[value], graph.values[value])
+    for job in range(len(tables.jobs)):
+        cost += job_excess(cost_function, tables.jobs[job], graph.nodes[tables.jobs[job].last].end)
+    return cost
+
+
+def with_slopes(cost_function: CostFunction, shop: Shop, values: Floats) -> CostFunction:
+    """The cost function with a slope where it would be flat, for a search that stands at these values.
+
+    Most moves leave a maximum as it is, so all that come near it are charged. Objectives that it leaves out break ties.
+    """
+    sloped = cost_function.copy()
+    maxima = [value for value in MAXIMA if cost_function["weight"][value] and not cost_function["penalty"][value]]
+    sloped["penalty"][maxima] = cost_function["weight"][maxima] / 2
+    sloped["cap"][maxima] = values[maxima] - math.ceil(shop.typical_duration / 2)
+    sloped["weight"] = np.maximum(cost_function["weight"], TIE_BREAK * shop.natural_weights * shop.tables.wanted)
+    return sloped

@@ -1,78 +1,70 @@
 """Looks for any schedule that keeps every pin and every longest wait, when the first one does not."""
 
 import itertools
-import math
 
-import numpy as np
-
-from paretoshop.analysis.alone import earliest_times
-from paretoshop.model.tables import OVERRUN
-from paretoshop.schedule.decoder import UNASSIGNED, decode, genes_by
-from paretoshop.schedule.graph import Genes, Graph, new_graph
+from paretoshop.model.tables import DISRUPTION, OVERRUN
+from paretoshop.schedule.graph import Genes, new_graph
+from paretoshop.schedule.part import Part
+from paretoshop.schedule.timetable import Timetable, decode_placements, timetable_in
+from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.annealing.pins import PinAnnealer
-from paretoshop.search.construct.views import unpinned, with_pins, without_other_work
-from paretoshop.search.cost import new_cost_function
-from paretoshop.search.goals import Goal
+from paretoshop.search.construct.baseline import has_baseline, planned_timetable
+from paretoshop.search.dispatching.rules import Rules
+from paretoshop.search.goals import GoalPicker
+from paretoshop.search.parts.engine import Incumbent, PartSearch
+from paretoshop.search.parts.refilling import Refiller
+from paretoshop.search.reinsertion.engine import Reinserter
 from paretoshop.search.workspace import Steps, Workspace
 
-# Work with a deadline begins at these shares of the way from its latest start to its earliest: late leaves most room.
-EARLINESS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
-ALONE_WORK, WHOLE_WORK = 2000, 2000  # in the first attempt: per square of the operations, and per operation
+MENDING_WORK = 1000  # per square of the operations, in the first attempt
+PART_SIZE, PARTS = 45, 3
+TEMPERATURE = 1.0
 
 
 class FeasibilitySearch:
     """`closest` is the attempt that breaks them least."""
 
     def __init__(self, space: Workspace, first: Genes) -> None:
-        self.space, self.first = space, first
+        shop = space.shop
+        self.space = space
         self.closest = new_graph(space.tables)
         space.evaluate(first, self.closest)
-        self.goal = Goal(OVERRUN, new_cost_function())
-        self.goal.cost_function["weight"][OVERRUN] = space.model.natural_weights[OVERRUN]
+        self._first = timetable_in(self.closest)
+        self._rules = Rules(shop)
+        keeps_plan = has_baseline(shop) and space.tables.wanted[DISRUPTION]
+        self._goal = GoalPicker(space).minimise(DISRUPTION if keeps_plan else shop.objectives[0])
 
     def run(self) -> Steps:
-        """Mostly searches the work with deadlines alone. The rest has turns too, as it may bridge a changeover."""
-        space, model, alone = self.space, self.space.model, self.space.sibling()
-        alone.tables = without_other_work(model)
-        latest, ready = model.latest_starts, earliest_times(model)[0]
-        slack = np.where(model.has_deadline & np.isfinite(latest), latest - ready, 0)
-        for earliness in EARLINESS:
-            starts = (ready + (1 - earliness) * slack).astype(np.int64) * (model.has_deadline & (earliness < 1))
-            by_deadline = genes_by(model.in_blocks(latest))
-            by_deadline["not_before"] = starts[by_deadline["operation"]]
-            alone.evaluate(by_deadline, alone.graph)
-            if len(alone.points):
-                break
-        self._complete(alone.graph)
+        for _ in self._attempts():
+            if len(self.space.points):
+                return
+            yield
+
+    def _attempts(self) -> Steps:
+        """Ruin and recreate mends a schedule, with ever more work. It tries only first gaps, so others follow it."""
+        space, shop, goal = self.space, self.space.shop, self._goal
+        reinserter = Reinserter(space)
+        part_search = PartSearch(space, self._rules, Incumbent(shop.size), PART_SIZE)
         for attempt in itertools.count(1):
-            if len(space.points):
-                return
+            work = MENDING_WORK * attempt * (shop.size + 10) ** 2
+            if attempt == 1 and has_baseline(shop):
+                yield from reinserter.mend(goal, planned_timetable(shop, self._first), work, space.tables.tolerance)
+            else:
+                yield from reinserter.mend(goal, self._by_rule(attempt), work)
             yield
-            if model.has_deadline.any() and not len(alone.points):
-                yield from self._anneal(alone, alone.graph, ALONE_WORK * attempt * (len(alone.tables.movable) + 5) ** 2)
-                self._complete(alone.graph)
-            if not len(space.points):
-                yield from self._anneal(space, self.closest, WHOLE_WORK * attempt * (model.size + 50))
+            decode_placements(shop, space.graph, timetable_in(reinserter.graph).placements)
+            timetable = part_search.better(goal, timetable_in(space.graph), timetable_in(self.closest))
+            for _ in range(PARTS):
+                timetable = yield from part_search.improve(goal, timetable)
+                if timetable.values[OVERRUN] < self.closest.values[OVERRUN]:
+                    decode_placements(shop, self.closest, timetable.placements)
+            if shop.features in Annealer.HANDLES:
+                for annealer in (Annealer(space), PinAnnealer(space)):
+                    yield from annealer.run(goal, space.genes_in(self.closest), TEMPERATURE, work, 1.0)
 
-    def _complete(self, deadline_work: Graph) -> None:
-        space, genes = self.space, self.first.copy()
-        genes["option"], genes["not_before"], genes["squeezed"], genes["picks"] = UNASSIGNED, 0, False, 0
-        decode(with_pins(space.model, deadline_work, space.model.has_deadline), space.graph, genes, 1.0)
-        for whole in (unpinned(space, space.graph), unpinned(space, space.graph, space.model.has_deadline)):
-            space.evaluate(whole, space.graph)
-            if space.graph.values[OVERRUN] < self.closest.values[OVERRUN]:
-                space.evaluate(whole, self.closest)
-            if len(space.points):
-                return
-
-    def _anneal(self, space: Workspace, best: Graph, work: int) -> Steps:
-        """Starts from `best`, and leaves there where it ends unless that is worse."""
-        annealer, temperature = PinAnnealer(space), float(np.exp2(space.rng.uniform(-3.5, -1)))
-        for _ in annealer.run(self.goal, space.genes_in(best), temperature, work, math.inf, cooling=0.5):
-            if len(space.points):
-                break
-            yield
-        genes = space.member(0) if len(space.points) else annealer.genes()
-        space.evaluate(genes, annealer.graph)
-        if annealer.graph.values[OVERRUN] <= best.values[OVERRUN]:
-            space.evaluate(genes, best)
+    def _by_rule(self, attempt: int) -> Timetable:
+        space, rules = self.space, self._rules
+        rules.keeps_blocks_whole = attempt % 2 == 0
+        part = Part(space.shop, self._first.placements, ~space.shop.is_pinned)
+        own = Refiller(space, part).refill(rules.policy(self._goal, rules.varied(space.rng, min(1, attempt - 1))))
+        return Timetable(part.spliced(own.placements, self._first.placements), own.values)

@@ -25,8 +25,8 @@ class Goal(NamedTuple):
 
 class GoalPicker:
     def __init__(self, space: Workspace) -> None:
-        self.space, self.objectives = space, space.model.objectives
-        self.natural = space.model.natural_weights
+        self.space, self.objectives = space, space.shop.objectives
+        self.natural = space.shop.natural_weights
 
     def preferred(self) -> Goal:
         """The preference itself: its weights, or the first objective that can still improve."""
@@ -66,7 +66,7 @@ class GoalPicker:
 
     def costs(self, goal: Goal, points: Floats) -> Floats:
         """Whatever breaks a pin comes last."""
-        cost_function, above = goal.cost_function, points - self.space.bounds.values
+        cost_function, above = goal.cost_function, points - self.space.bounds
         costs: Floats = (
             above @ cost_function["weight"] + np.maximum(0, points - cost_function["cap"]) @ cost_function["penalty"]
         )
@@ -77,7 +77,7 @@ class GoalPicker:
         return self.space.member(int(np.lexsort((points @ self.natural, self.costs(goal, points)))[0]))
 
     def _open_levels(self, point: Floats) -> list[int]:
-        bounds = self.space.bounds.values
+        bounds = self.space.bounds
         return [level for level, value in enumerate(self.objectives) if point[value] > bounds[value] * (1 + 1e-15)]
 
     def minimise(self, focus: int) -> Goal:
@@ -116,7 +116,7 @@ class GoalPicker:
 
     def _beside(self, point: Floats) -> Goal:
         """Gives way on one objective, to beat a member on another while the rest hold."""
-        points, rng, bounds = self.space.points, self.space.rng, self.space.bounds.values
+        points, rng, bounds = self.space.points, self.space.rng, self.space.bounds
         focus, tightened, *rest = rng.permutation(self.objectives).tolist()
         if MAKESPAN in self.objectives and rng.random() < 0.7:  # the tabu search's strength
             focus, (tightened, *rest) = MAKESPAN, [value for value in (focus, tightened, *rest) if value != MAKESPAN]

@@ -11,7 +11,7 @@ import numpy as np
 from paretoshop.jit.arrays import Floats
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.features import Feature
-from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
 from paretoshop.model.tables import FAR, MAKESPAN, Tables
 from paretoshop.pareto.archive import SIZE, Archive, Newcomers, genes_of, new_archive, points_of
 from paretoshop.schedule.decoder import decode
@@ -25,8 +25,8 @@ MEMORY, TOLERANCE = 0.8, 0.005
 class WorkingTime:
     def __init__(self, space: Workspace) -> None:
         self.space, self.tables, self._agreement = space, space.tables, 1.0
-        self.is_shop_itself = Feature.DOWNTIME not in space.model.features
-        self.breaks = Calendar([]) if self.is_shop_itself else _shared_breaks(space.model)
+        self.is_shop_itself = Feature.DOWNTIME not in space.shop.features
+        self.breaks = Calendar([]) if self.is_shop_itself else _shared_breaks(space.shop)
         if not self.is_shop_itself:
             self.tables = self._view()
             self._origin = self.tables.operations["job_gap"][self.tables.jobs["first"]].min()
@@ -67,7 +67,7 @@ class WorkingTime:
 
     @functools.cached_property
     def _archive(self) -> Archive:
-        return new_archive(self.space.model.size)
+        return new_archive(self.space.shop.size)
 
     def caps_of(self, cost_function: CostFunction) -> CostFunction:
         """With the cap on the makespan in working time."""
@@ -83,7 +83,7 @@ class WorkingTime:
     def _view(self) -> Tables:
         tables, clock = self.space.tables, self.breaks.working_clock
         operations, jobs, machines = tables.operations.copy(), tables.jobs.copy(), tables.machines.copy()
-        is_moment = operations["job_prev"] == self.space.model.size
+        is_moment = operations["job_prev"] == self.space.shop.size
         operations["job_gap"][is_moment] = clock(operations["job_gap"][is_moment])
         jobs["due"], jobs["flows_from"] = self._moments(jobs["due"]), self._moments(jobs["flows_from"])
         machines["free_at"], busy_until = clock(machines["free_at"]), int(clock(np.array([tables.busy_until]))[0])
@@ -98,8 +98,9 @@ def without_downtime(tables: Tables) -> Tables:
     return tables._replace(calendars=calendars, horizon=FAR - 1)
 
 
-def _shared_breaks(model: Model) -> Calendar:
-    """In steps of the grid. Only the machines that some operation can use have a say."""
-    used = np.unique(model.tables.options["machine"][: len(model.durations)]).tolist()
-    opens = [calendar.open_spans(0, FAR) for calendar in dict.fromkeys(model.calendars[machine] for machine in used)]
-    return Calendar(Calendar(np.vstack(opens)).open_spans(0, FAR) // model.grid)
+def _shared_breaks(shop: Shop) -> Calendar:
+    """Only the machines that some operation can use have a say."""
+    used = np.unique(shop.tables.options["machine"][: len(shop.durations)])
+    _, distinct = np.unique(shop.tables.calendars["first_window"][used], return_index=True)
+    opens = [shop.calendar_of(machine).open_spans(0, FAR) for machine in used[distinct].tolist()]
+    return Calendar(Calendar(np.vstack(opens)).open_spans(0, FAR))

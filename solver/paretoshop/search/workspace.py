@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretoshop.analysis.bounds import Bounds
 from paretoshop.jit.arrays import Floats, table
-from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
 from paretoshop.pareto.archive import (
     ADMITTED,
     SIZE,
@@ -33,14 +32,15 @@ MOST_WORK_PER_EVALUATION = 2000  # in the long run, though a schedule that is bu
 
 class Workspace:
     def __init__(
-        self, model: Model, selector: Selector, bounds: Bounds, budget: Budget, rng: np.random.Generator
+        self, shop: Shop, selector: Selector, bounds: Floats, budget: Budget, rng: np.random.Generator
     ) -> None:
-        self.model, self.tables, self.selector, self.bounds, self.budget = model, model.tables, selector, bounds, budget
+        self.shop, self.tables, self.selector, self.bounds, self.budget = shop, shop.tables, selector, bounds, budget
         self.rng, self.generator = rng, new_generator(rng)
-        self.archive = new_archive(model.size)
-        self.graph = new_graph(model.tables)
+        self.archive = new_archive(shop.size)
+        self.graph = new_graph(shop.tables)
         self.work = 0  # in units of a few nanoseconds: a measure of time that is the same on every run
         self._paced_from = 0, 0.0
+        self._whole: Workspace | None = None
 
     @property
     def points(self) -> Floats:
@@ -58,14 +58,20 @@ class Workspace:
         return min(whole, MOST_WORK_PER_EVALUATION * (self.budget.max_evaluations or math.inf))
 
     def start_pacing(self) -> None:
-        """Leaves what came before, such as building the model, out of the pace."""
+        """Leaves what came before, such as building the shop, out of the pace."""
         self._paced_from = self.work, self.budget.share_spent
 
     def sibling(self) -> "Workspace":
         """Another workspace on the same budget, with its own random generator and a copy of the archive."""
-        sibling = Workspace(self.model, self.selector, self.bounds, self.budget, self.rng.spawn(1)[0])
+        sibling = Workspace(self.shop, self.selector, self.bounds, self.budget, self.rng.spawn(1)[0])
         sibling.take_from(self.archive)
         return sibling
+
+    def for_part(self, shop: Shop) -> "Workspace":
+        """A workspace for a part of the shop, whose work counts as this one's."""
+        part = Workspace(shop, self.selector, np.zeros(len(self.bounds)), self.budget, self.rng)
+        part._whole = self
+        return part
 
     def forget(self) -> None:
         self.archive.counters[SIZE] = 0
@@ -77,6 +83,8 @@ class Workspace:
         """Books what a kernel did, and makes room in the archive if it filled up."""
         self.budget.evaluations += evaluations
         self.work += work
+        if self._whole:
+            self._whole.count(0, work)
         if len(self.points) == len(self.archive.slots):
             keep_only(self.archive, self.selector.select(self.points, len(self.points) * 3 // 4))
 
@@ -86,7 +94,7 @@ class Workspace:
 
     def offer(self, graph: Graph) -> None:
         submit(self.tables, self.archive, graph)
-        self.count(min(1, self.budget.evaluations_left), 10_000 + 20 * self.model.size)
+        self.count(min(1, self.budget.evaluations_left), 10_000 + 20 * self.shop.size)
 
     def take_from(self, other: Archive) -> None:
         offered = 0
@@ -95,6 +103,6 @@ class Workspace:
             self.count(0, 0)
 
     def genes_in(self, graph: Graph) -> Genes:
-        genes = table(Gene, self.model.size)
+        genes = table(Gene, self.shop.size)
         encode(graph, genes)
         return genes

@@ -7,6 +7,7 @@ import numpy as np
 from paretoshop.analysis.waits import Wait
 from paretoshop.jit.arrays import Ints, Table
 from paretoshop.model.model import Model
+from paretoshop.model.resources import Timed, bookings_for
 from paretoshop.model.tables import BookingRow
 from paretoshop.schedule.graph import Graph
 from paretoshop_schemas import InputError, ScheduledOperation
@@ -18,9 +19,11 @@ from paretoshop_schemas.timeline import MOST_TICKS, Timeline
 def bookings_of(model: Model, graph: Graph) -> tuple[Table[BookingRow], list[list[str]]]:
     """What the operations hold, and the ids of each one's resources."""
     nodes, timings = graph.nodes[: model.size], graph.timings[: model.size]
-    bookings = model.holds.bookings(
-        np.arange(model.size), nodes["option"], timings["picked"], timings["start"], nodes["end"]
+    tables = model.tables
+    timed = Timed(
+        np.arange(model.size), tables.options[nodes["option"]], timings["picked"], timings["start"], nodes["end"]
     )
+    bookings = bookings_for(tables.holds, tables.choices, timed)
     held: list[list[str]]
     held, names = [[] for _ in range(model.size)], [resource.id for resource in model.numbering.resources]
     for operation, resource in zip(bookings["operation"].tolist(), bookings["resource"].tolist(), strict=True):

@@ -21,9 +21,10 @@ from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.cores import Cores
+from paretoshop.search.evolution.population import Populations
 from paretoshop.search.feasibility import FeasibilitySearch
-from paretoshop.search.hybrid.engine import hybrid
-from paretoshop.search.hybrid.population import Populations
+from paretoshop.search.hybrid import hybrid
+from paretoshop.search.parts.engine import Incumbent
 from paretoshop.search.threads import Search, search_in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
@@ -98,11 +99,11 @@ def run(
 
 class _Run:
     def __init__(self, request: Request, model: Model, seed: int, controls: Controls, started: float) -> None:
-        self.request, self.seed, self.controls = request, seed, controls
+        self.request, self.model, self.seed, self.controls = request, model, seed, controls
         self.budget = Budget(started, request.budget_seconds, request.max_evaluations)
         selector, bounds = Selector(model, request.preference), lower_bounds(model)
         self.space = Workspace(model, selector, bounds, self.budget, np.random.default_rng(seed % 2**64))
-        self.writer = Writer(request, model, selector, bounds.values)
+        self.writer = Writer(request, model, selector, bounds)
         # Threads race each other, so a solve that must repeat takes one.
         self._cores = Cores(1) if request.max_evaluations else controls.cores or Cores(controls.threads)
         self._reported_at = -SECONDS_BETWEEN_REPORTS
@@ -127,8 +128,8 @@ class _Run:
         if self.request.algorithm == "tplpso":
             self._fly_swarm()
         else:
-            populations = Populations()
-            self._search(lambda space, thread: hybrid(space, populations, thread), populations.note_threads)
+            populations, incumbent = Populations(), Incumbent(self.model.size)
+            self._search(lambda space, thread: hybrid(space, populations, incumbent, thread), populations.note_threads)
         return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
 
     def _start(self) -> None:
@@ -140,20 +141,20 @@ class _Run:
             if not len(space.points):
                 if self.budget.stopped_by == "interrupted":
                     raise StoppedError
-                raise no_schedule(space.model, search.closest, self.budget.stopped_by == "converged")
+                raise no_schedule(self.model, search.closest, self.budget.stopped_by == "converged")
 
     def _raise_bounds(self) -> None:
         space, cap = self.space, self.request.max_evaluations
         work = BOUND_WORK_PER_EVALUATION * cap if cap else int(BOUND_WORK_PER_SECOND * self.request.budget_seconds)
         if not self._is_over():
-            self._drive(raise_bounds(space.model, space.bounds, space.points.min(axis=0), work))
+            self._drive(raise_bounds(self.model, space.bounds, space.points.min(axis=0), work))
 
     def _fly_swarm(self) -> None:
         """The swarm keeps its own archive, as published. It is given ours only to keep a baseline or hard limits."""
         space, fallback = self.space, self.space.sibling()
         if self._is_over():
             return
-        if space.selector.baseline is None and not space.model.features & (Feature.PINS | Feature.MAX_WAITS):
+        if space.selector.baseline is None and not self.model.features & (Feature.PINS | Feature.MAX_WAITS):
             space.forget()
         self._search(lambda own, _: tplpso(own, self.controls.swarm))
         if not len(space.points):
@@ -178,8 +179,8 @@ class _Run:
         budget.reserve += max(0, self._longest_step - WRITING_GRACE_SECONDS)  # A step cannot be cut short.
         if space.admitted != self._admitted:
             self._admitted, self._gained_at = space.admitted, budget.evaluations
-        points, objectives = space.points, space.model.objectives
-        if len(points) == 1 and (points[0, objectives] <= space.bounds.values[objectives]).all():
+        points, objectives = space.points, self.model.objectives
+        if len(points) == 1 and (points[0, objectives] <= space.bounds[objectives]).all():
             budget.stop("converged")
         patience = self._patience if self._has_schedule else max(self._patience, FEWEST_TRIES_BEFORE_REFUSAL)
         if budget.evaluations > 10 * self._gained_at + patience or not len(space.tables.movable):

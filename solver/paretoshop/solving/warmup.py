@@ -18,9 +18,11 @@ from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.construct.rule_fitting import RuleFitter
+from paretoshop.search.dispatching.rules import Rules
 from paretoshop.search.goals import GoalPicker
-from paretoshop.search.justification.engine import Justifier
-from paretoshop.search.sequencing.policy import resequence
+from paretoshop.search.parts.engine import Incumbent, PartSearch
+from paretoshop.search.reinsertion.engine import Reinserter
+from paretoshop.search.sequencing.policy import Resequencing
 from paretoshop.search.sweep.engine import Sweeper
 from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
@@ -53,37 +55,38 @@ def warm_up_for(algorithm: str, on_compile: Callable[[], None] | None = None) ->
     load_once([_call_default_kernels, *[_call_swarm_kernels] * (algorithm == "tplpso")], on_compile)
 
 
-def _tiny_shop() -> tuple[Request, Workspace, Genes]:
+def _tiny_shop() -> tuple[Request, Model, Workspace, Genes]:
     route = [Operation(name, [Option("m", 1)]) for name in "op"]
     instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job(name, route) for name in "jk"])
     baseline = Baseline([BaselineOperation("j", "o", "m", 0)])
     request = Request(request_id="warm-up", instance=instance, baseline=baseline)
     model, budget = Model(request, ["total_flow_time", "total_setup"]), Budget(0, 1, 10**6)
     space = Workspace(model, Selector(model, None), lower_bounds(model), budget, np.random.default_rng(0))
-    return request, space, first_schedule(space)
+    return request, model, space, first_schedule(space)
 
 
 def _call_default_kernels() -> None:
-    request, space, genes = _tiny_shop()
-    model, goal_picker, clock = space.model, GoalPicker(space), WorkingTime(space)
+    request, model, space, genes = _tiny_shop()
+    goal_picker, clock = GoalPicker(space), WorkingTime(space)
     repair_baseline(space)
-    Writer(request, model, space.selector, space.bounds.values).schedule(genes)
+    Writer(request, model, space.selector, space.bounds).schedule(genes)
     space.sibling().genes_in(space.graph)
     goal = goal_picker.preferred()
     for steps in (
-        raise_bounds(model, space.bounds, space.bounds.values + np.inf, 10**6),
-        RuleFitter(space).run(goal_picker, goal),
+        raise_bounds(model, space.bounds, space.bounds + np.inf, 10**6),
+        RuleFitter(space, Rules(model)).run(goal),
         itertools.islice(BeamSearch(clock, goal_picker, goal).run(), ROUNDS + 1),
         TabuSearch(clock).run(goal_picker.minimise(MAKESPAN), genes, 1.0, 1),
         Sweeper(clock).run(goal, genes, 1.0, 1),
-        Justifier(space).run(goal, np.zeros(len(genes)), model.first_options),
-        itertools.islice(resequence(space, goal_picker), 4),
+        itertools.islice(PartSearch(space, Rules(model), Incumbent(model.size), model.size).run(goal), 2),
+        itertools.islice(Resequencing(space).run(goal), 4),
+        itertools.islice(Reinserter(space).run(goal), 1),
         Annealer(space).run(goal, genes, 1.0, 100, 1.0),
     ):
         list(steps)
 
 
 def _call_swarm_kernels() -> None:
-    steps = tplpso(_tiny_shop()[1], SwarmSettings(particles=2))
+    steps = tplpso(_tiny_shop()[2], SwarmSettings(particles=2))
     for _ in range(3):
         next(steps)

@@ -14,7 +14,7 @@ from tests.solver.workspaces import workspace
 
 def raw_bound(request, objective):
     space = workspace(request, [objective])
-    return (space.bounds.values * space.model.units)[OBJECTIVES.index(objective)]
+    return (space.bounds * space.shop.units)[OBJECTIVES.index(objective)]
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

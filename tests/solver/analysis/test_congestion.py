@@ -36,9 +36,9 @@ def model_of(request, objective="total_tardiness", situation=None):
 def raised(model, work=AMPLE):
     """The bound before and after, as computed. A result clamps it to its best schedule."""
     bounds, objective = lower_bounds(model), model.objectives[0]
-    alone = bounds.values[objective]
+    alone = bounds[objective]
     list(congestion.raise_bounds(model, bounds, UNREACHED, work))
-    return alone * model.units[objective], bounds.values[objective] * model.units[objective]
+    return alone * model.units[objective], bounds[objective] * model.units[objective]
 
 
 def on_a_coarse_grid(model, seed):
@@ -133,9 +133,9 @@ def test_it_does_nothing_without_the_work_the_objective_or_a_gap():
 
     def slices(name, work, has_gap=True):
         bounds = lower_bounds(model := Model(request, [name]))
-        alone = bounds.values.copy()
+        alone = bounds.copy()
         count = len(list(congestion.raise_bounds(model, bounds, UNREACHED if has_gap else alone, work)))
-        assert (bounds.values[tardiness] > alone[tardiness]) == (count > 0)
+        assert (bounds[tardiness] > alone[tardiness]) == (count > 0)
         return count
 
     assert AMPLE / 500_000 < slices("total_tardiness", AMPLE) < AMPLE / 150_000

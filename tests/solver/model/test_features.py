@@ -22,15 +22,19 @@ def two_jobs(machine=None, **fields):
     ],
 )
 def test_a_model_lists_the_features_that_it_uses(request_, features):
-    assert workspace(request_).model.features == features
+    assert workspace(request_).shop.features == features
 
 
-def test_both_general_engines_handle_every_feature():
-    assert Annealer.HANDLES == swarm.HANDLES == ~Feature(0)
-
-
-@pytest.mark.parametrize(("algorithm", "engine"), [("hybrid", Annealer), ("tplpso", swarm)])
-def test_an_engine_refuses_a_feature_that_it_does_not_name(algorithm, engine, monkeypatch):
-    monkeypatch.setattr(engine, "HANDLES", ~Feature.DOWNTIME)
+def test_the_swarm_handles_every_feature_and_refuses_one_that_it_does_not_name(monkeypatch):
+    assert ~Feature(0) == swarm.HANDLES
+    monkeypatch.setattr(swarm, "HANDLES", ~Feature.DOWNTIME)
     with pytest.raises(UnhandledFeatureError, match="DOWNTIME"):
-        solved(two_jobs({"unavailable": windows((4, 5))}), algorithm=algorithm)
+        solved(two_jobs({"unavailable": windows((4, 5))}), algorithm="tplpso")
+
+
+def test_the_general_search_takes_over_a_feature_that_annealing_does_not_name(monkeypatch):
+    request = two_jobs({"unavailable": windows((1, 5))})
+    monkeypatch.setattr(Annealer, "HANDLES", ~Feature.DOWNTIME)
+    with pytest.raises(UnhandledFeatureError, match="DOWNTIME"):
+        Annealer(workspace(request))
+    assert solved(request, max_evaluations=2000)["chosen"]["objectives"]["makespan"] == 6

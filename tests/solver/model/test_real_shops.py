@@ -93,7 +93,7 @@ def test_epoch_milliseconds_give_the_same_schedule_as_small_times():
         steps = [[step("a", {"m": 7001 + n, "n": 9000}), step("b", {"n": 500 * n})] for n in range(6)]
         return shop(*(job(f"j{n}", *steps[n], release=origin + n, due=origin + 20_000) for n in range(6)))
 
-    small, huge = (front(solved(request(origin)))[0] for origin in (0, 1_790_000_000_000))
+    small, huge = (front(solved(request(origin), max_evaluations=300_000))[0] for origin in (0, 1_790_000_000_000))
     assert huge == (small[0], small[1] + 1_790_000_000_000, *small[2:])
 
 

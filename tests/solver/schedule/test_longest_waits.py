@@ -46,7 +46,7 @@ def without_shortcut(tables):
 
 
 def random_genes(space):
-    model, rng = space.model, space.rng
+    model, rng = space.shop, space.rng
     keys = model.in_blocks(rng.random(model.size))
     if rng.random() < 0.3:  # so that some blocks straddle others
         keys = model.in_precedence_order(keys + (rng.random(model.size) < 0.1) * rng.random(model.size))
@@ -71,7 +71,7 @@ def test_a_plain_block_is_decoded_without_going_back():
     routes = ([step(m, {m: int(rng.integers(1, 99))}, max_wait_after=3) for m in "abcdef"] for _ in range(9))
     jobs = [job(f"j{number}", *route, step("g", {"g": 50})) for number, route in enumerate(routes)]
     space = workspace(having(shop(*jobs)))
-    genes = genes_by(np.arange(space.model.size), space.model.first_options)
+    genes = genes_by(np.arange(space.shop.size), space.shop.first_options)
     quick, slow = decoded(space.tables, genes), decoded(without_shortcut(space.tables), genes)
     assert quick.timings["pushes"].sum() == 0 < slow.timings["pushes"].sum()
     assert quick.timings["pushed_to"].tolist() == slow.timings["pushed_to"].tolist()

@@ -2,11 +2,11 @@ import random
 
 import pytest
 
-from paretoshop.schedule.decoder import UNASSIGNED, decode
+from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import new_graph
 from paretoshop.search.construct.initial import first_schedule
+from paretoshop.search.dispatching.justification import Justifier, mirror_image
 from paretoshop.search.goals import GoalPicker
-from paretoshop.search.justification.engine import Justifier, mirror_image
 from tests.solver.oracle import optimum
 from tests.solver.random_plants import random_plant, steps_of
 from tests.solver.search.test_kernels import assert_consistent
@@ -23,8 +23,8 @@ def test_any_wishes_give_a_schedule_that_decoding_confirms(seed):
         operation.pop("max_wait_after", None)
     space = workspace(request, [["makespan"], ["total_tardiness"]][seed % 2], seed)
     first_schedule(space)
-    goal = GoalPicker(space).minimise(space.model.objectives[0])
-    list(Justifier(space).run(goal, space.rng.uniform(0, 50, space.model.size), UNASSIGNED))
+    goal = GoalPicker(space).minimise(space.shop.objectives[0])
+    list(Justifier(space).run(goal, space.rng.uniform(0, 50, space.shop.size)))
     assert_consistent(space, space.graph)
 
 
@@ -34,7 +34,7 @@ def test_an_order_takes_as_long_backward_as_forward(seed):
     for one in request["instance"]["jobs"]:
         one.pop("release", None)
     space = workspace(request, ["makespan"])
-    genes, mirror = first_schedule(space), mirror_image(space.model)
+    genes, mirror = first_schedule(space), mirror_image(space.shop)
     backward = new_graph(mirror)
     decode(mirror, backward, genes[::-1].copy(), 0.0)
     assert backward.nodes["end"].max() == space.graph.nodes["end"].max()

@@ -6,7 +6,7 @@ from benchmarks.shops import dated_shop, pinned, real_shop
 from paretoshop.model.tables import OVERRUN, TOTAL_SETUP
 from paretoshop.schedule.decoder import decode, genes_by
 from paretoshop.schedule.graph import new_graph
-from paretoshop.search.construct.views import held_between_pins, queued, with_queued_pins
+from paretoshop.search.annealing.pins import held_between_pins, queued, with_queued_pins
 from tests.solver.tiny import job, pin, setups, shop, step
 from tests.solver.workspaces import workspace
 
@@ -41,7 +41,7 @@ def test_work_behind_a_queued_pin_stays_there_in_the_real_shop():
 
 def test_work_that_flowed_past_a_pin_is_queued_behind_it():
     space = around_a_pin(3)
-    genes = queued(space.model, timed(space.tables, genes_by(np.arange(3))))
+    genes = queued(space.shop, timed(space.tables, genes_by(np.arange(3))))
     assert genes["operation"].tolist() == [0, 2, 1]
 
 

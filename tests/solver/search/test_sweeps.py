@@ -39,7 +39,7 @@ def prepared(seed):
     cost_function["weight"][VALUES] = space.rng.integers(0, 3, len(VALUES))
     cost_function["weight"][TOTAL_TARDINESS] += 1
     decode(space.tables, space.graph, first_schedule(space), 0.0)
-    return space, cost_function["weight"], new_sweep(space.model, space.tables, cost_function)
+    return space, cost_function["weight"], new_sweep(space.shop, space.tables, cost_function)
 
 
 def sweep_once(space, sweep, temperature):

@@ -15,13 +15,7 @@ from paretoshop.model.tables import (
 )
 from paretoshop.schedule.graph import Graph
 from paretoshop.search.annealing.trial import Trial
-from paretoshop.search.cost import CostFunction, excess, slope
-
-
-@inline
-def job_excess(cost_function: CostFunction, job: JobRow, end: int) -> float:
-    """Every job above the cap on a maximum counts, so that easing one of several shows as a gain."""
-    return excess(cost_function[MAKESPAN], end) + excess(cost_function[MAX_TARDINESS], max(0.0, end - job.due))
+from paretoshop.search.cost import CostFunction, job_excess, slope
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Simulated annealing on any cost function, with exact times under every constraint of the shop.
+"""Simulated annealing on any cost function, for shops in which a change reaches only as far as arcs and queues do.
 
 A node's criticality is the cost of its ending one step later, which late jobs hand down their critical paths. It picks
 the operations worth moving, and it rejects a move that cannot pay early, before most nodes are timed.
@@ -14,7 +14,6 @@ from paretoshop.model.tables import (
     LATE_JOBS,
     MAKESPAN,
     MAX_TARDINESS,
-    MAX_WORKLOAD,
     OVERRUN,
     TOTAL_FLOW_TIME,
     TOTAL_SETUP,
@@ -23,33 +22,20 @@ from paretoshop.model.tables import (
     Tables,
 )
 from paretoshop.pareto.archive import Archive, is_full, offer
-from paretoshop.schedule.decoder import load, measure
-from paretoshop.schedule.graph import Graph, copy_schedule, store
+from paretoshop.schedule.decoder import measure
+from paretoshop.schedule.graph import Graph
 from paretoshop.schedule.timing import retime
-from paretoshop.search.annealing.criticality import job_cost, job_excess, job_slope, update_criticality
+from paretoshop.search.annealing.criticality import job_cost, job_slope, update_criticality
 from paretoshop.search.annealing.moves import propose
 from paretoshop.search.annealing.trial import Trial, begin, mark_successors, undo
-from paretoshop.search.cost import CostFunction, change, excess
+from paretoshop.search.cost import CostFunction, change, job_excess, load_cost
 from paretoshop.search.generator import Generator, uniform
-
-DECODING_WORK = 25  # for each operation
 
 
 class Settings(NamedTuple):
     temperature: float
     shares: Floats  # cumulative, by kind of move
     rejects_early: bool
-    decodes: bool  # whether each move is timed by decoding the whole schedule
-
-
-@inline
-def _load_cost(graph: Graph, cost_function: CostFunction) -> float:
-    """Every machine above the cap counts, so that easing one of several shows as a gain."""
-    heaviest, cost = 0, 0.0
-    for machine in range(len(graph.loads)):
-        heaviest = max(heaviest, graph.loads[machine])
-        cost += excess(cost_function[MAX_WORKLOAD], graph.loads[machine])
-    return cost + cost_function[MAX_WORKLOAD].weight * heaviest
 
 
 @inline
@@ -123,24 +109,10 @@ def _propagate(
     return True, overshoot
 
 
-@inline
-def _decode_anew(tables: Tables, graph: Graph, saved: Graph, trial: Trial, cost_function: CostFunction) -> float:
-    """In place of `_propagate`, where a change may reach operations that no arc leads to."""
-    store(graph, trial.genes)
-    load(tables, graph, trial.genes, 0.0)
-    overshoot = 0.0
-    for number in range(len(tables.jobs)):
-        job = tables.jobs[number]
-        overshoot += job_excess(cost_function, job, graph.nodes[job.last].end)
-        overshoot -= job_excess(cost_function, job, saved.nodes[job.last].end)
-    return overshoot
-
-
 @kernel
 def anneal(
     tables: Tables,
     graph: Graph,
-    saved: Graph,
     trial: Trial,
     cost_function: CostFunction,
     archive: Archive,
@@ -151,9 +123,7 @@ def anneal(
 ) -> tuple[int, int]:
     """Tries up to `steps` moves or `work` work at one temperature, and returns how much it did of each."""
     update_criticality(tables, graph, trial, cost_function)
-    load_cost, size, done = _load_cost(graph, cost_function), len(graph.order), 0
-    if settings.decodes:
-        copy_schedule(graph, saved)
+    cost_of_loads, size, done = load_cost(graph, cost_function), len(graph.order), 0
     for taken in range(steps):
         if done >= work or is_full(archive):
             return taken, done
@@ -161,16 +131,11 @@ def anneal(
         accepted = propose(tables, graph, trial, generator, settings.shares)
         done += 20 + 25 * trial.counts[0].edits + len(graph.loads) // 4
         if accepted:
-            new_load_cost = _load_cost(graph, cost_function)
-            allowance = -settings.temperature * math.log(uniform(generator)) - (new_load_cost - load_cost)
-            if settings.decodes:
-                overshoot, done = _decode_anew(tables, graph, saved, trial, cost_function), done + DECODING_WORK * size
-            else:
-                trusted = settings.rejects_early and (trial.old_values[OVERRUN] == 0 or not len(tables.pins))
-                accepted, overshoot = _propagate(
-                    tables, graph, trial, cost_function, allowance if trusted else math.inf
-                )
-                done += 5 * trial.counts[0].visited
+            new_cost_of_loads = load_cost(graph, cost_function)
+            allowance = -settings.temperature * math.log(uniform(generator)) - (new_cost_of_loads - cost_of_loads)
+            trusted = settings.rejects_early and (trial.old_values[OVERRUN] == 0 or not len(tables.pins))
+            accepted, overshoot = _propagate(tables, graph, trial, cost_function, allowance if trusted else math.inf)
+            done += 5 * trial.counts[0].visited
             if accepted:
                 measure(tables, graph)
                 ends = _change_of_ends(graph, trial, cost_function)
@@ -178,11 +143,9 @@ def anneal(
                 offer(tables, archive, graph)
                 done += len(tables.jobs) + size // 4
             if accepted:
-                load_cost = new_load_cost
+                cost_of_loads = new_cost_of_loads
                 update_criticality(tables, graph, trial, cost_function)
                 done += 2 * size
-        if settings.decodes:
-            copy_schedule(graph if accepted else saved, saved if accepted else graph)
-        elif not accepted:
+        if not accepted:
             undo(tables, graph, trial)
     return steps, done

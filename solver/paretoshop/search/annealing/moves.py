@@ -8,13 +8,12 @@ from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import NEVER, Tables
 from paretoshop.schedule.graph import Graph, option_on
 from paretoshop.schedule.timing import place, ready_at
-from paretoshop.search.annealing.order_moves import move_block, overtake, repick
 from paretoshop.search.annealing.pin_moves import culprit_for, eject, mind_pins
 from paretoshop.search.annealing.places import any_option, machine_of, place_at, put, some_time
 from paretoshop.search.annealing.trial import MOST_EDITS, Trial, edit
 from paretoshop.search.generator import Generator, below, uniform
 
-SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, OVERTAKE, REPICK, MOVE_BLOCK, EJECT = range(11)
+SHIFT, REASSIGN, EXCHANGE, REFIT_JOB, JOIN_BATCH, BASELINE, PIN, EJECT = range(8)
 CULPRIT_SHARE = 0.65  # of the moves while a pin is broken, aimed at what holds it up
 CRITICAL_SHARE = 0.85  # of the other moves, aimed at a critical operation
 BATCH_REACH = 10
@@ -162,7 +161,6 @@ def _follow_baseline(tables: Tables, graph: Graph, trial: Trial, generator: Gene
             middle = start + signed(tables.tolerance * uniform(generator)) * below(generator, 2)
             if not put(tables, graph, trial, step, row.baseline_option, middle, start):
                 return False
-            graph.timings[step].picks = row.given_picks * below(generator, 2) if len(tables.holds) else 0
     return bool(trial.counts[0].edits > 0)
 
 
@@ -198,10 +196,4 @@ def propose(tables: Tables, graph: Graph, trial: Trial, generator: Generator, sh
         return _join_batch(tables, graph, trial, generator, operation)
     if kind == BASELINE:
         return _follow_baseline(tables, graph, trial, generator, operation)
-    if kind == PIN:
-        return mind_pins(tables, graph, trial, generator, operation)
-    if kind == OVERTAKE:
-        return overtake(tables, graph, generator, operation)
-    if kind == REPICK:
-        return repick(tables, graph, generator, operation)
-    return move_block(tables, graph, generator, operation)
+    return mind_pins(tables, graph, trial, generator, operation)

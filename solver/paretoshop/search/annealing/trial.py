@@ -8,7 +8,7 @@ from paretoshop.jit.arrays import Floats, Index, Indices, Table, signed, table
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.tables import VALUES, Tables
-from paretoshop.schedule.graph import Gene, Genes, Graph, Timing, relocate
+from paretoshop.schedule.graph import Graph, Timing, relocate
 
 MOST_EDITS = 64
 
@@ -48,7 +48,6 @@ class Trial(NamedTuple):
     visited: Indices
     old_timings: Table[Timing]  # beside `visited`
     old_values: Floats
-    genes: Genes  # scratch
     probes: Table[Probe]
     critical: Indices  # the movable operations that are critical, or off their baseline
     broken: Indices  # the operations with an overrun
@@ -63,7 +62,6 @@ def new_trial(graph: Graph) -> Trial:
         np.zeros(size, np.uint32),
         table(Timing, size),
         np.zeros(VALUES),
-        table(Gene, size),
         table(Probe, len(graph.nodes)),
         np.zeros(size, np.uint32),
         np.zeros(size, np.uint32),
@@ -120,7 +118,7 @@ def edit(tables: Tables, graph: Graph, trial: Trial, operation: int, option: int
     _seed(graph, trial, operation)
     _seed(graph, trial, node.machine_prev)
     _seed(graph, trial, node.machine_next)
-    timing.not_before, timing.picks = not_before, timing.picks * (option == node.option)
+    timing.not_before = not_before
     acyclic = relocate(tables, graph, operation, option, after if tables.options[option].queues else len(graph.order))
     _seed(graph, trial, node.machine_next)
     return acyclic

@@ -13,7 +13,7 @@ import numpy as np
 from paretoshop.jit.arrays import Floats, Ints, Table, signed, table, unsigned
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, kernel
-from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
 from paretoshop.model.tables import Tables
 
 BUCKETS = 64
@@ -28,7 +28,7 @@ class Choice:
     option: int
 
 
-class Stake:
+class EndCost:
     """What a step of a job's end costs."""
 
     always: float
@@ -37,7 +37,7 @@ class Stake:
 
 @bundle
 class Outlook(NamedTuple):
-    stakes: Table[Stake]
+    end_costs: Table[EndCost]
     moments: Floats  # when each bucket begins, on the shop's own clock
     releases: Floats
     bills: Floats  # by machine and bucket: the price of all its time until then
@@ -47,24 +47,24 @@ class Outlook(NamedTuple):
     per_step: float  # buckets
 
 
-class Market:
+class MachinePrices:
     """Finds the prices. The buckets begin at `edges`, and `capacities` says for what share of them machines work."""
 
     def __init__(
-        self, model: Model, stakes: Table[Stake], edges: Ints, per_step: float, releases: Floats, capacities: Floats
+        self, shop: Shop, end_costs: Table[EndCost], edges: Ints, per_step: float, releases: Floats, capacities: Floats
     ) -> None:
-        self._tables, self._capacities, machines = model.tables, capacities, len(capacities)
+        self._tables, self._capacities, machines = shop.tables, capacities, len(capacities)
         self.outlook = Outlook(
-            stakes,
+            end_costs,
             np.append(edges, 2 * edges[-1] - edges[-2]).astype(np.float64)[None],
             releases,
             np.zeros((machines, BUCKETS + 2)),
-            np.zeros((model.size, BUCKETS + 2)),
-            table(Choice, model.size * (BUCKETS + 1)),
+            np.zeros((shop.size, BUCKETS + 2)),
+            table(Choice, shop.size * (BUCKETS + 1)),
             np.zeros((machines, BUCKETS)),
             per_step,
         )
-        self._unit = float((stakes["always"] + stakes["when_late"]).sum()) / machines / per_step
+        self._unit = float((end_costs["always"] + end_costs["when_late"]).sum()) / machines / per_step
         nearness = np.maximum(0, SMOOTHING - np.abs(np.subtract.outer(np.arange(BUCKETS), np.arange(BUCKETS))))
         self._blur = nearness / nearness.sum(axis=0)
 
@@ -91,8 +91,8 @@ def value_at(values: Floats, row: int, time: float) -> float:
 
 @inline
 def end_cost(tables: Tables, outlook: Outlook, job: int, end: float) -> float:
-    row, stake = tables.jobs[job], outlook.stakes[job]
-    return stake.always * (end - row.release) + stake.when_late * max(0.0, end - row.due)
+    row, per_step = tables.jobs[job], outlook.end_costs[job]
+    return per_step.always * (end - row.release) + per_step.when_late * max(0.0, end - row.due)
 
 
 @inline

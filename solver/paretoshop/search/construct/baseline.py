@@ -5,19 +5,34 @@ import numpy as np
 from paretoshop.analysis.alone import earliest_times
 from paretoshop.jit.arrays import Flags, Ints, signed
 from paretoshop.jit.decorators import kernel
-from paretoshop.model.model import Model
 from paretoshop.model.precedence import has_marked_fork, longest_paths_forward
+from paretoshop.model.shop import Shop
 from paretoshop.model.tables import NO_BASELINE, OVERRUN, Tables
-from paretoshop.schedule.decoder import UNASSIGNED, append_gene, clear, genes_by, try_append
+from paretoshop.schedule.appending import try_append
+from paretoshop.schedule.decoder import UNASSIGNED, append_gene, clear, genes_by
 from paretoshop.schedule.graph import Genes, Graph, new_graph
+from paretoshop.schedule.timetable import Timetable
 from paretoshop.search.workspace import Workspace
+
+
+def has_baseline(shop: Shop) -> bool:
+    return bool((shop.tables.operations["baseline_option"] != NO_BASELINE).any())
+
+
+def planned_timetable(shop: Shop, other: Timetable) -> Timetable:
+    """The baseline as it was given, though it may not hold now. What it lacks comes from the other schedule."""
+    rows, placements = shop.tables.operations[:-1], other.placements.copy()
+    is_planned = (rows["baseline_option"] >= 0) & ~shop.is_pinned
+    for name, column in (("option", "baseline_option"), ("start", "baseline_start"), ("picks", "given_picks")):
+        placements[name][is_planned] = rows[column][is_planned]
+    return Timetable(placements, other.values)
 
 
 def repair_baseline(space: Workspace) -> Genes | None:
     """Offers the baseline as it is, and with no waiting. Returns the first."""
-    if (space.tables.operations["baseline_option"] == NO_BASELINE).all():
+    if not has_baseline(space.shop):
         return None
-    planned = baseline_genes(space.model)
+    planned = baseline_genes(space.shop)
     versions = []
     for waits in (True, False):
         for squeezed in (True, False) if len(space.tables.pins) and space.tables.has_setups else (False,):
@@ -32,58 +47,58 @@ def repair_baseline(space: Workspace) -> Genes | None:
     return versions[0]
 
 
-def steady_graph(model: Model, until: int) -> tuple[Graph, Ints]:
-    """The operations that the baseline starts before the tick `until` and that can stay, and a graph that times them.
+def steady_graph(shop: Shop, until: int) -> tuple[Graph, Ints]:
+    """The operations that the baseline starts before `until` and that can stay, and a graph that times them.
 
     One stays if it slips by no more than the tolerance, keeps no pin waiting, and all its predecessors stay.
     """
-    operations, graph = model.tables.operations[:-1], new_graph(model.tables)
+    operations, graph = shop.tables.operations[:-1], new_graph(shop.tables)
     starts, is_free = operations["baseline_start"], ~operations["pinned"]
-    displaced = np.append(is_free & ((starts * model.grid >= until) | (starts > model.latest_starts)), False)
-    mark_displaced(model.tables, graph, baseline_genes(model), is_free, displaced)
-    return graph, np.flatnonzero(~with_whole_blocks(model, displaced[:-1]) & is_free)
+    displaced = np.append(is_free & ((starts >= until) | (starts > shop.latest_starts)), False)
+    mark_displaced(shop.tables, graph, baseline_genes(shop), is_free, displaced)
+    return graph, np.flatnonzero(~with_whole_blocks(shop, displaced[:-1]) & is_free)
 
 
-def baseline_genes(model: Model) -> Genes:
+def baseline_genes(shop: Shop) -> Genes:
     """Each operation waits for its planned start. One that has none comes as early as it could."""
-    operations = model.tables.operations[:-1]
+    operations = shop.tables.operations[:-1]
     usable = operations["baseline_option"] >= 0
     starts = np.where(operations["pinned"], operations["pin_start"], operations["baseline_start"])
     known = operations["pinned"] | (operations["baseline_option"] != NO_BASELINE)
-    keys = model.in_precedence_order(np.where(known, starts, earliest_times(model)[0]).astype(float))
+    keys = shop.in_precedence_order(np.where(known, starts, earliest_times(shop)[0]).astype(float))
     genes = genes_by(keys, np.where(usable, operations["baseline_option"], UNASSIGNED))
     genes["not_before"] = np.where(usable, np.maximum(0, starts), 0)[genes["operation"]]
     genes["picks"] = operations["given_picks"][genes["operation"]]
     return genes
 
 
-def may_wait(model: Model) -> Flags:
-    return np.asarray(~model.has_deadline & ~model.tables.operations["pinned"][:-1])
+def may_wait(shop: Shop) -> Flags:
+    return np.asarray(~shop.has_deadline & ~shop.tables.operations["pinned"][:-1])
 
 
-def with_whole_blocks(model: Model, displaced: Flags) -> Flags:
+def with_whole_blocks(shop: Shop, displaced: Flags) -> Flags:
     """With all that longest waits tie to a displaced operation, and all that follows."""
-    first = np.zeros(model.size, np.int64)
-    first[model.leaders[displaced]] = 1
+    first = np.zeros(shop.size, np.int64)
+    first[shop.leaders[displaced]] = 1
     return (
-        longest_paths_forward(model.arcs_between_blocks, 0, first)[model.leaders] > 0
-        if model.tables.most_pushes
+        longest_paths_forward(shop.arcs_between_blocks, 0, first)[shop.leaders] > 0
+        if shop.tables.most_pushes
         else displaced
     )
 
 
 def _displaced_last(space: Workspace, genes: Genes) -> list[Genes]:
     """What is new or has no room pushes later work back. This version, if it differs, puts that last instead."""
-    displaced = np.zeros(space.model.size + 1, np.bool_)
-    mark_displaced(space.tables, space.graph, genes, may_wait(space.model), displaced)
-    displaced[:-1] = with_whole_blocks(space.model, displaced[:-1])
+    displaced = np.zeros(space.shop.size + 1, np.bool_)
+    mark_displaced(space.tables, space.graph, genes, may_wait(space.shop), displaced)
+    displaced[:-1] = with_whole_blocks(space.shop, displaced[:-1])
     waits, version = displaced[genes["operation"]], genes.copy()
     version["option"][waits], version["not_before"][waits], version["picks"][waits] = UNASSIGNED, 0, 0
     if not waits.any():
         return []
     places = np.argsort(genes["operation"])
-    last = space.model.in_blocks(places.astype(float)) + len(genes)
-    keys = space.model.in_precedence_order(np.where(displaced[:-1], last, places))
+    last = space.shop.in_blocks(places.astype(float)) + len(genes)
+    keys = space.shop.in_precedence_order(np.where(displaced[:-1], last, places))
     return [version[places[np.argsort(keys, kind="stable")]]]
 
 

@@ -38,7 +38,7 @@ def can_price(space: Workspace, goal: Goal) -> bool:
     It cannot price late jobs, the greatest tardiness or moves from a baseline, nor the setups between blocks.
     """
     terms, unpriced = goal.cost_function, [LATE_JOBS, MAX_TARDINESS, DISRUPTION]
-    if Feature.MAX_WAITS in space.model.features and space.tables.has_setups:
+    if Feature.MAX_WAITS in space.shop.features and space.tables.has_setups:
         unpriced.append(TOTAL_SETUP)
     return (
         goal.focus in (MAKESPAN, TOTAL_TARDINESS, TOTAL_FLOW_TIME, TOTAL_SETUP)
@@ -53,9 +53,6 @@ class Sequencer:
     def __init__(self, space: Workspace, is_exact: bool) -> None:
         self.space, self.graph, self.relaxation = space, new_graph(space.tables), Relaxation(space)
         self.is_exact = is_exact
-
-    def suits(self, goal: Goal) -> bool:
-        return can_price(self.space, goal)
 
     def relax(self, goal: Goal, line: Line) -> Generator[None, None, Sequence]:
         """For a line of the schedule in the graph."""
@@ -79,13 +76,13 @@ class Sequencer:
 
     def _offer(self, genes: Genes, line: Line, order: Indices) -> None:
         space = self.space
-        space.evaluate(reordered(space.model, line, genes, order[1:-1] - 1), self.graph)
-        space.count(0, 30_000 + 60 * space.model.size)
+        space.evaluate(reordered(space.shop, line, genes, order[1:-1] - 1), self.graph)
+        space.count(0, 30_000 + 60 * space.shop.size)
 
     def _slopes(self, goal: Goal, values: Floats) -> Floats:
         terms = goal.cost_function
         slopes: Floats = terms["weight"] + terms["penalty"] * (values >= terms["cap"])
-        slopes[MAKESPAN] = max(slopes[MAKESPAN], TIE_BREAK * self.space.model.natural_weights[MAKESPAN])
+        slopes[MAKESPAN] = max(slopes[MAKESPAN], TIE_BREAK * self.space.shop.natural_weights[MAKESPAN])
         slopes[TOTAL_SETUP] *= self.space.tables.has_setups
         return slopes
 

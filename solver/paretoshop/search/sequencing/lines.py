@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from paretoshop.jit.arrays import Floats, Indices, Ints
-from paretoshop.model.model import Model
 from paretoshop.model.precedence import longest_paths_forward
+from paretoshop.model.shop import Shop
 from paretoshop.schedule.decoder import genes_by
 from paretoshop.schedule.graph import Genes, Graph
 
@@ -22,29 +22,29 @@ class Line(NamedTuple):
     ranks: Floats  # of all the schedule's operations, by start
 
 
-def queue_sizes(model: Model, graph: Graph) -> tuple[Ints, Floats]:
+def queue_sizes(shop: Shop, graph: Graph) -> tuple[Ints, Floats]:
     """For each machine, the operations in its queue, and the time that they take with their setups."""
-    nodes, count = graph.nodes[: model.size], len(model.tables.machines)
-    nodes = nodes[model.tables.options["queues"][nodes["option"]]]
-    machines = model.tables.options["machine"][nodes["option"]]
+    nodes, count = graph.nodes[: shop.size], len(shop.tables.machines)
+    nodes = nodes[shop.tables.options["queues"][nodes["option"]]]
+    machines = shop.tables.options["machine"][nodes["option"]]
     times = np.bincount(machines, nodes["duration"] + nodes["machine_gap"], count)
     return np.bincount(machines, minlength=count), times.astype(float)
 
 
-def queue_of(model: Model, graph: Graph, machine: int) -> Line:
+def queue_of(shop: Shop, graph: Graph, machine: int) -> Line:
     """Each operation in the machine's queue is an item."""
-    options = model.tables.options[graph.nodes["option"][: model.size]]
+    options = shop.tables.options[graph.nodes["option"][: shop.size]]
     operations = np.flatnonzero(options["queues"] & (options["machine"] == machine))
     return _line(graph, operations, operations, np.zeros(len(operations), np.int64))
 
 
-def blocks_of(model: Model, graph: Graph) -> Line:
+def blocks_of(shop: Shop, graph: Graph) -> Line:
     """Each block is an item, in which nothing waits longer than it must."""
-    arcs = model.arcs[model.leaders[model.arcs["source"]] == model.leaders[model.arcs["target"]]]
-    options = model.tables.options[graph.nodes["option"][arcs["source"]]]
+    arcs = shop.arcs[shop.leaders[shop.arcs["source"]] == shop.leaders[shop.arcs["target"]]]
+    options = shop.tables.options[graph.nodes["option"][arcs["source"]]]
     lengths = arcs["lag"] + np.where(arcs["overlaps"], options["transfer"], options["duration"])
-    offsets = longest_paths_forward(arcs, lengths, np.zeros(model.size, np.int64))
-    return _line(graph, np.arange(model.size), model.leaders, offsets)
+    offsets = longest_paths_forward(arcs, lengths, np.zeros(shop.size, np.int64))
+    return _line(graph, np.arange(shop.size), shop.leaders, offsets)
 
 
 def _line(graph: Graph, operations: Ints, leaders: Ints, offsets: Ints) -> Line:
@@ -56,15 +56,15 @@ def _line(graph: Graph, operations: Ints, leaders: Ints, offsets: Ints) -> Line:
     return Line(operations, items, options, offsets, operations[firsts], ranks)
 
 
-def reordered(model: Model, line: Line, genes: Genes, order: Indices) -> Genes:
+def reordered(shop: Shop, line: Line, genes: Genes, order: Indices) -> Genes:
     """The schedule's genes with the items in this order. The rest of a job moves as far as its nearest item."""
     shifts = np.empty(len(order))
     shifts[order] = line.ranks[line.leaders] - line.ranks[line.leaders[order]]
-    everything, jobs = np.arange(model.size), model.tables.operations["job"][:-1]
+    everything, jobs = np.arange(shop.size), shop.tables.operations["job"][:-1]
     later = np.minimum(np.searchsorted(line.operations, everything), len(line.operations) - 1)
     nearest = np.where(jobs[line.operations[later]] == jobs, later, np.maximum(0, later - 1))
     moves = np.where(jobs[line.operations[nearest]] == jobs, shifts[line.items[nearest]], 0)
     by_operation = np.argsort(genes["operation"])
-    moved: Genes = genes[by_operation[genes_by(model.in_blocks(line.ranks + moves))["operation"]]]
+    moved: Genes = genes[by_operation[genes_by(shop.in_blocks(line.ranks + moves))["operation"]]]
     moved["not_before"][moves[moved["operation"]] != 0] = 0
     return moved

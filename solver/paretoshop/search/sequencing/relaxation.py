@@ -5,8 +5,8 @@ from collections.abc import Generator
 import numpy as np
 
 from paretoshop.jit.arrays import Floats, Ints, Table, table
-from paretoshop.model.model import Model
 from paretoshop.model.precedence import longest_paths_forward
+from paretoshop.model.shop import Shop
 from paretoshop.model.tables import FAR, MAKESPAN, TOTAL_FLOW_TIME, TOTAL_SETUP, TOTAL_TARDINESS
 from paretoshop.search.sequencing.gaps import ABSENT, raise_gaps
 from paretoshop.search.sequencing.lines import Line
@@ -21,22 +21,22 @@ class Relaxation:
     """What each operation is bound by, if no other job is in its way."""
 
     def __init__(self, space: Workspace) -> None:
-        model, operations = space.model, space.tables.operations[:-1]
-        self.space, self.model, self.jobs = space, model, space.tables.jobs[operations["job"]]
-        lengths = model.arcs["lag"] + model.shortest[model.arcs["source"]] * ~model.arcs["overlaps"]
-        releases = np.where(operations["job_prev"] == model.size, operations["job_gap"], self.jobs["release"])
-        self.heads, self.tails = longest_paths_forward(model.arcs, lengths, releases), model.time_after()
+        shop, operations = space.shop, space.tables.operations[:-1]
+        self.space, self.shop, self.jobs = space, shop, space.tables.jobs[operations["job"]]
+        lengths = shop.arcs["lag"] + shop.shortest[shop.arcs["source"]] * ~shop.arcs["overlaps"]
+        releases = np.where(operations["job_prev"] == shop.size, operations["job_gap"], self.jobs["release"])
+        self.heads, self.tails = longest_paths_forward(shop.arcs, lengths, releases), shop.time_after()
 
     def sequence_of(self, line: Line, slopes: Floats) -> Generator[None, None, Sequence]:
         """`slopes` gives the cost of one step of each objective."""
-        size, options = len(line.leaders), self.model.tables.options[line.options]
+        size, options = len(line.leaders), self.shop.tables.options[line.options]
         lengths = _greatest(line.items, line.offsets + options["duration"], size)
-        clock = _Clock(self.model, int(np.bincount(options["machine"], options["duration"]).argmax()))
+        clock = _Clock(self.shop, int(np.bincount(options["machine"], options["duration"]).argmax()))
         items, gaps = self._items(line, lengths, clock, slopes), np.zeros((size + 2, size + 2))
         yield from self._fill_gaps(line, lengths, clock, gaps)
         if slopes[MAKESPAN]:
             gaps[1:-1, -1] = self._tails(line, lengths)
-        opens = clock.at(self.model.tables.machines["free_at"][options["machine"]]).min()
+        opens = clock.at(self.shop.tables.machines["free_at"][options["machine"]]).min()
         has_releases = bool((items["earliest_end"][1:-1] > opens + lengths).any())
         items["least_gap"][1:] = gaps[:-1, 1:].min(axis=0)
         gaps -= items["least_gap"]
@@ -49,12 +49,12 @@ class Relaxation:
 
     def _tails(self, line: Line, lengths: Floats) -> Floats:
         """The least time from each item's end to that of its job."""
-        ends = line.offsets + self.model.tables.options["duration"][line.options] + self.tails[line.operations]
+        ends = line.offsets + self.shop.tables.options["duration"][line.options] + self.tails[line.operations]
         return _greatest(line.items, ends, len(lengths)) - lengths
 
     def _items(self, line: Line, lengths: Floats, clock: "_Clock", slopes: Floats) -> Table[Item]:
         items, jobs = table(Item, len(lengths) + 2), self.jobs[line.leaders]
-        own, job_numbers = items[1:-1], self.model.tables.operations["job"][line.leaders]
+        own, job_numbers = items[1:-1], self.shop.tables.operations["job"][line.leaders]
         weights = jobs["weight"] / np.bincount(job_numbers)[job_numbers]  # the items of one job share its weight
         heads = _greatest(line.items, self.heads[line.operations] - line.offsets, len(lengths))
         has_due = np.isfinite(jobs["due"])
@@ -68,7 +68,7 @@ class Relaxation:
         return items
 
     def _fill_gaps(self, line: Line, lengths: Floats, clock: "_Clock", gaps: Floats) -> Steps:
-        tables, options = self.model.tables, self.model.tables.options[line.options]
+        tables, options = self.shop.tables, self.shop.tables.options[line.options]
         machines, columns = np.unique(options["machine"], return_inverse=True)
         starts = line.offsets - lengths[line.items]
         visits = np.flatnonzero(options["queues"])[np.argsort(starts[options["queues"]], kind="stable")]
@@ -115,12 +115,13 @@ def minds_ends(sequence: Sequence) -> bool:
 class _Clock:
     """A machine's working time since it became free."""
 
-    def __init__(self, model: Model, machine: int) -> None:
-        self._calendar, self._grid, self._origin = model.calendars[machine], float(model.grid), 0.0
-        self._origin = float(self.at(model.tables.machines["free_at"])[machine])
+    def __init__(self, shop: Shop, machine: int) -> None:
+        self._calendar = shop.calendar_of(machine)
+        self._origin = 0.0
+        self._origin = float(self.at(shop.tables.machines["free_at"])[machine])
 
     def at(self, times: Floats | Ints) -> Floats:
-        return self._calendar.working_clock(np.minimum(times * self._grid, FAR)) / self._grid - self._origin
+        return self._calendar.working_clock(np.minimum(times, FAR)) - np.float64(self._origin)
 
 
 def _greatest(items: Ints, values: Ints, size: int) -> Floats:

@@ -18,7 +18,7 @@ from paretoshop.search.goals import Goal
 from paretoshop.search.sweep.kernel import run_sweeps
 from paretoshop.search.sweep.state import Sweep, new_sweep
 from paretoshop.search.working_time import WorkingTime
-from paretoshop.search.workspace import SLICE_WORK, Steps
+from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.35, 0.08
 
@@ -30,20 +30,21 @@ class Sweeper:
         self.clock, self.space, self.graph = clock, clock.space, new_graph(clock.tables)
         self._prepared: tuple[bytes, Sweep] | None = None
 
-    def suits(self, goal: Goal) -> bool:
+    @classmethod
+    def suits(cls, space: Workspace, goal: Goal) -> bool:
         """Its moves are priced by when the jobs end."""
         weights, penalties = goal.cost_function["weight"], goal.cost_function["penalty"]
         return (
             goal.focus in (TOTAL_TARDINESS, TOTAL_FLOW_TIME, MAX_TARDINESS)
-            and self.space.model.features in self.HANDLES
-            and not self.space.tables.wanted[DISRUPTION]
+            and space.shop.features in cls.HANDLES
+            and not space.tables.wanted[DISRUPTION]
             and not (weights + penalties)[[MAX_WORKLOAD, TOTAL_WORKLOAD, LATE_JOBS]].any()
             and not penalties[[TOTAL_TARDINESS, TOTAL_FLOW_TIME]].any()
         )
 
     @property
     def work_of_sweep(self) -> int:
-        return self.space.model.size * (30 + len(self.space.tables.jobs) // 4)
+        return self.space.shop.size * (30 + len(self.space.tables.jobs) // 4)
 
     def run(self, goal: Goal, genes: Genes, scale: float, sweeps: int) -> Steps:
         """Cools down within so many sweeps; `scale` is that of the temperature. The best is then in `space.graph`."""
@@ -56,7 +57,7 @@ class Sweeper:
             run_sweeps(
                 tables, self.graph, sweep, space.generator, scale * FIRST_TEMPERATURE * cooling**done, cooling, count
             )
-            space.count(min(count * space.model.size, space.budget.evaluations_left), int(sweep.cut["work"][0]))
+            space.count(min(count * space.shop.size, space.budget.evaluations_left), int(sweep.cut["work"][0]))
             if done + count < sweeps:
                 yield
         self.clock.confirm(sweep.best)
@@ -64,5 +65,5 @@ class Sweeper:
     def _sweep_for(self, goal: Goal) -> Sweep:
         key = goal.cost_function.tobytes()
         if not self._prepared or self._prepared[0] != key:
-            self._prepared = key, new_sweep(self.space.model, self.clock.tables, self.clock.caps_of(goal.cost_function))
+            self._prepared = key, new_sweep(self.space.shop, self.clock.tables, self.clock.caps_of(goal.cost_function))
         return self._prepared[1]

@@ -12,7 +12,7 @@ import numpy as np
 from paretoshop.jit.arrays import Floats, Indices, Ints, Table, table
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.lanes import WIDTH, Singles
-from paretoshop.model.model import Model
+from paretoshop.model.shop import Shop
 from paretoshop.model.tables import MAKESPAN, MAX_TARDINESS, TOTAL_FLOW_TIME, TOTAL_TARDINESS, Tables
 from paretoshop.schedule.graph import Gene, Genes
 from paretoshop.search.cost import CostFunction
@@ -86,12 +86,12 @@ def lanes_of(tables: Tables, cost_function: CostFunction) -> list[tuple[int | No
     return lanes
 
 
-def new_sweep(model: Model, tables: Tables, cost_function: CostFunction) -> Sweep:
-    size, operations, jobs, lanes = model.size, tables.operations[:-1], tables.jobs, lanes_of(tables, cost_function)
+def new_sweep(shop: Shop, tables: Tables, cost_function: CostFunction) -> Sweep:
+    size, operations, jobs, lanes = shop.size, tables.operations[:-1], tables.jobs, lanes_of(tables, cost_function)
     width, machines = WIDTH * (1 + (max(1, len(lanes)) - 1) // WIDTH), len(tables.machines)
     moments = operations["job_gap"] * (operations["job_prev"] == size)
     origin = int(operations["job_gap"][operations["job_prev"] == size].min())
-    released = np.flatnonzero((moments > 0) | (model.shortest == 0))  # The others are reached over their machines.
+    released = np.flatnonzero((moments > 0) | (shop.shortest == 0))  # The others are reached over their machines.
 
     has_next, ends_job = operations["job_next"] < size, operations["ends_job"]
     has_own_exit = (operations["end_arc_out"] > operations["first_arc_out"]) | (has_next & ends_job)
@@ -102,7 +102,7 @@ def new_sweep(model: Model, tables: Tables, cost_function: CostFunction) -> Swee
     stops["row"] = width * np.minimum(np.arange(len(stops)), size)
     stops["blockers"][size:] = -1
     own = stops[:size]
-    own["all_blockers"] = np.bincount(model.arcs["target"], minlength=size)
+    own["all_blockers"] = np.bincount(shop.arcs["target"], minlength=size)
     own["end_row"] = width * np.where(ends_job, size + 1 + operations["job"].astype(np.int64), size)
     own["exit_row"] = np.where(has_next, stops["row"][operations["job_next"]], own["end_row"])
     own["exit_row"][has_own_exit], own["has_own_exit"] = width * np.arange(first_exit, settled), has_own_exit
@@ -120,10 +120,10 @@ def new_sweep(model: Model, tables: Tables, cost_function: CostFunction) -> Swee
         stops=stops,
         lasts=np.zeros(machines, np.int64),
         next_ends=np.zeros(machines, np.int64),
-        crossing=np.zeros(len(model.arcs) + size, np.uint32),
+        crossing=np.zeros(len(shop.arcs) + size, np.uint32),
         released=released[np.argsort(moments[released], kind="stable")].astype(np.uint32),
         unblocked=np.zeros(size, np.uint32),
-        paths=table(Path, len(model.arcs) + size + machines + 3),
+        paths=table(Path, len(shop.arcs) + size + machines + 3),
         tails=tails.ravel(),
         ends=np.zeros(width, np.float32),
         trial_ends=np.zeros(width, np.float32),

@@ -17,9 +17,8 @@ from paretoshop.search.tabu.kernel import begin, search
 from paretoshop.search.tabu.memory import new_tabu
 from paretoshop.search.tabu.pricing import REACH
 from paretoshop.search.working_time import WorkingTime
-from paretoshop.search.workspace import SLICE_WORK, Steps
+from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
-PRICE_TRUST = 0.6  # how far machine time is valued at the dual prices, and not all alike
 LONGEST_IDLE_SHARE = 0.025  # of the budget; on a large shop this runs out before the patience does
 
 
@@ -29,15 +28,15 @@ class TabuSearch:
     def __init__(self, clock: WorkingTime) -> None:
         self.clock, self.space = clock, (space := clock.space)
         self.graph, self.tabu = new_graph(clock.tables), new_tabu(space.tables)
-        self.tabu.machine_prices[:] = 1 + PRICE_TRUST * (space.bounds.machine_prices - 1)
-        self.tabu.state["look_back"] = REACH * space.model.typical_duration
+        self.tabu.state["look_back"] = REACH * space.shop.typical_duration
 
-    def suits(self, goal: Goal) -> bool:
+    @classmethod
+    def suits(cls, space: Workspace, goal: Goal) -> bool:
         """Its moves are priced by the makespan, the workloads and the setups."""
         return (
             goal.focus == MAKESPAN
-            and self.space.model.features in self.HANDLES
-            and not self.space.tables.wanted[DISRUPTION]
+            and space.shop.features in cls.HANDLES
+            and not space.tables.wanted[DISRUPTION]
             and not goal.cost_function["penalty"][[*OF_JOB_ENDS, TOTAL_SETUP]].any()
             and not goal.cost_function["weight"][OF_JOB_ENDS].any()
         )
@@ -73,7 +72,7 @@ class TabuSearch:
         for field in ("weight", "penalty"):
             scaled[field] = cost_function[field] / cost_function["weight"][MAKESPAN]
         if cost_function["weight"][MAX_WORKLOAD] and not cost_function["penalty"][MAX_WORKLOAD]:
-            lowest, heaviest = self.space.bounds.values[MAX_WORKLOAD], self.graph.values[MAX_WORKLOAD]
+            lowest, heaviest = self.space.bounds[MAX_WORKLOAD], self.graph.values[MAX_WORKLOAD]
             scaled["cap"][MAX_WORKLOAD] = round(self.space.rng.uniform(lowest, heaviest))
             scaled["penalty"][MAX_WORKLOAD] = scaled["weight"][MAX_WORKLOAD]
         return scaled

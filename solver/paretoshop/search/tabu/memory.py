@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoshop.jit.arrays import Floats, Indices, Ints, Table, table
+from paretoshop.jit.arrays import Indices, Ints, Table, table
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline
 from paretoshop.model.tables import Tables
@@ -40,7 +40,6 @@ class Tabu(NamedTuple):
     moves: Table[Move]  # the cheapest ALLOWED move of this step, and the cheapest BANNED one in case there is none
     path: Indices
     cursors: Indices  # for each machine, where the last look at its queue began
-    machine_prices: Floats
     rests_until: Ints  # the step before which an operation keeps its machine
     option_banned_until: Ints
     arc_banned_until: Ints  # by `arc`
@@ -54,7 +53,6 @@ def new_tabu(tables: Tables) -> Tabu:
         moves=table(Move, 2),
         path=np.zeros(size, np.uint32),
         cursors=np.zeros(machines, np.uint32),
-        machine_prices=np.ones(machines),
         rests_until=np.zeros(size, np.int64),
         option_banned_until=np.zeros(len(tables.options), np.int64),
         arc_banned_until=np.zeros(ARC_SLOTS, np.int64),

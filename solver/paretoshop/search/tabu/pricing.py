@@ -104,7 +104,6 @@ def price_other_machines(
         signed(graph.values[MAKESPAN]),
     )
     earliest, floor = max(ready, node.end - node.duration - state.look_back), 0 if critical else makespan
-    old_price = tabu.machine_prices[tables.options[node.option].machine] * node.duration
     freed = node.machine_gap + nodes[node.machine_next].machine_gap
     freed -= setup_time(tables, nodes[node.machine_prev].option, nodes[node.machine_next].option)
     for option in range(signed(row.first_option), signed(row.end_option)):
@@ -113,7 +112,7 @@ def price_other_machines(
         if option == node.option or (not critical and side >= 0):
             continue
         side -= cost_function[TOTAL_SETUP].weight * freed
-        guidance = state.workload_penalty * (tabu.machine_prices[machine] * duration - old_price - freed)
+        guidance = state.workload_penalty * (duration - node.duration - freed)
         least = max(floor, ready + duration + rest) - makespan + side
         if least + guidance > tabu.moves[ALLOWED].price:
             continue

@@ -57,8 +57,8 @@ class SwarmSettings:
 
 
 def tplpso(space: Workspace, settings: SwarmSettings) -> Steps:
-    require(space.model.features, HANDLES, "tplpso")
-    tables, size, count = space.tables, space.model.size, settings.particles
+    require(space.shop.features, HANDLES, "tplpso")
+    tables, size, count = space.tables, space.shop.size, settings.particles
     graph, swarm = new_graph(tables), new_swarm(space, count)
     for particle in range(count):
         genes = dealt_start(space) if settings.start == "dispatch" else random_start(space)
@@ -80,7 +80,7 @@ def tplpso(space: Workspace, settings: SwarmSettings) -> Steps:
 
 
 def new_swarm(space: Workspace, count: int) -> Swarm:
-    size = space.model.size
+    size = space.shop.size
     return Swarm(
         positions=np.zeros((count + 2, 2, size), np.float32),
         velocities=np.zeros((count, 2, size), np.float32),
@@ -91,7 +91,7 @@ def new_swarm(space: Workspace, count: int) -> Swarm:
         moved=np.zeros((2, size)),
         ranks=np.zeros((2, size), np.int64),
         genes=table(Gene, size),
-        arcs=space.model.arcs_between_blocks,
+        arcs=space.shop.arcs_between_blocks,
         turns=np.zeros(size),
         options=np.zeros(size, np.int64),
         next_step=np.zeros(len(space.tables.jobs), np.int64),
@@ -102,14 +102,12 @@ def new_swarm(space: Workspace, count: int) -> Swarm:
 def dealt_start(space: Workspace) -> Genes:
     """Section 3.2: in one random order of the jobs, every first operation, then every second, and so on."""
     jobs, job_of = space.tables.jobs, space.tables.operations["job"][:-1]
-    rounds = np.arange(space.model.size) - jobs["first"][job_of]
+    rounds = np.arange(space.shop.size) - jobs["first"][job_of]
     turns = rounds * len(jobs) + space.rng.permutation(len(jobs))[job_of]
-    return genes_by(space.model.in_blocks(turns.astype(float)))
+    return genes_by(space.shop.in_blocks(turns.astype(float)))
 
 
 def random_start(space: Workspace) -> Genes:
-    model = space.model
+    shop = space.shop
     places = np.argsort(space.rng.permutation(space.tables.operations["job"][:-1]), kind="stable")
-    return genes_by(
-        model.in_blocks(places.astype(float)), model.first_options + space.rng.integers(model.option_counts)
-    )
+    return genes_by(shop.in_blocks(places.astype(float)), shop.first_options + space.rng.integers(shop.option_counts))

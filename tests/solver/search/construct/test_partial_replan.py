@@ -3,7 +3,7 @@ from itertools import pairwise
 import msgspec
 
 from benchmarks.shops import disturbed, real_shop
-from paretoshop.search.hybrid import engine
+from paretoshop.search import hybrid
 from tests.solver.tiny import front, solved
 
 
@@ -17,5 +17,5 @@ def test_partial_replans_fill_the_front_between_few_moves_and_many(monkeypatch):
         return max(after - before for before, after in pairwise(sorted(moved for _, moved in front(result))))
 
     with_replans = widest_gap()
-    monkeypatch.setattr(engine, "PARTIAL_WORK", 0)
+    monkeypatch.setattr(hybrid, "PARTIAL_WORK", 0)
     assert with_replans < widest_gap() / 2

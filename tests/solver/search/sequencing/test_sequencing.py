@@ -12,9 +12,9 @@ from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.goals import GoalPicker
 from paretoshop.search.sequencing.kernel import descend, new_descent, restart
 from paretoshop.search.sequencing.lines import blocks_of, queue_of, reordered
-from paretoshop.search.sequencing.policy import resequence
+from paretoshop.search.sequencing.policy import Resequencing
 from paretoshop.search.sequencing.relaxation import Relaxation
-from paretoshop.search.sequencing.shares import CLOSE_SHARE, EXACT_SHARE, share_of_work
+from paretoshop.search.sequencing.shares import CLOSE_SHARE, EXACT_SHARE
 from paretoshop_schemas import OBJECTIVES
 from tests.solver.random_plants import random_plant, steps_of
 from tests.solver.random_shops import random_request
@@ -22,6 +22,12 @@ from tests.solver.tiny import having, job, shop, step, windows
 from tests.solver.workspaces import workspace
 
 PRICED = [MAKESPAN, TOTAL_TARDINESS, TOTAL_FLOW_TIME, TOTAL_SETUP]
+
+
+def rounds(space):
+    search, goal = Resequencing(space), GoalPicker(space).preferred()
+    while True:
+        yield from search.run(goal)
 
 
 def changeovers(rng):
@@ -70,14 +76,14 @@ class Relaxed:
         self.genes, self.slopes = first_schedule(space), np.zeros(VALUES)
         self.slopes[list(slopes)] = list(slopes.values())
         self.line = (
-            blocks_of(space.model, space.graph) if space.tables.most_pushes else queue_of(space.model, space.graph, 0)
+            blocks_of(space.shop, space.graph) if space.tables.most_pushes else queue_of(space.shop, space.graph, 0)
         )
         self.sequence = finished(Relaxation(space).sequence_of(self.line, self.slopes))
         self.descent = new_descent(self.sequence)
 
     def decoded(self, order):
         space = self.space
-        decode(space.tables, space.graph, reordered(space.model, self.line, self.genes, np.array(order)), 0.0)
+        decode(space.tables, space.graph, reordered(space.shop, self.line, self.genes, np.array(order)), 0.0)
         return space.graph.values @ self.slopes
 
     def predicted(self, order):
@@ -107,7 +113,7 @@ def test_the_working_clock_gives_the_ends_and_who_is_late_under_downtime(seed):
     relaxed.decoded(order)
     operations, places = relaxed.line.leaders[order], relaxed.sequence.places[1:13]
     ends = relaxed.space.graph.nodes["end"][operations]
-    model = relaxed.space.model
+    model = relaxed.space.shop
     assert (places["end"] * model.grid).tolist() == model.calendars[0].working_clock(ends * model.grid).tolist()
     is_late = places["end"] > relaxed.sequence.items["due"][places["item"]]
     assert is_late.tolist() == (ends > relaxed.space.tables.jobs["due"][operations]).tolist()
@@ -119,7 +125,7 @@ def test_it_finds_the_optimum_of_a_tiny_shop(make, seed):
     value = PRICED[seed // 2 % (4 if make is one_machine else 3)]
     relaxed, space = Relaxed(make(seed, 6), {value: 1}), workspace(make(seed, 6), [OBJECTIVES[value]])
     first_schedule(space)
-    list(itertools.islice(resequence(space, GoalPicker(space)), 12))
+    list(itertools.islice(rounds(space), 12))
     assert space.points[:, value].min() == min(map(relaxed.decoded, itertools.permutations(range(6))))
 
 
@@ -151,17 +157,17 @@ def with_a_schedule(request, seed):
 def test_any_shop_gets_genes_that_keep_every_arc(seed, monkeypatch):
     request = (random_request if seed < 50 else random_plant)(seed, most_jobs=8, most_steps=4)
     space = with_a_schedule(request, seed)
-    evaluate, arcs = space.evaluate, space.model.arcs
+    evaluate, arcs = space.evaluate, space.shop.arcs
 
     def checked(genes, graph):
         positions = np.argsort(genes["operation"])
-        assert genes["operation"][positions].tolist() == list(range(space.model.size))
+        assert genes["operation"][positions].tolist() == list(range(space.shop.size))
         assert (positions[arcs["source"]] < positions[arcs["target"]]).all()
         evaluate(genes, graph)
 
     monkeypatch.setattr(space, "evaluate", checked)
-    assert 0 <= share_of_work(space, GoalPicker(space).preferred()) < 1
-    list(itertools.islice(resequence(space, GoalPicker(space)), 16))
+    assert 0 <= Resequencing(space).claim(GoalPicker(space).preferred()) < 1
+    list(itertools.islice(rounds(space), 16))
 
 
 def routed(routes, wait=None, **machines):
@@ -196,4 +202,4 @@ SETUPS = changeovers(random.Random(0))
 def test_the_share_follows_how_close_the_shop_is_to_one_sequence(document, objective, share):
     space = workspace(document, [objective])
     first_schedule(space)
-    assert share_of_work(space, GoalPicker(space).preferred()) == share
+    assert Resequencing(space).claim(GoalPicker(space).preferred()) == share

@@ -7,7 +7,7 @@ import numpy as np
 from paretoshop.jit.arrays import Floats, Ints
 from paretoshop.schedule.decoder import UNASSIGNED, genes_by
 from paretoshop.schedule.graph import Genes
-from paretoshop.search.hybrid.population import Individual, Population
+from paretoshop.search.evolution.population import Individual, Population
 from paretoshop.search.workspace import Workspace
 
 CROSSOVER_SHARE = 0.7
@@ -15,7 +15,7 @@ MOST_SHIFTED_JOBS = 2
 SHIFT = 0.3  # the standard deviation, as a share of the schedule's length
 
 
-class Sketch(NamedTuple):
+class Offspring(NamedTuple):
     """For each operation, about when it is half done, and on which machine."""
 
     middles: Floats
@@ -25,8 +25,8 @@ class Sketch(NamedTuple):
 def blend(space: Workspace, individual: Individual, guide: Individual) -> Genes:
     """A schedule part of the way from one individual to another. It keeps each order that the two agree on."""
     share = space.rng.uniform(0.3, 0.7)
-    keys = space.model.in_blocks(individual.middles + share * (guide.middles - individual.middles))
-    follows = space.rng.random(space.model.size) < share
+    keys = space.shop.in_blocks(individual.middles + share * (guide.middles - individual.middles))
+    follows = space.rng.random(space.shop.size) < share
     genes = genes_by(keys, np.where(follows, guide.options, individual.options))
     genes["not_before"] = np.where(follows, guide.not_before, individual.not_before)[genes["operation"]]
     genes["squeezed"] = np.where(follows, guide.squeezed, individual.squeezed)[genes["operation"]]
@@ -37,25 +37,25 @@ class JobBreeder:
     """Moves whole jobs. Which jobs go first and which are given up decides most, and no small move changes that."""
 
     def __init__(self, space: Workspace) -> None:
-        model, jobs = space.model, space.tables.jobs
+        shop, jobs = space.shop, space.tables.jobs
         self.space, self.job_of = space, space.tables.operations["job"][:-1].astype(np.intp)
         self.firsts, self.lasts, self.releases = (jobs[name].tolist() for name in ("first", "last", "release"))
-        work = model.work_before() + model.shortest / 2
-        self.work = work - np.minimum.reduceat(model.work_before(), jobs["first"])[self.job_of]  # within the job
+        work = shop.work_before() + shop.shortest / 2
+        self.work = work - np.minimum.reduceat(shop.work_before(), jobs["first"])[self.job_of]  # within the job
         self.is_chain = len(space.tables.arcs_in) == 0
 
-    def offspring(self, population: Population) -> Sketch:
+    def offspring(self, population: Population) -> Offspring:
         """Takes some jobs from a second parent, or shifts a few."""
         rng = self.space.rng
         individual, guide = population.parents(rng)
         if rng.random() > CROSSOVER_SHARE:
             return self.shifted(individual, 1 + int(MOST_SHIFTED_JOBS * rng.random()))
         follows = (rng.random(len(self.firsts)) < 0.2 + 0.4 * rng.random())[self.job_of]
-        return Sketch(
+        return Offspring(
             np.where(follows, guide.middles, individual.middles), np.where(follows, guide.options, individual.options)
         )
 
-    def shifted(self, individual: Individual, count: int) -> Sketch:
+    def shifted(self, individual: Individual, count: int) -> Offspring:
         """Each of so many jobs gets another end, and runs up to it with little waiting."""
         rng, middles, options = self.space.rng, individual.middles.copy(), individual.options.copy()
         length = middles.max() - middles.min()
@@ -65,8 +65,8 @@ class JobBreeder:
             end = max(release + work, middles[self.lasts[job]] + SHIFT * length * rng.normal())
             start = max(release, end - work * (1 + 0.6 * rng.random()))
             middles[own], options[own] = start + self.work[own] * ((end - start) / work), UNASSIGNED
-        return Sketch(middles, options)
+        return Offspring(middles, options)
 
-    def genes_of(self, sketch: Sketch) -> Genes:
-        keys = sketch.middles if self.is_chain else self.space.model.in_precedence_order(sketch.middles)
-        return genes_by(keys, sketch.options)
+    def genes_of(self, offspring: Offspring) -> Genes:
+        keys = offspring.middles if self.is_chain else self.space.shop.in_precedence_order(offspring.middles)
+        return genes_by(keys, offspring.options)

@@ -1,0 +1,116 @@
+"""Runs ruin and recreate, a slice at a time."""
+
+import numpy as np
+
+from paretoshop.jit.arrays import Ints, ranges_of, table
+from paretoshop.model.precedence import longest_paths_forward
+from paretoshop.model.shop import Shop
+from paretoshop.model.tables import DISRUPTION, TOTAL_SETUP, TOTAL_WORKLOAD
+from paretoshop.schedule.decoder import decode
+from paretoshop.schedule.graph import new_graph
+from paretoshop.schedule.timetable import Timetable, decode_placements, timetable_in
+from paretoshop.search.cost import MAXIMA, TIE_BREAK, new_cost_function, with_slopes
+from paretoshop.search.goals import Goal, GoalPicker
+from paretoshop.search.reinsertion.kernel import load, reinsert
+from paretoshop.search.reinsertion.recreate import LEFT_OUT, WORK, Item, Plan
+from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
+
+FIRST_TEMPERATURE, COOLING, MENDING_TEMPERATURE = 2.0, 0.1, 0.5
+LEAST_PENALTY = 300.0  # for an operation that is left out
+ROUND_SHARE = 0.04  # of the budget
+PRICE_OF_TIME = 0.3  # for a typical duration of a machine's time, which would else be wasted on slow options and setups
+
+
+class Reinserter:
+    """A `Search` for schedules in which much must stay where it is: among pins, and near a baseline."""
+
+    def __init__(self, space: Workspace) -> None:
+        shop = space.shop
+        self.space = space
+        self.graph = new_graph(shop.tables)
+        self.plan = Plan(
+            table(Item, shop.size),
+            np.zeros(shop.size, np.uint32),
+            np.zeros(shop.size + 1, np.uint32),
+            np.zeros(3, np.int64),
+            np.zeros(len(shop.tables.machines), np.uint32),
+            *_users_of_resources(shop),
+            new_cost_function(),
+            shop.typical_duration,
+        )
+        self.plan.items["shortest"] = shop.shortest
+
+    @property
+    def left_out(self) -> int:
+        return int(self.plan.counts[LEFT_OUT])
+
+    @property
+    def has_moved(self) -> bool:
+        """Whether any operation is off its place in the baseline."""
+        return bool(self.graph.timings["disrupted"].any())
+
+    def _start_from(self, goal: Goal, timetable: Timetable, slip: int = 0, penalty: float = LEAST_PENALTY) -> None:
+        """Work may start `slip` later than the timetable says. `penalty` is for leaving out work with a baseline."""
+        shop, items, terms, (placements, values) = self.space.shop, self.plan.items, self.plan.terms, timetable
+        terms[:] = with_slopes(goal.cost_function, shop, values)
+        terms["weight"] += terms["penalty"] * (values >= terms["cap"]) * ~np.isin(np.arange(len(values)), MAXIMA)
+        if terms["weight"][DISRUPTION] <= TIE_BREAK:
+            terms["weight"][[TOTAL_SETUP, TOTAL_WORKLOAD]] += PRICE_OF_TIME / shop.typical_duration
+        for name in ("option", "start", "end", "picks"):
+            items[name] = placements[name]
+        rows = shop.tables.operations[:-1]
+        items["start"] = np.where(shop.has_fixed_start, rows["latest_start"], items["start"])
+        items["penalty"] = items["least_penalty"] = np.where(rows["baseline_option"] >= 0, penalty, LEAST_PENALTY)
+        turns = longest_paths_forward(shop.arcs, 0, items["start"])
+        order = np.lexsort((turns, ~shop.has_fixed_start, ~shop.is_pinned)).astype(np.uint32)
+        load(shop.tables, self.graph, self.plan, order, slip)
+        self.space.count(0, 50_000 + 100 * shop.size)
+
+    def run(self, goal: Goal) -> Steps:
+        """Improves the archive's best schedule."""
+        space = self.space
+        decode(space.tables, space.graph, GoalPicker(space).start_for(goal), 0.0)
+        self._start_from(goal, timetable_in(space.graph))
+        began, cooled = space.budget.share_spent, 0.0
+        temperature = FIRST_TEMPERATURE * 4 ** space.rng.uniform(-1, 1)
+        while cooled < 1:
+            self._slice(temperature * COOLING**cooled)
+            cooled = (space.budget.share_spent - began) / ROUND_SHARE
+            yield
+
+    def mend(
+        self, goal: Goal, timetable: Timetable, work: float, slip: int = 0, penalty: float = LEAST_PENALTY
+    ) -> Steps:
+        """Keeps what it can of a schedule, and looks for room for the rest until all has some, or the work is done."""
+        self._start_from(goal, timetable, slip, penalty)
+        until = self.space.work + work
+        self._slice(0.0, 0)
+        while self.left_out and self.space.work < until:
+            yield
+            self._slice(MENDING_TEMPERATURE, int(min(3 * SLICE_WORK, until - self.space.work)))
+
+    def _slice(self, temperature: float, work: int = 3 * SLICE_WORK) -> None:
+        space = self.space
+        moves = reinsert(
+            space.tables, self.graph, self.plan, space.generator, temperature, space.budget.evaluations_left, work
+        )
+        space.count(moves, int(self.plan.counts[WORK]) + 20_000)
+        if not self.left_out:
+            decode_placements(space.shop, space.graph, timetable_in(self.graph).placements)
+            space.offer(space.graph)
+
+
+def _users_of_resources(shop: Shop) -> tuple[Ints, Ints]:
+    """The machines whose work may need each resource, and before that where those of each begin."""
+    tables, options = shop.tables, shop.tables.options[: len(shop.durations)]
+    kinds = np.unique(
+        np.stack([options["first_hold"], options["end_hold"], options["machine"]], axis=1), axis=0
+    ).tolist()
+    pairs = {
+        (int(resource), machine)
+        for first, end, machine in kinds
+        for hold in range(first, end)
+        for resource in tables.choices[tables.holds["first_choice"][hold] : tables.holds["end_choice"][hold]]
+    }
+    resources, machines = np.array(sorted(pairs), np.int64).reshape(-1, 2).T
+    return np.append(0, ranges_of(np.bincount(resources, minlength=len(tables.resources)))[1]), machines.copy()
