@@ -2,13 +2,20 @@ import argparse
 from pathlib import Path
 
 import paretoshop
-from benchmarks import quality, release, scale, sets
+from benchmarks import breakdowns, quality, release, scale, sets, whole_plants
 from benchmarks.library import Library
 from benchmarks.runs import Runner
 
 SUITES = {
     suite.__name__: suite
     for suite in (
+        whole_plants.known_plants,
+        whole_plants.plant_shapes,
+        whole_plants.plant_fronts,
+        whole_plants.plant_threads,
+        whole_plants.move_cost,
+        breakdowns.breakdowns,
+        whole_plants.flow_lines,
         sets.real_sets,
         sets.disguised_makespan,
         sets.pins,
@@ -19,7 +26,6 @@ SUITES = {
         quality.real_shops,
         quality.threads,
         quality.ablation,
-        sets.set_ablation,
         scale.growth,
         scale.overshoot,
         release.release_makespan,
