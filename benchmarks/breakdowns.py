@@ -13,9 +13,9 @@ from benchmarks.runs import Runner, processes
 from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import Instance, Plan
 from paretoshop_schemas.messages.event import Event, MachineDown, OperationPinned, Order, OrderPlaced, ShopDefined
-from paretoshop_service.live.apply import apply
-from paretoshop_service.live.replan import replan
-from paretoshop_service.live.state import ShopState
+from paretoshop_service.live.facts.apply import apply
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.planning.replan import replan
 
 OPERATIONS, PINS, MINUTES_DOWN, BREAKDOWNS = 1500, 10, 30, 3
 BUDGET_SECONDS, PLANS_TO_SETTLE = 2, 3

@@ -16,9 +16,9 @@ from paretoshop.situation import Situation
 from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import Request, Result
 from paretoshop_schemas.messages.event import Event, MachineDown, MachineUp
-from paretoshop_service.live.apply import apply
-from paretoshop_service.live.replan import replan
-from paretoshop_service.live.state import ShopState
+from paretoshop_service.live.facts.apply import apply
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.planning.replan import replan
 
 MINUTES_BETWEEN_PLANS = 60
 LOOK_AHEAD = 2

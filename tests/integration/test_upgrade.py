@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 from paretoshop_service.kafka.assignor import STATE_VERSION
-from paretoshop_service.live.storage import decode_state
+from paretoshop_service.live.storage.encoding import decode_state
 from tests.integration.shop import Shop
 from tests.release import RELEASES, release_environment
 from tests.service.live.day import places

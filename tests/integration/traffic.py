@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from paretoshop_schemas import InputError
-from paretoshop_service.live.question import is_question
-from paretoshop_service.live.storage import decode_state
+from paretoshop_service.live.storage.encoding import decode_state
+from paretoshop_service.live.storage.question import is_question
 from tests.integration.judge import faults_of
 from tests.service.live import oracle
 from tests.service.live.day import Day

@@ -9,9 +9,9 @@ from paretoshop_schemas.codec.decoding import decode_plan, decode_result
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.delivery.events.state_log import StateLog, parse_metadata
 from paretoshop_service.delivery.requests.ledger import Ledger
-from paretoshop_service.live.export import decode_export, encode_export, is_export
-from paretoshop_service.live.question import decode_question, having_heard, is_question, key_of
-from paretoshop_service.live.storage import decode_state, encode_state
+from paretoshop_service.live.storage.encoding import decode_state, encode_state
+from paretoshop_service.live.storage.export import decode_export, encode_export, is_export
+from paretoshop_service.live.storage.question import decode_question, having_heard, is_question, key_of
 from paretoshop_service.workers.answering import answer
 from paretoshop_service.workers.protocol import WhatIfTask
 from tests.release import RELEASES

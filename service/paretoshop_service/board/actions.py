@@ -15,10 +15,10 @@ from paretoshop_schemas.messages.request import Moment
 from paretoshop_service.board.details import keeps_real_time
 from paretoshop_service.board.documents import Document
 from paretoshop_service.board.shops import Shops, name_in
-from paretoshop_service.live.apply import id_digest
-from paretoshop_service.live.facts import Down, Up
-from paretoshop_service.live.state import ShopState
-from paretoshop_service.live.times import Times
+from paretoshop_service.live.facts.apply import id_digest
+from paretoshop_service.live.facts.records import Down, Up
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.facts.times import Times
 
 ID_PREFIX = "board-"  # By it the board knows its own among all dead letters and results.
 # The schema_version of each. One that needs no more says 1, so that it does not raise the version of the plans.

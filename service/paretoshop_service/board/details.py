@@ -4,10 +4,10 @@ from collections import defaultdict
 from typing import Any
 
 from paretoshop_schemas import Operation
-from paretoshop_service.live.history import History
-from paretoshop_service.live.outages import Outage, shortages_in
-from paretoshop_service.live.state import ShopState
-from paretoshop_service.live.times import Times
+from paretoshop_service.live.facts.history import History
+from paretoshop_service.live.facts.outages import Outage, shortages_in
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.facts.times import Times
 
 DAY_MS = 86_400_000
 # How far a shop's now may lie behind and ahead of its last event's record, if it keeps real time.

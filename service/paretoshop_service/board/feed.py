@@ -15,7 +15,7 @@ from paretoshop_service.kafka.clients import BROKER_FAULTS, DEADLINE_SECONDS, op
 from paretoshop_service.kafka.diagnosis import BrokerError, describe
 from paretoshop_service.kafka.reading import bounds, follow, newest_first
 from paretoshop_service.kafka.topics import partition_counts
-from paretoshop_service.live.question import is_question
+from paretoshop_service.live.storage.question import is_question
 from paretoshop_service.runtime.errors import first_cause
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.runtime.retry import Backoff

@@ -13,9 +13,9 @@ from paretoshop_schemas.messages.plan import Staleness
 from paretoshop_service.board.details import details_of
 from paretoshop_service.board.documents import Document
 from paretoshop_service.kafka.headers import SOURCE_PARTITION
-from paretoshop_service.live.question import is_question
-from paretoshop_service.live.state import ShopState
-from paretoshop_service.live.storage import decode_state
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.storage.encoding import decode_state
+from paretoshop_service.live.storage.question import is_question
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.logs import log
 

@@ -13,7 +13,7 @@ from paretoshop_service.cli.common.display import printable, say
 from paretoshop_service.cli.common.exports import check_writable, write_output
 from paretoshop_service.cli.common.settings import with_settings
 from paretoshop_service.client import stored_shops
-from paretoshop_service.live.export import decode_export, encode_export
+from paretoshop_service.live.storage.export import decode_export, encode_export
 from paretoshop_service.runtime.logs import configure_logs
 from paretoshop_service.runtime.settings import Connection
 

@@ -13,10 +13,10 @@ from paretoshop_service.client.requests import publish
 from paretoshop_service.kafka.clients import Output, faults_as_errors, open_producer, open_reader
 from paretoshop_service.kafka.reading import bounds, follow, read_to_end, stand_at_end
 from paretoshop_service.kafka.topics import partitions_of
-from paretoshop_service.live.export import encode_export
-from paretoshop_service.live.question import is_question
-from paretoshop_service.live.state import ShopState
-from paretoshop_service.live.storage import decode_state
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.storage.encoding import decode_state
+from paretoshop_service.live.storage.export import encode_export
+from paretoshop_service.live.storage.question import is_question
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.settings import Connection
 

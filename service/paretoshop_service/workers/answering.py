@@ -11,7 +11,7 @@ from paretoshop.collector import uncollected
 from paretoshop.solving.stopping import StoppedError
 from paretoshop_schemas import InputError, Result, decode_request, failed, rejected
 from paretoshop_schemas.codec.limits import MOST_BYTES
-from paretoshop_service.live.question import decode_question
+from paretoshop_service.live.storage.question import decode_question
 from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.borrowing import BorrowedCores
 from paretoshop_service.workers.child import Reporter, work

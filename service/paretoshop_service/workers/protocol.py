@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from paretoshop_schemas import Error, Result, encode, failed
-from paretoshop_service.live.state import Published
+from paretoshop_service.live.facts.state import Published
 from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.shedding import Scores
 

@@ -10,11 +10,11 @@ from paretoshop.situation import Situation
 from paretoshop_schemas import Plan, Request, Result, encode
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_schemas.messages.event import WhatIf
-from paretoshop_service.live.question import Question
-from paretoshop_service.live.replan import Finisher, replan
-from paretoshop_service.live.state import Published, ShopState
-from paretoshop_service.live.storage import decode_state
-from paretoshop_service.live.what_if import as_answer, supposed_state
+from paretoshop_service.live.facts.state import Published, ShopState
+from paretoshop_service.live.planning.replan import Finisher, replan
+from paretoshop_service.live.planning.what_if import as_answer, supposed_state
+from paretoshop_service.live.storage.encoding import decode_state
+from paretoshop_service.live.storage.question import Question
 from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.child import Reporter
 from paretoshop_service.workers.protocol import Answer, BestSoFar, Replan, Started

@@ -17,8 +17,8 @@ from paretoshop_service.board import documents, shops, streams
 from paretoshop_service.board.access import Access
 from paretoshop_service.board.actions import Outcomes, event_of
 from paretoshop_service.board.routes import Routes
-from paretoshop_service.live.state import Source
-from paretoshop_service.live.storage import encode_state
+from paretoshop_service.live.facts.state import Source
+from paretoshop_service.live.storage.encoding import encode_state
 from paretoshop_service.runtime.settings import BoardSettings
 from tests.service.live.day import Day, step
 from tests.service.support import reserve_port, run_cli

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from paretoshop_service.kafka.assignor import STATE_VERSION, SteadyAssignor
-from paretoshop_service.live.state import VERSION
+from paretoshop_service.live.facts.state import VERSION
 
 TOPICS = ["p.events", "p.requests"]
 

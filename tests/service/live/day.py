@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import InputError, encode
 from paretoshop_schemas.codec.event_decoding import decode_event
-from paretoshop_service.live.apply import apply
-from paretoshop_service.live.replan import replan
-from paretoshop_service.live.storage import decode_state, encode_state
+from paretoshop_service.live.facts.apply import apply
+from paretoshop_service.live.planning.replan import replan
+from paretoshop_service.live.storage.encoding import decode_state, encode_state
 
 
 def step(name, durations, **fields):

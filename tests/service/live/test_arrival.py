@@ -6,10 +6,10 @@ import random
 import pytest
 
 from paretoshop_schemas import InputError
-from paretoshop_service.live import forgetting, reports
-from paretoshop_service.live.backlog import Backlog
-from paretoshop_service.live.floor import Floor
-from paretoshop_service.live.storage import encode_state
+from paretoshop_service.live.facts import forgetting, reports
+from paretoshop_service.live.floor.backlog import Backlog
+from paretoshop_service.live.floor.floor import Floor
+from paretoshop_service.live.storage.encoding import encode_state
 from tests.service.live.day import Day, step
 from tests.service.live.histories import happenings, subject_of
 

@@ -3,7 +3,7 @@
 import pytest
 
 from paretoshop_schemas import InputError
-from paretoshop_service.live.forgetting import REMEMBERED_ORDERS
+from paretoshop_service.live.facts.forgetting import REMEMBERED_ORDERS
 from tests.service.live.day import Day, places, step
 
 

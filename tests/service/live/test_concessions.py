@@ -3,7 +3,7 @@
 import pytest
 
 from paretoshop.solving.stopping import StoppedError
-from paretoshop_service.live.replan import replan
+from paretoshop_service.live.planning.replan import replan
 from tests.service.live.day import Day, step
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from paretoshop_schemas import InputError
 from paretoshop_schemas.codec.event_decoding import decode_event
-from paretoshop_service.live.apply import apply
+from paretoshop_service.live.facts.apply import apply
 from tests.fuzzing import damaged
 from tests.service.live.day import Day, places
 from tests.service.live.histories import history

@@ -3,7 +3,7 @@ import pytest
 from paretoshop_schemas import InputError
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.event_decoding import decode_event
-from paretoshop_service.live.apply import apply
+from paretoshop_service.live.facts.apply import apply
 from tests.service.live.day import Day, step
 
 CUT = step("cut", {"saw": 5})

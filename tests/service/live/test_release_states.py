@@ -12,10 +12,10 @@ import pytest
 
 from paretoshop.model.calendars import Calendar
 from paretoshop_schemas import InputError
-from paretoshop_service.live.facts import Started
-from paretoshop_service.live.floor import Floor
-from paretoshop_service.live.request import to_request
-from paretoshop_service.live.storage import decode_state
+from paretoshop_service.live.facts.records import Started
+from paretoshop_service.live.floor.floor import Floor
+from paretoshop_service.live.planning.request import to_request
+from paretoshop_service.live.storage.encoding import decode_state
 from tests.release import RELEASES, release_environment
 from tests.service.live.day import Day
 from tests.service.live.histories import KINDS, history

@@ -6,7 +6,7 @@ import msgspec
 import pytest
 
 from paretoshop_schemas import Error, InputError, Plan, encode
-from paretoshop_service.live.stale import WARNING, stale_plan
+from paretoshop_service.live.planning.stale import WARNING, stale_plan
 from tests.service.live.day import Day, places, step
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from paretoshop_schemas import InputError
 from paretoshop_service.delivery.events.state_log import StateLog, parse_metadata
-from paretoshop_service.live.export import decode_export, encode_export
-from paretoshop_service.live.state import VERSION
-from paretoshop_service.live.storage import decode_state, encode_state
+from paretoshop_service.live.facts.state import VERSION
+from paretoshop_service.live.storage.encoding import decode_state, encode_state
+from paretoshop_service.live.storage.export import decode_export, encode_export
 from paretoshop_service.runtime.errors import ServiceError
 from tests.service.live.day import Day, places
 

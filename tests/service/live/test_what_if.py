@@ -9,9 +9,9 @@ import msgspec
 import pytest
 
 from paretoshop_schemas.codec.event_decoding import what_if_heading
-from paretoshop_service.live.question import Question, decode_question
-from paretoshop_service.live.state import VERSION, Source
-from paretoshop_service.live.storage import encode_state
+from paretoshop_service.live.facts.state import VERSION, Source
+from paretoshop_service.live.storage.encoding import encode_state
+from paretoshop_service.live.storage.question import Question, decode_question
 from paretoshop_service.workers.answering import answer
 from paretoshop_service.workers.protocol import WhatIfTask
 from tests.paths import ROOT

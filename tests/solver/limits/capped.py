@@ -13,7 +13,7 @@ from pathlib import Path
 import paretoshop
 from paretoshop_schemas.codec.event_decoding import decode_event, supposed_events
 from paretoshop_schemas.messages.event import WhatIf
-from paretoshop_service.live.apply import apply
+from paretoshop_service.live.facts.apply import apply
 from tests.paths import ROOT
 from tests.service.live.day import Day
 

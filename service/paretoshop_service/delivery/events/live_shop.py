@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from paretoshop_schemas import Error, Plan
 from paretoshop_service.delivery.partition import Surroundings
-from paretoshop_service.live.stale import stale_plan
-from paretoshop_service.live.state import ShopState
-from paretoshop_service.live.storage import encode_state
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.planning.stale import stale_plan
+from paretoshop_service.live.storage.encoding import encode_state
 from paretoshop_service.runtime.logs import log
 from paretoshop_service.runtime.metrics import ShopReading
 from paretoshop_service.workers.protocol import Answer, Replan

@@ -22,12 +22,12 @@ from paretoshop_service.kafka.batches import CutValue
 from paretoshop_service.kafka.clients import Link, Output
 from paretoshop_service.kafka.headers import SOURCE_PARTITION, kept_headers
 from paretoshop_service.kafka.topics import message_limit
-from paretoshop_service.live.apply import apply
-from paretoshop_service.live.export import decode_export, imported, is_export
-from paretoshop_service.live.question import having_heard, is_question
-from paretoshop_service.live.state import ShopState, Source
-from paretoshop_service.live.storage import encode_state
-from paretoshop_service.live.validation import unknown_shop
+from paretoshop_service.live.facts.apply import apply
+from paretoshop_service.live.facts.state import ShopState, Source
+from paretoshop_service.live.facts.validation import unknown_shop
+from paretoshop_service.live.storage.encoding import encode_state
+from paretoshop_service.live.storage.export import decode_export, imported, is_export
+from paretoshop_service.live.storage.question import having_heard, is_question
 from paretoshop_service.workers.shedding import shed_for_topic
 
 # Each commit writes a shop's whole state, so events are gathered for a moment after one.

@@ -19,9 +19,9 @@ from paretoshop_service.delivery.replies import Reply
 from paretoshop_service.kafka.clients import Link
 from paretoshop_service.kafka.headers import kept_headers
 from paretoshop_service.kafka.topics import message_limit
-from paretoshop_service.live.question import Question, decode_question, is_question, key_of
-from paretoshop_service.live.state import VERSION, ShopState, Source
-from paretoshop_service.live.storage import encode_state
+from paretoshop_service.live.facts.state import VERSION, ShopState, Source
+from paretoshop_service.live.storage.encoding import encode_state
+from paretoshop_service.live.storage.question import Question, decode_question, is_question, key_of
 from paretoshop_service.workers.protocol import Answer, WhatIfTask
 
 # Reading cannot stop for them, as it does for requests, since the shops' own events come behind.

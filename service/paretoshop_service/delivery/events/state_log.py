@@ -17,9 +17,9 @@ from aiokafka import ConsumerRecord, TopicPartition
 from paretoshop_service.kafka.clients import Output, open_reader
 from paretoshop_service.kafka.diagnosis import BrokerError
 from paretoshop_service.kafka.reading import bounds, read_to_end
-from paretoshop_service.live.question import decode_question, is_question
-from paretoshop_service.live.state import ShopState
-from paretoshop_service.live.storage import decode_state, encode_state
+from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.storage.encoding import decode_state, encode_state
+from paretoshop_service.live.storage.question import decode_question, is_question
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.settings import Connection, Settings
 

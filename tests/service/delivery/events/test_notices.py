@@ -11,7 +11,7 @@ from paretoshop_service.delivery.events import live_shop, notices
 from paretoshop_service.delivery.events.live_shop import LiveShop
 from paretoshop_service.delivery.partition import Surroundings
 from paretoshop_service.kafka.diagnosis import BrokerError
-from paretoshop_service.live.state import Published, Sketch
+from paretoshop_service.live.facts.state import Published, Sketch
 from paretoshop_service.runtime.metrics import Metrics
 from paretoshop_service.runtime.settings import Settings
 from paretoshop_service.workers.protocol import Answer

@@ -1,0 +1,137 @@
+"""`apply(state, event)`: a pure function. Each fact is placed by its own time, so a late event does no harm."""
+
+import base64
+import hashlib
+
+from msgspec.structs import replace
+
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.messages.event import (
+    AlternativeSelected,
+    Event,
+    MachineDown,
+    MachineUp,
+    OperationStarted,
+    OrderPlaced,
+    ResourceDown,
+    ResourceUp,
+    ShopDefined,
+    ShopDeleted,
+    WhatIf,
+)
+from paretoshop_service.live.facts import orders
+from paretoshop_service.live.facts.forgetting import forget_the_old
+from paretoshop_service.live.facts.outages import record_attendance
+from paretoshop_service.live.facts.records import Away, Back, Down, Facts, Up
+from paretoshop_service.live.facts.reports import record
+from paretoshop_service.live.facts.selection import select
+from paretoshop_service.live.facts.state import VERSION, ShopState
+from paretoshop_service.live.facts.times import Times
+from paretoshop_service.live.facts.validation import (
+    check_definition,
+    check_event,
+    check_not_far_ahead,
+    check_strictly,
+    unit_of,
+    unknown_shop,
+)
+
+REMEMBERED_EVENTS = 1000
+MOST_NOTES = 50
+
+
+def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: list[str] | None = None) -> ShopState:
+    """The same state for a repeated event. Raises InputError for one that cannot apply.
+
+    `sent_at` is the record's timestamp in Unix milliseconds. `warnings` name the event's unknown fields.
+    """
+    assert not isinstance(event, WhatIf)
+    digest = id_digest(event.event_id)
+    if state and digest in state.recent_events:
+        return state
+    notes, seen = list(warnings or ()), state.facts.schema_version if state else 1
+    if isinstance(event, ShopDefined):
+        state = _define(state, event, sent_at, notes)
+    elif state is None:
+        raise unknown_shop(event.shop_id)
+    else:
+        check_strictly(state.facts, notes)
+        check_event(event, state.facts)
+        check_not_far_ahead(event, state.facts, state.facts.definition, sent_at)
+        state = _happen(state, event, notes)
+    turn = state.turn + 1
+    return replace(
+        state,
+        facts=replace(state.facts, schema_version=max(seen, event.schema_version)),
+        turn=turn,
+        last_event_id=event.event_id,
+        recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
+        notes=[*state.notes, *((turn, f"event {quote(event.event_id)}: {note}") for note in notes)][-MOST_NOTES:],
+    )
+
+
+def id_digest(event_id: str) -> str:
+    """As `recent_events` has it."""
+    return base64.b64encode(hashlib.blake2b(event_id.encode(), digest_size=9).digest()).decode()
+
+
+def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: list[str]) -> ShopState:
+    facts = state.facts if state else None
+    if facts and event.clock is None:
+        event = replace(event, clock=facts.definition.clock)
+    check_definition(event, facts)
+    if facts and unit_of(event) != unit_of(facts.definition):
+        facts = None  # No order is open, and the old times mean nothing now.
+    check_not_far_ahead(event, facts, event, sent_at)
+    at = Times(event.clock).tick(event.at)
+    if facts is None:
+        facts = Facts(event, at, at)
+    elif at < facts.defined_at:
+        notes.append("ignored, since a later definition has come")
+    else:
+        facts = _redefine(facts, event, at, notes)
+    if state is None:
+        return ShopState(version=VERSION, facts=facts, turn=0, last_event_id="", recent_events=[])
+    return replace(state, facts=facts, held_cost=0)
+
+
+def _redefine(facts: Facts, event: ShopDefined, at: int, notes: list[str]) -> Facts:
+    """A machine that is listed again after it was dropped is taken to work."""
+    known = {machine.id for machine in facts.definition.machines}
+    failed = {report.machine for report in facts.reports if isinstance(report, Down)}
+    facts = replace(orders.redefine(facts, event), defined_at=at, now=max(facts.now, at))
+    for name in sorted({machine.id for machine in event.machines} & failed - known):
+        facts = record(facts, Up(at, name), notes)
+    return facts
+
+
+def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
+    assert not isinstance(event, ShopDefined | ShopDeleted | WhatIf)
+    times = Times(state.facts.definition.clock)
+    at = times.tick(event.at)
+    facts = replace(state.facts, now=max(state.facts.now, at))
+    if isinstance(event, AlternativeSelected):
+        return select(replace(state, facts=facts), event)
+    if isinstance(event, MachineDown):
+        facts = record(facts, Down(at, event.machine, times.end_of_outage(at, event.until)), notes)
+    elif isinstance(event, MachineUp):
+        facts = record(facts, Up(at, event.machine), notes)
+    elif isinstance(event, ResourceDown):
+        capacity = next(one.capacity for one in facts.definition.resources if one.id == event.resource)
+        part = None if event.amount == capacity else event.amount
+        facts = record_attendance(facts, event.resource, Away(at, times.end_of_outage(at, event.until), part))
+    elif isinstance(event, ResourceUp):
+        facts = record_attendance(facts, event.resource, Back(at))
+    elif isinstance(event, OrderPlaced):
+        facts = orders.place(facts, event.order, at, notes)
+    else:
+        facts = orders.update(facts, event, at, _planned_resources(state, event), notes)
+    held_cost = state.held_cost if isinstance(event, orders.OperationEvent) else 0
+    return replace(state, facts=forget_the_old(state.facts, facts), held_cost=held_cost)
+
+
+def _planned_resources(state: ShopState, event: Event) -> list[str]:
+    if not (isinstance(event, OperationStarted) and state.plan and state.plan.resources):
+        return []
+    place = state.placements.get((event.order_id, event.operation))
+    return place.resources if place else []

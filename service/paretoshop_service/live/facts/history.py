@@ -1,0 +1,123 @@
+"""What the reports say has happened: when each operation was worked on, and what stopped it."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from paretoshop_service.live.facts.outages import Outage, absences_in, outages_in
+from paretoshop_service.live.facts.records import Completed, Facts, Started, Work
+from paretoshop_service.live.facts.reports import by_machine
+from paretoshop_service.live.facts.routing import routings_of, steps_of
+
+Span = tuple[int, int]
+
+
+class Stint(NamedTuple):
+    """A stretch of work on an operation, from a start until it was completed, begun anew, or broken off."""
+
+    start: Started
+    stop: int | None  # None while it runs
+    pauses: list[Span]
+    was_broken_off: bool
+    limit: int | None  # when it stopped at the latest, had no outage broken it off
+
+
+class Sighting(NamedTuple):
+    """A machine stopped working on what the report names."""
+
+    at: int
+    began: int
+    report: Started | Completed
+
+
+class History:
+    def __init__(self, facts: Facts) -> None:
+        self._facts, self._routings = facts, routings_of(facts.definition)
+        self._machines = {machine.id for machine in facts.definition.machines}
+        self.reports = by_machine(facts.reports)
+        self.outages = defaultdict(list, {name: outages_in(own) for name, own in self.reports.items()})
+        self.absences = defaultdict(list, {name: absences_in(own) for name, own in facts.attendance.items()})
+        starts: dict[Work, list[Started]] = defaultdict(list)
+        self._completed_at: dict[Work, list[int]] = defaultdict(list)
+        for report in facts.reports:
+            if isinstance(report, Started):
+                starts[report.work].append(report)
+            elif isinstance(report, Completed):
+                self._completed_at[report.work].append(report.at)
+        self.stints = {work: list(self._stints(work, own)) for work, own in starts.items()}
+
+    def past_work(self) -> dict[str, list[Sighting]]:
+        """By machine, in the order in which it stopped. Of two that stopped at once, the one begun later is last."""
+        stints = itertools.chain.from_iterable(self.stints.values())
+        reports = itertools.chain.from_iterable(self.reports.values())
+        found = [Sighting(one.at, self._began(one), one) for one in reports if isinstance(one, Completed)]
+        found += [Sighting(one.stop, one.start.at, one.start) for one in stints if one.stop is not None]
+        past = defaultdict(list)
+        for one in sorted(found, key=lambda one: (one.at, one.began, one.report.work)):
+            if one.report.machine and one.report.takes_time:
+                past[one.report.machine].append(one)
+        return past
+
+    def next_other_start(self, start: Started, since: int) -> Started | None:
+        """The first other work that took the machine after this start, from `since` on."""
+        starts = (one for one in self.reports[start.machine] if isinstance(one, Started) and one.takes_time)
+        return next((one for one in starts if one.work != start.work and one.at > start.at and one.at >= since), None)
+
+    def outages_for(self, start: Started) -> list[Outage]:
+        """Those of its machine, and of what it holds throughout."""
+        absences = (outage for name in start.held_throughout for outage in self.absences[name])
+        return sorted([*self.outages[start.machine], *absences], key=lambda outage: outage.start)
+
+    def _began(self, completion: Completed) -> int:
+        """Work with no reported start is taken to have been brief."""
+        stints = self.stints.get(completion.work)
+        return stints[-1].start.at if stints else completion.at - 1
+
+    def _stints(self, work: Work, starts: list[Started]) -> Iterator[Stint]:
+        for start, following in itertools.zip_longest(starts, starts[1:]):
+            limits = [following.at] if following else []
+            if not self._facts.is_unfinished(work):
+                limits.append(next((at for at in self._completed_at[work] if at >= start.at), start.at))
+            limits += self._heard_of_after_cancellation(start)[:1]
+            yield self._stint(start, min(limits, default=None))
+
+    def _heard_of_after_cancellation(self, start: Started) -> list[int]:
+        """Nobody need report the end of cancelled work, so the machine's next news ends it."""
+        order = self._facts.order_of(start.work)
+        if order is None or order.cancelled_at is None:
+            return []
+        own = self.reports[start.machine]
+        return [report.at for report in own[own.index(start) + 1 :] if report.at >= order.cancelled_at]
+
+    def _stint(self, start: Started, limit: int | None) -> Stint:
+        struck = [
+            outage
+            for outage in self.outages_for(start)
+            if outage.start - outage.is_blip >= start.at and (limit is None or outage.start < limit)
+        ]
+        pauses: list[Span] = []
+        for outage, following in itertools.zip_longest(struck, struck[1:]):
+            if (
+                outage.end is None
+                or not (outage.is_timed and self._can_resume(start))
+                or self._was_displaced(start, outage, following.start if following else limit, limit)
+            ):
+                return Stint(start, outage.start, pauses, True, limit)
+            pauses.append((outage.start, outage.end))
+        return Stint(start, limit, pauses, False, limit)
+
+    def _can_resume(self, start: Started) -> bool:
+        order = self._facts.order_of(start.work)
+        steps = steps_of(order, self._routings) if order and start.machine in self._machines else []
+        return any(step.resumable for step in steps if step.id == start.work[2])
+
+    def _was_displaced(self, start: Started, outage: Outage, until: int | None, limit: int | None) -> bool:
+        """Other work by `until` shows that paused work did not go on, unless that made progress in the same stint."""
+        other, order = self.next_other_start(start, outage.start), self._facts.order_of(start.work)
+        if other is None or (until is not None and other.at > until):
+            return False
+        progress = order.progress.get(start.work[2]) if order else None
+        if progress is None or outage.end is None:
+            return True
+        return progress.at <= outage.end or (limit is not None and progress.at >= limit)

@@ -1,0 +1,116 @@
+"""All that is stored of a shop: its facts, its current plan, and how far its events have been read."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from paretoshop_schemas.messages.request import Number, Objective
+from paretoshop_service.live.facts.records import Facts, Stored
+
+VERSION = 2
+
+
+class Sketch(Stored, frozen=True):
+    """A published schedule, row by row. Machines and resources are places in the plan's lists; times are ticks.
+
+    `starts` count from the plan's `now`.
+    """
+
+    objectives: dict[str, Number]
+    machines: list[int]
+    starts: list[int]
+    setups: list[int] = []
+    resources: list[list[int]] = []
+
+
+class Placement(NamedTuple):
+    machine: str
+    start: int
+    setup: int
+    resources: list[str]
+
+
+class PresumedSetup(Stored, frozen=True):
+    """What plans had a machine change over to since its last work, whose family is the first; see `changeovers`.
+
+    The change to `changing_to` has had `changed_for` of working time, from `since` on.
+    """
+
+    since: int
+    families: list[str | None]
+    changing_to: str | None = None
+    changed_for: int = 0
+
+
+class Published(Stored, frozen=True):
+    """The current plan, which covers the events up to `turn`. `schedules` begins with the chosen one.
+
+    `costs` are those of a unit of each objective, by which it was chosen. `stale` is why readers were last told that
+    it could not be renewed. `ends` has each planned order's, for what-ifs to be compared with.
+    """
+
+    revision: int
+    turn: int
+    now: int
+    made_at: float  # Unix time
+    operations: list[tuple[str, str]]
+    machines: list[str]
+    schedules: list[Sketch]
+    costs: dict[Objective, Number] = {}
+    late: int = 0
+    unscheduled: int = 0
+    presumed: dict[str, PresumedSetup] = {}
+    stale: str | None = None
+    resources: list[str] = []
+    ends: dict[str, int] = {}
+
+    def placements(self, schedule: int) -> dict[tuple[str, str], Placement]:
+        sketch = self.schedules[schedule]
+        count = len(sketch.starts)
+        columns = sketch.machines, sketch.starts, sketch.setups or [0] * count, sketch.resources or [[]] * count
+        return {
+            name: Placement(self.machines[machine], self.now + start, setup, [self.resources[at] for at in held])
+            for name, machine, start, setup, held in zip(self.operations, *columns, strict=True)
+        }
+
+
+class Source(Stored, frozen=True):
+    """The record of the last event. Its headers travel to the plan."""
+
+    offset: int = -1
+    timestamp: int = -1
+    headers: list[tuple[str, bytes | None]] = []
+
+
+class ShopState(Stored, frozen=True, kw_only=True):
+    """`selected` is an alternative of `plan` that waits to be published. `notes` are warnings by turn, likewise.
+
+    `turn` counts the shop's events. `held_cost` is what a move must gain for now, so that the next plans do not undo
+    a dispatcher's choice.
+    """
+
+    version: int
+    facts: Facts
+    turn: int
+    last_event_id: str
+    recent_events: list[str]
+    plan: Published | None = None
+    selected: int | None = None
+    held_cost: float = 0
+    notes: list[tuple[int, str]] = []
+    source: Source = Source()
+    recent_questions: list[str] = []
+
+    @property
+    def needs_plan(self) -> bool:
+        return self.plan is None or self.plan.turn < self.turn
+
+    @property
+    def placements(self) -> dict[tuple[str, str], Placement]:
+        """Of the schedule that the floor is to follow."""
+        return self.plan.placements(0 if self.selected is None else self.selected + 1) if self.plan else {}
+
+    def with_plan(self, published: Published) -> "ShopState":
+        """The state once a plan that was made from an earlier snapshot of it is published."""
+        notes = [(turn, note) for turn, note in self.notes if turn > published.turn]
+        return replace(self, plan=published, selected=None, notes=notes)

@@ -1,0 +1,212 @@
+"""Refuses an event that cannot apply to its shop. An order that passes is planned, or listed as unscheduled."""
+
+from paretoshop_schemas import InputError, Operation
+from paretoshop_schemas.codec import limits
+from paretoshop_schemas.codec.link_rules import check_order_of_operations, check_resources_known
+from paretoshop_schemas.codec.plant_rules import check_plant
+from paretoshop_schemas.codec.route_rules import check_route
+from paretoshop_schemas.codec.rules import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
+from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
+from paretoshop_schemas.messages.event import (
+    Event,
+    MachineDown,
+    MachineUp,
+    OperationPinned,
+    OperationProgress,
+    OperationStarted,
+    Order,
+    OrderChanged,
+    OrderPlaced,
+    ResourceDown,
+    ResourceUp,
+    ShopDefined,
+)
+from paretoshop_schemas.messages.request import Number, Objective
+from paretoshop_service.live.facts.orders import redefine
+from paretoshop_service.live.facts.records import Facts
+from paretoshop_service.live.facts.routing import longest_work, routings_of, steps_of
+from paretoshop_service.live.facts.times import Times
+
+DEFAULT_OBJECTIVES: list[Objective] = ["total_tardiness", "disruption", "makespan", "total_workload", "total_setup"]
+DAY_MS = 86_400_000
+MOST_DAYS_AHEAD = 30
+# With no clock the unit is unknown, so a leap is measured by the shop's longest operation. The floor suits seconds.
+LEAP_IN_OPERATIONS, LEAST_LEAP = 1000, 1_000_000
+# One order's work, in ticks: ten years with a clock. All open orders together then end in time that can be written.
+MOST_WORK_WITH_CLOCK, MOST_WORK = 3650 * DAY_MS, 4 * 10**12
+
+
+def check_definition(event: ShopDefined, facts: Facts | None) -> None:
+    rules = Rules(event, event.clock, event.machines)
+    rules.check_moment(event.at, ("at",))
+    rules.check_settings(event)
+    rules.check_objectives(allowed_objectives(event), event.preference)
+    if not event.machines:
+        raise rules.invalid(("machines",), "{field} is empty")
+    check_plant(rules, event, ())
+    for name in ("freeze", "tolerance", "move_cost"):
+        rules.check_duration(getattr(event, name) or 0, (name,))
+    if event.clock and not 1000 <= (rules.timeline.origin.year if rules.timeline.origin else 0) < 8000:
+        raise rules.invalid(("clock", "origin"), "{field} must lie between the years 1000 and 8000")
+    rules.check_ids(event.products, ("products",))
+    capacities = {resource.id: resource.capacity for resource in event.resources}
+    for index, product in enumerate(event.products):
+        path = ("products", index, "operations")
+        check_route(rules, product.operations, 0, path)
+        check_order_of_operations(rules, product.operations, path)
+        check_resources_known(rules, product.operations, capacities, path)
+        if any(step.pinned for step in product.operations):
+            raise rules.invalid(("products", index), "a product's operations cannot be pinned")
+    if facts and facts.orders and unit_of(event) != unit_of(facts.definition):
+        raise rules.invalid(("clock",), "the unit of time cannot change while the shop has open orders")
+    if facts:
+        redefined, routings = redefine(facts, event), routings_of(event)
+        for order in redefined.orders.values():
+            _check_work(rules, steps_of(order, routings), order.quantity, ("products",))
+        _check_open_operations(redefined, 0, "these products", "products")
+
+
+def allowed_objectives(definition: ShopDefined) -> list[Objective]:
+    """Those that the definition's preference may name."""
+    return DEFAULT_OBJECTIVES if definition.objectives is None else definition.objectives
+
+
+def unit_of(definition: ShopDefined) -> str | None:
+    return definition.clock.unit if definition.clock else None
+
+
+def unknown_shop(shop_id: str) -> InputError:
+    message = (
+        f"shop {quote(shop_id)} is not defined: send shop_defined first. If you did, "
+        "see that all its senders put one key on one partition (librdkafka needs partitioner=murmur2_random)"
+    )
+    return InputError("unknown_shop", message, "shop_id")
+
+
+def check_strictly(facts: Facts, warnings: list[str]) -> None:
+    """`warnings` name an event's unknown fields."""
+    if warnings and facts.definition.strict:
+        message = f"the shop is strict, and this event has an {warnings[0].removeprefix('ignored ')}"
+        raise InputError("unknown_field", message)
+
+
+def check_event(event: Event, facts: Facts) -> None:
+    """For any event but a definition. Whether its order is there is left to `apply`."""
+    rules = Rules(event, facts.definition.clock, facts.definition.machines)
+    for name in ("at", "release", "due", "until", "start"):
+        if (moment := getattr(event, name, None)) is not None:
+            rules.check_moment(moment, (name,))
+    if isinstance(event, OperationStarted | OperationPinned | MachineDown | MachineUp):
+        rules.check_known(event.machine, rules.machines, "machine", ("machine",))
+    if isinstance(event, ResourceDown | ResourceUp):
+        _check_attendance(rules, event, facts)
+    if isinstance(event, MachineDown | ResourceDown) and event.until is not None:
+        if rules.timeline.point(event.until) < rules.timeline.point(event.at):
+            raise rules.invalid(("until",), f"{{field}} is {quote(event.until)}, before at, {quote(event.at)}")
+    elif isinstance(event, OrderPlaced):
+        _check_order(rules, event.order, facts)
+    elif isinstance(event, OrderChanged):
+        _check_change(rules, event, facts)
+    elif isinstance(event, OperationProgress):
+        _check_progress(rules, event)
+
+
+def check_not_far_ahead(event: Event, facts: Facts | None, definition: ShopDefined, sent_at: int) -> None:
+    """Now never goes back, so one wrong time would put all work in the past. `sent_at` is in Unix milliseconds."""
+    if event.at is None:
+        return
+    times = Times(definition.clock)
+    at, now = times.tick(event.at), facts.now if facts else times.zero
+    if times.has_clock:
+        if at <= max(now, sent_at) + MOST_DAYS_AHEAD * DAY_MS:
+            return
+        problem = f"more than {MOST_DAYS_AHEAD} days after both the record's timestamp and"
+    elif facts is None or (isinstance(event, ShopDefined) and not facts.orders):
+        return
+    else:
+        if times.number(at - now) <= LEAST_LEAP or times.number(at - now) <= (leap := _longest_leap(event, facts)):
+            return
+        problem = f"more than {leap:,.0f} after"
+    message = f"at is {quote(event.at)}, which is {problem} the shop's now, {times.moment(now)}; is its unit right?"
+    raise InputError("invalid_time", message, "at")
+
+
+def _longest_leap(event: Event, facts: Facts) -> Number:
+    routings = routings_of(facts.definition)
+    work = [(steps, 1) for steps in routings.values()] + [
+        (steps_of(order, routings), order.quantity) for order in facts.orders.values()
+    ]
+    if isinstance(event, OrderPlaced) and event.order.operations:
+        work.append((event.order.operations, event.order.quantity))
+    longest = max((longest_work([step], quantity) for steps, quantity in work for step in steps), default=0)
+    return max(LEAST_LEAP, LEAP_IN_OPERATIONS * longest)
+
+
+def _check_attendance(rules: Rules, event: ResourceDown | ResourceUp, facts: Facts) -> None:
+    capacities = {resource.id: resource.capacity for resource in facts.definition.resources}
+    rules.check_known(event.resource, capacities, "resource", ("resource",))
+    if isinstance(event, ResourceDown) and event.amount is not None:
+        rules.check_range(event.amount, 1, capacities[event.resource], ("amount",))
+
+
+def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
+    if not 0 < len(order.id) <= limits.LONGEST_KEY:
+        raise InputError("invalid_value", f"order.id must have 1 to {limits.LONGEST_KEY:,} characters", "order.id")
+    for name in ("release", "due"):
+        if (moment := getattr(order, name)) is not None:
+            rules.check_moment(moment, ("order", name))
+    _check_amounts(rules, order, ("order",))
+    routings = routings_of(facts.definition)
+    if order.operations is not None:
+        check_route(rules, order.operations, 0, ("order", "operations"))
+    elif order.product is None:
+        raise fault("missing_field", rules.message, ("order", "product"), "it needs a product, or its own operations")
+    elif order.product not in routings:
+        problem = f"product {quote(order.product)} is not in products{did_you_mean(order.product, routings)}"
+        raise fault("unknown_product", rules.message, ("order", "product"), problem)
+    steps = order.operations or routings[order.product or ""]
+    _check_work(rules, steps, order.quantity, ("order", "quantity"))
+    _check_open_operations(facts, len(steps), f"order {quote(order.id)}", "order")
+
+
+def _check_change(rules: Rules, event: OrderChanged, facts: Facts) -> None:
+    if (event.quantity, event.release, event.due, event.weight) == (None,) * 4:
+        raise InputError("missing_field", "order_changed needs at least one of quantity, release, due and weight")
+    _check_amounts(rules, event, ())
+    if event.quantity is not None and (order := facts.orders.get(event.order_id) or facts.closed.get(event.order_id)):
+        _check_work(rules, steps_of(order, routings_of(facts.definition)), event.quantity, ("quantity",))
+
+
+def _check_progress(rules: Rules, event: OperationProgress) -> None:
+    if event.remaining is None and event.quantity_done is None:
+        raise InputError("missing_field", "operation_progress needs remaining or quantity_done", "remaining")
+    if event.remaining is not None and event.quantity_done is not None:
+        raise InputError("invalid_value", "operation_progress has both remaining and quantity_done: give one of them")
+    rules.check_range(event.remaining or 0, 0, _most_work(rules), ("remaining",))
+    rules.check_range(event.quantity_done or 0, 0, LARGEST_QUANTITY, ("quantity_done",))
+
+
+def _check_amounts(rules: Rules, holder: Order | OrderChanged, path: Path) -> None:
+    if holder.weight is not None:
+        rules.check_range(holder.weight, 0, LARGEST_WEIGHT, (*path, "weight"))
+    if holder.quantity == 0:
+        raise rules.invalid((*path, "quantity"), "{field} must be above 0; order_cancelled drops an order")
+    if holder.quantity is not None:
+        rules.check_quantity(holder.quantity, (*path, "quantity"))
+
+
+def _check_open_operations(facts: Facts, more: int, change: str, path: str) -> None:
+    routings = routings_of(facts.definition)
+    count = more + sum(len(steps_of(order, routings)) - len(order.completed) for order in facts.orders.values())
+    if count > limits.MOST_OPEN_OPERATIONS:
+        finding = f"with {change} the shop would have {count:,} open operations"
+        raise limits.too_large(finding, limits.MOST_OPEN_OPERATIONS, path)
+
+
+def _most_work(rules: Rules) -> int:
+    return (MOST_WORK_WITH_CLOCK if rules.timeline.origin else MOST_WORK) // rules.timeline.per_unit
+
+
+def _check_work(rules: Rules, steps: list[Operation], quantity: Number, path: Path) -> None:
+    if (work := longest_work(steps, quantity)) > (most := _most_work(rules)):
+        raise rules.invalid(path, f"an order's work would take up to {work:,.0f}, and the limit is {most:,}")

@@ -1,0 +1,95 @@
+"""Which open orders are planned, and which are left out, once they wait for each other."""
+
+import graphlib
+import itertools
+from collections.abc import Mapping
+
+from msgspec.structs import replace
+
+from paretoshop_schemas import Operation
+from paretoshop_schemas.errors import quote
+from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
+from paretoshop_service.live.facts.routing import name_of
+from paretoshop_service.live.floor.floor import Floor, OpenOrder
+from paretoshop_service.live.floor.obstacles import obstacle_of
+from paretoshop_service.live.floor.remainders import Remainder, remainder_of
+
+LONGEST_WALK = 12
+
+
+class Backlog:
+    """`left_out` are the orders that the solver has refused. In `remainders`, `waits_for` names planned orders only."""
+
+    def __init__(self, floor: Floor, left_out: Mapping[str, UnscheduledOrder]) -> None:
+        self._floor, self._orders = floor, {order.id: order for order in floor.orders}
+        self._awaited = {order.id: self._unfinished_awaited(order) for order in floor.orders}
+        self._out = {
+            order.id: one for order in floor.orders if (one := left_out.get(order.id) or obstacle_of(floor, order))
+        }
+        self._leave_out_followers()
+        self.unscheduled = [self._out[name] for name in self._orders if name in self._out]
+        self.remainders = [self._remainder(order) for order in floor.orders if order.id not in self._out]
+
+    def awaited_by_whole(self, order: OpenOrder) -> list[str]:
+        return [name for name in order.facts.waits_for if name in self._awaited[order.id]]
+
+    def _unfinished_awaited(self, order: OpenOrder) -> dict[str, Operation]:
+        """Each with a step that waits for it."""
+        pairs = [(name, step) for step in order.waiting[:1] for name in order.facts.waits_for]
+        pairs += [(name, step) for step in order.waiting for name in step.waits_for]
+        return {name: step for name, step in reversed(pairs) if not self._is_finished(name, order)}
+
+    def _is_finished(self, name: str, follower: OpenOrder) -> bool:
+        """If the id is in use again, the follower means the order that was unfinished when it was placed."""
+        closed = self._floor.facts.closed.get(name)
+        if closed is None or closed.cancelled_at is not None:
+            return False
+        return name not in self._orders or any(at > follower.facts.placed_at for at in closed.completed.values())
+
+    def _leave_out_followers(self) -> None:
+        links = {name: [one for one in own if one in self._orders] for name, own in self._awaited.items() if own}
+        while True:
+            try:
+                sequence = list(graphlib.TopologicalSorter(links).static_order())
+                break
+            except graphlib.CycleError as error:
+                cycle = error.args[1][::-1]
+                walk = ", which waits for ".join(map(quote, cycle[1 : LONGEST_WALK + 1]))
+                problem = f"this is a cycle: {quote(cycle[0])} waits for {walk}; cancel one of these orders"
+                for name, awaited in itertools.pairwise(cycle):
+                    self._leave_out(name, awaited, "impossible", problem)
+                    del links[name]
+        for name in sequence:
+            for awaited in self._awaited[name]:
+                if awaited in self._out:
+                    self._leave_out(name, awaited, "awaited_unscheduled", _waits(awaited, "unscheduled"))
+                elif awaited not in self._orders and awaited in self._floor.facts.closed:
+                    self._leave_out(name, awaited, "awaited_cancelled", _waits(awaited, "cancelled"))
+                elif awaited not in self._orders:
+                    self._leave_out(name, awaited, "awaited_unknown", _waits(awaited, "not known in this shop"))
+
+    def _leave_out(self, name: str, awaited: str, cause: Obstacle, problem: str) -> None:
+        step = self._awaited[name][awaited]
+        self._out.setdefault(name, UnscheduledOrder(name, step.id, cause, [], f"{name_of(name, step)}: {problem}"))
+
+    def _remainder(self, order: OpenOrder) -> Remainder:
+        """The request has only waiting work, so what has begun of an awaited order becomes an earliest start."""
+        remainder, awaited = remainder_of(order, self._floor.times.timeline), self._awaited[order.id]
+        steps = [
+            replace(step, waits_for=[name for name in step.waits_for if name in awaited]) if step.waits_for else step
+            for step in remainder.steps
+        ]
+        ends = {name: self._ends_of_begun(self._orders[name]) for name in awaited}
+        for step in steps if awaited else ():
+            limits = [end for name in (*self.awaited_by_whole(order), *step.waits_for) for end in ends[name]]
+            if limits:
+                remainder.ready[step.id] = max(*limits, remainder.ready.get(step.id, limits[0]))
+        return remainder._replace(steps=steps)
+
+    def _ends_of_begun(self, order: OpenOrder) -> list[int]:
+        span = self._floor.times.timeline.span
+        return [order.begun[step.id].end + span(step.lag_after) for step in order.steps if step.id in order.begun]
+
+
+def _waits(awaited: str, state: str) -> str:
+    return f"it waits for order {quote(awaited)}, which is {state}"

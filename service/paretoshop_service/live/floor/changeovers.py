@@ -1,0 +1,62 @@
+"""What each machine is set up for. No event reports a changeover, so this rests on what the plans called for.
+
+The one that the last plan had under way is taken to have gone on whenever the machine was really free and working.
+Since that is only presumed, a change to any other family allows for each that the machine may be set up for.
+"""
+
+from collections.abc import Mapping
+
+from paretoshop.model.calendars import Calendar
+from paretoshop_schemas import Machine
+from paretoshop_service.live.facts.state import Placement, PresumedSetup, Published
+from paretoshop_service.live.floor.floor import Floor
+
+
+def presumed_setups(floor: Floor, plan: Published | None) -> dict[str, PresumedSetup]:
+    """For each machine with nothing running on it."""
+    upcoming, busy = _upcoming(floor, plan.placements(0) if plan else {}), {work.machine for work in floor.holding}
+    found = {}
+    for machine in floor.facts.definition.machines:
+        if machine.id not in busy:
+            found[machine.id] = _at_last_plan(floor, machine, plan)
+            if plan and machine.id in upcoming:
+                found[machine.id] = _advanced(floor, found[machine.id], plan.now, *upcoming[machine.id])
+    return found
+
+
+def _upcoming(floor: Floor, planned: Mapping[tuple[str, str], Placement]) -> dict[str, tuple[Placement, str | None]]:
+    """Of the waiting work, what the plan has first on each machine, with its family. Cancelled work counts too."""
+    waiting = [(planned[name], family) for name, family in floor.waiting_families.items() if name in planned]
+    waiting.sort(key=lambda entry: (entry[0].start, -entry[0].setup), reverse=True)
+    return {place.machine: (place, family) for place, family in waiting}
+
+
+def _free_from(floor: Floor, machine: str, time: int) -> int:
+    return max(time, floor.last_work[machine][0]) if machine in floor.last_work else time
+
+
+def _at_last_plan(floor: Floor, machine: Machine, plan: Published | None) -> PresumedSetup:
+    """What that plan presumed, less the time in which the machine has since turned out to be busy or down."""
+    family = floor.last_work[machine.id][1] if machine.id in floor.last_work else machine.initial_family
+    if plan and (earlier := plan.presumed.get(machine.id)) and earlier.families[0] == family:
+        since = _free_from(floor, machine.id, earlier.since)
+        if since < plan.now:
+            possible = floor.calendar(machine.id).working_time(since, plan.now)
+            return PresumedSetup(since, earlier.families, earlier.changing_to, min(earlier.changed_for, possible))
+    return PresumedSetup(floor.now, [family])
+
+
+def _advanced(
+    floor: Floor, setup: PresumedSetup, planned_at: int, place: Placement, family: str | None
+) -> PresumedSetup:
+    """A plan has each changeover as late as it can be."""
+    free, shifts = _free_from(floor, place.machine, planned_at), Calendar(floor.shifts[place.machine])
+    begin = shifts.after_working(free, max(0, shifts.working_time(free, place.start) - place.setup))
+    done = min(place.setup, floor.calendar(place.machine).working_time(begin, floor.now))
+    if done <= 0:
+        return setup
+    if not setup.changed_for:
+        return PresumedSetup(begin, setup.families, family, done)
+    if family == setup.changing_to:
+        return PresumedSetup(setup.since, setup.families, family, setup.changed_for + done)
+    return PresumedSetup(begin, list(dict.fromkeys([*setup.families, setup.changing_to])), family, done)

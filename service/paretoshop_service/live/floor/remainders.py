@@ -1,0 +1,87 @@
+"""What is left of an order's route, and what the steps that have begun ask of it.
+
+The floor may have done steps out of order. Those that wait keep their order among themselves, also across a step that
+has begun. None of them runs beside a begun step that comes before or after it, unless part of the lot is sent ahead.
+"""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from paretoshop_schemas import Operation
+from paretoshop_schemas.routes import in_topological_order, is_chain, overlaps, predecessors_in
+from paretoshop_schemas.timeline import Timeline
+from paretoshop_service.live.floor.floor import OpenOrder
+
+NO_LIMIT = -(2**62)
+
+
+class Remainder(NamedTuple):
+    """The limits are by step, in the state's ticks."""
+
+    order: OpenOrder
+    steps: list[Operation]
+    ready: dict[str, int]
+    earliest_ends: dict[str, int]
+    latest_starts: dict[str, int]
+
+
+def remainder_of(order: OpenOrder, timeline: Timeline) -> Remainder:
+    remainder = Remainder(order, order.waiting, {}, {}, {})
+    if not order.begun or not order.waiting:
+        return remainder
+    steps, predecessors = order.steps, predecessors_in(order.steps)
+    route = in_topological_order(predecessors)
+    waiting_before: dict[int, list[int]] = {}
+    for place in route:
+        nearest = (waiting_before[one] if steps[one].id in order.begun else [one] for one in predecessors[place])
+        waiting_before[place] = list(dict.fromkeys(one for group in nearest for one in group))
+
+    ready = _ready_times(order, predecessors, route, timeline)
+    bridged: set[int] = set()
+    for place, step in enumerate(steps):
+        if step.id not in order.begun:
+            if ready[place] > max((ready[one] for one in waiting_before[place]), default=NO_LIMIT):
+                remainder.ready[step.id] = ready[place]
+            bridged.update(set(waiting_before[place]).difference(predecessors[place]))
+            for other in predecessors[place]:
+                _note_limits(remainder, steps[other], step, timeline)
+
+    places, is_forked = {step.id: place for place, step in enumerate(steps)}, not is_chain(steps)
+    left = [
+        replace(
+            step,
+            after=[steps[one].id for one in waiting_before[places[step.id]]] if is_forked else None,
+            max_wait_after=None if places[step.id] in bridged else step.max_wait_after,
+        )
+        for step in order.waiting
+    ]
+    return remainder._replace(steps=left)
+
+
+def _ready_times(order: OpenOrder, predecessors: list[list[int]], route: list[int], timeline: Timeline) -> list[int]:
+    steps = order.steps
+    frees = [
+        order.begun[step.id].sent_at + timeline.span(step.lag_after) if step.id in order.begun else NO_LIMIT
+        for step in steps
+    ]
+    from_before, from_after = [NO_LIMIT] * len(steps), [NO_LIMIT] * len(steps)
+    for place in route:
+        for other in predecessors[place]:
+            from_before[place] = max(from_before[place], from_before[other], frees[other])
+    for place in reversed(route):
+        for other in predecessors[place]:
+            if not overlaps(steps[other]):
+                from_after[other] = max(from_after[other], from_after[place], frees[place])
+    return list(map(max, from_before, from_after))
+
+
+def _note_limits(remainder: Remainder, before: Operation, step: Operation, timeline: Timeline) -> None:
+    if (begun := remainder.order.begun.get(before.id)) is None:
+        return
+    if overlaps(before):
+        arrives = begun.end + timeline.span(before.lag_after)
+        remainder.earliest_ends[step.id] = max(arrives, remainder.earliest_ends.get(step.id, arrives))
+    if before.max_wait_after is not None:
+        latest = begun.end + timeline.span(before.max_wait_after)
+        remainder.latest_starts[step.id] = min(latest, remainder.latest_starts.get(step.id, latest))

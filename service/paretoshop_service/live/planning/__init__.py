@@ -1,0 +1,1 @@
+"""From the floor to the next plan. `replan` is the way in."""

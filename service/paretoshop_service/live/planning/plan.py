@@ -1,0 +1,145 @@
+"""Turns the result of a replanning into the plan message, and into what the state keeps of it."""
+
+import time
+from typing import Literal
+
+from msgspec.structs import astuple, replace
+
+from paretoshop.analysis.calendar_ends import calendar_end_warnings
+from paretoshop.model.calendars import Calendar
+from paretoshop_schemas import Plan, Result, Schedule, ScheduledOperation
+from paretoshop_schemas.messages.plan import Change, LateOrder, OrderEnd, RunningOperation
+from paretoshop_schemas.messages.result import Downtime
+from paretoshop_schemas.timeline import WEEK_MS
+from paretoshop_service.live.facts.state import Published, ShopState, Sketch
+from paretoshop_service.live.floor.floor import Floor
+from paretoshop_service.live.floor.hours import Hours
+from paretoshop_service.live.planning.request import Replanning
+
+
+def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tuple[Plan, Published]:
+    assert result.chosen and result.chosen.explanation
+    floor, times, definition = replanning.floor, replanning.floor.times, state.facts.definition
+    running = [
+        ScheduledOperation(
+            work.order_id, work.step.id, work.machine, times.number(work.start), times.number(work.end),
+            times.timestamp(work.start), times.timestamp(work.end), resources=[hold.resource for hold in work.holds],
+        )
+        for work in floor.running
+    ]  # fmt: skip
+    chosen, *alternatives = schedules = [
+        _shown(replanning, running, one) for one in (result.chosen, *result.alternatives)
+    ]
+    late = chosen.explanation.late_jobs if chosen.explanation else []
+    machines = _numbered([*floor.shifts, *(row.machine for row in running)])
+    resources = _numbered([*floor.capacities, *(name for row in running for name in row.resources)])
+    past_ends = calendar_end_warnings(definition.machines, definition.resources, times.timeline, chosen.operations)
+    orders = _order_ends(replanning, chosen)
+    published = Published(
+        revision=state.plan.revision + 1 if state.plan else 1,
+        turn=state.turn,
+        now=floor.now,
+        made_at=time.time(),
+        operations=[(row.job, row.operation) for row in chosen.operations],
+        machines=list(machines),
+        resources=list(resources),
+        schedules=[_sketch(floor, machines, resources, schedule) for schedule in schedules],
+        costs=replanning.goals.costs,
+        ends={order.order_id: times.tick(order.end_at or order.end) for order in orders},
+        late=len(late),
+        unscheduled=len(replanning.unscheduled),
+        presumed={
+            name: setup for name, setup in replanning.presumed.items() if setup.changed_for or setup.families[1:]
+        },
+    )
+    plan = Plan(
+        schema_version=state.facts.schema_version,
+        shop_id=definition.shop_id,
+        revision=published.revision,
+        status="ok",
+        now=times.number(state.facts.now),
+        now_at=times.timestamp(state.facts.now),
+        last_event_id=state.last_event_id,
+        chosen=chosen,
+        alternatives=alternatives,
+        front_size=result.front_size,
+        lower_bounds=result.lower_bounds,
+        running=[RunningOperation(row.job, row.operation) for row in running],
+        changes=_changes(state, replanning, published),
+        late_orders=[LateOrder(*astuple(job)) for job in late],
+        unscheduled=replanning.unscheduled,
+        warnings=[*(note for _, note in state.notes), *replanning.warnings, *result.warnings, *past_ends],
+        solve=result.solve,
+        clock=result.clock,
+        downtime=_downtime(floor, [row for schedule in schedules for row in schedule.operations]),
+        dropped_pins=replanning.dropped_pins,
+        orders=orders,
+    )
+    return plan, published
+
+
+def _numbered(names: list[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(dict.fromkeys(names))}
+
+
+def _order_ends(replanning: Replanning, schedule: Schedule) -> list[OrderEnd]:
+    last_rows = {row.job: row for row in sorted(schedule.operations, key=lambda row: row.end)}
+    jobs = replanning.request.instance.jobs
+    return [OrderEnd(job.id, last_rows[job.id].end, last_rows[job.id].end_at) for job in jobs]
+
+
+def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
+    """While the schedules run. The solver's lacks the past, and the machines that are out."""
+    times, found = floor.times, []
+    first = min([floor.now, *(work.start for work in floor.running)])
+    last = times.tick(max((row.end for row in rows), default=times.number(floor.now)))
+    for name, closed in Hours(floor.facts.definition, times, first, last + WEEK_MS).machines.items():
+        spans = closed + [(one.start, last if one.end is None else one.end) for one in floor.outages[name]]
+        calendar = Calendar([(max(first, start), end) for start, end in spans if start < last])
+        found += [Downtime(name, times.number(start), times.number(end)) for start, end in calendar.spans]
+    return found
+
+
+def _shown(replanning: Replanning, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:
+    """With the running operations. To the solver frozen work is pinned, but it waits for its planned start."""
+    assert schedule.explanation
+    jobs = replanning.request.instance.jobs
+    pinned = {job.id for job in jobs if any(step.pinned for step in job.operations)}
+    late = [
+        replace(job, cause="baseline") if job.cause == "pin" and job.job not in pinned else job
+        for job in schedule.explanation.late_jobs
+    ]
+    return Schedule(schedule.objectives, running + schedule.operations, replace(schedule.explanation, late_jobs=late))
+
+
+def _sketch(floor: Floor, machines: dict[str, int], resources: dict[str, int], schedule: Schedule) -> Sketch:
+    rows, tick, span = schedule.operations, floor.times.tick, floor.times.timeline.span
+    starts = [tick(row.start_at or row.start) - floor.now for row in rows]
+    setups = [span(row.setup) for row in rows] if any(row.setup for row in rows) else []
+    held = [[resources[name] for name in row.resources] for row in rows] if resources else []
+    return Sketch(schedule.objectives, [machines[row.machine] for row in rows], starts, setups, held)
+
+
+def _changes(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:
+    """What the floor itself did, by starting or completing work, is no news to it and is left out."""
+    floor, number, orders = replanning.floor, replanning.floor.times.number, state.facts.orders
+    tolerance = floor.times.timeline.span(replanning.goals.tolerance)
+    before, after = state.plan.placements(0) if state.plan else {}, published.placements(0)
+    running = {(work.order_id, work.step.id) for work in floor.running}
+    changes = []
+    for name, (machine, start, *_) in after.items():
+        old_machine, old_start, *_ = before.get(name, (None, start))
+        if name in running or (machine, start) == (old_machine, old_start):
+            continue
+        if old_machine is None:
+            changes.append(Change(*name, "added", machine, number(start)))
+        else:
+            has_slipped = machine == old_machine and 0 < start - old_start <= tolerance
+            kind: Literal["slipped", "moved"] = "slipped" if has_slipped else "moved"
+            changes.append(Change(*name, kind, machine, number(start), old_machine, number(old_start)))
+    for (order_id, step), (machine, start, *_) in before.items():
+        order = orders.get(order_id) or state.facts.closed.get(order_id)
+        is_done = not order or step in order.completed or (order_id not in orders and order.cancelled_at is None)
+        if (order_id, step) not in after and not is_done:
+            changes.append(Change(order_id, step, "removed", None, None, machine, number(start)))
+    return changes
