@@ -77,7 +77,7 @@ class FollowPlans:
 
 def is_done(state: ShopState, order_id: str, operation: str) -> bool:
     order = state.facts.orders.get(order_id)
-    return order is None or operation in order.completed
+    return order is None or order.is_done(operation)
 
 
 def simulate(

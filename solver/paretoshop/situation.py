@@ -30,8 +30,34 @@ class Booking(Struct):
     is_outage: bool = False
 
 
+class Commitment(Struct, frozen=True):
+    """A limit on an operation's start, which a plan keeps if it can. Of two that clash, the lower `rank` is kept.
+
+    One that names a machine starts as early as it can from `earliest` on, and stays there.
+    """
+
+    job: str
+    operation: str
+    rank: int
+    machine: str | None
+    earliest: int
+    latest: int | None
+
+
+class Place(Struct):
+    """Where an operation can run and, if that is known too, when and with whom."""
+
+    machine: str
+    start: int | None = None
+    resources: list[str] = field(default_factory=list)
+
+
 class Situation(Struct):
-    """`ready`, `earliest_ends` and `latest_starts` are by job and operation. Work that has begun sets them."""
+    """`ready`, `earliest_ends` and `latest_starts` are by job and operation. Work that has begun sets them.
+
+    `solving.concessions` decides which `commitments` are kept. It gives the `places` from which a solve can start.
+    The alternatives together differ from the chosen schedule in at most `most_differences` rows, unless one alone does.
+    """
 
     now: int = 0
     busy_until: int = 0  # when all running work is expected to have ended
@@ -41,3 +67,6 @@ class Situation(Struct):
     latest_starts: dict[tuple[str, str], int] = field(default_factory=dict)
     bookings: list[Booking] = field(default_factory=list)
     job_ends: dict[str, int] = field(default_factory=dict)  # of each job's running work; such a job may have no other
+    commitments: list[Commitment] = field(default_factory=list)
+    places: dict[tuple[str, str], Place] = field(default_factory=dict)
+    most_differences: int | None = None

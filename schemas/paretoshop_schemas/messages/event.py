@@ -16,6 +16,7 @@ from paretoshop_schemas.messages.request import (
     Number,
     Objective,
     Operation,
+    Positive,
     Preference,
     Resource,
     SetupTable,
@@ -56,7 +57,8 @@ class ShopDefined(EventBase, tag="shop_defined"):
     """Creates the shop, or updates it and keeps its orders.
 
     The plan stands still for `freeze` ahead of now. An operation may slip by `tolerance` and not count as moved, and
-    is moved only if that gains `move_cost`. The other optional fields are a request's.
+    is moved only if that gains `move_cost`. With `real_time`, now follows the wall clock too. With `backflush`, a start
+    or a completion also completes the operations that lead up to it. The other optional fields are a request's.
     """
 
     machines: list[Machine]
@@ -76,6 +78,8 @@ class ShopDefined(EventBase, tag="shop_defined"):
     resources: list[Resource] = field(default_factory=list)
     setup_tables: list[SetupTable] = field(default_factory=list)
     strict: bool = False
+    real_time: bool = False
+    backflush: bool = False
 
 
 class OrderPlaced(EventBase, tag="order_placed"):
@@ -85,13 +89,16 @@ class OrderPlaced(EventBase, tag="order_placed"):
 
 
 class OrderChanged(EventBase, tag="order_changed"):
-    """Changes the fields that it has."""
+    """Changes the fields that it has. In a new route, what is known of an operation stays with its id."""
 
     order_id: str
     quantity: Amount | None = None
     release: Moment | None = None
     due: Moment | None = None
     weight: Amount | None = None
+    product: str | None = None
+    operations: list[Operation] | None = None
+    waits_for: list[str] | None = None
 
 
 class OrderCancelled(EventBase, tag="order_cancelled"):
@@ -110,11 +117,20 @@ class OperationStarted(EventBase, tag="operation_started"):
 
 
 class OperationCompleted(EventBase, tag="operation_completed"):
-    """Work ended. Its start need not have been reported."""
+    """Work ended. Its start need not have been reported. Later operations lack the `quantity_scrapped`."""
 
     order_id: str
     operation: str
     machine: str | None = None
+    quantity_scrapped: Amount | None = None
+
+
+class OperationReopened(EventBase, tag="operation_reopened"):
+    """A completed operation must be done again, for `quantity` pieces or for all."""
+
+    order_id: str
+    operation: str
+    quantity: Positive | None = None
 
 
 class OperationProgress(EventBase, tag="operation_progress"):
@@ -176,6 +192,14 @@ class AlternativeSelected(EventBase, tag="alternative_selected"):
     index: int
 
 
+class TimePassed(EventBase, tag="time_passed"):
+    """Only moves the shop's now to `at`."""
+
+
+class TimeCorrected(EventBase, tag="time_corrected"):
+    """Sets the shop's now back to `at`. What was reported for a later time counts as reported then."""
+
+
 class ShopDeleted(EventBase, kw_only=True, tag="shop_deleted"):
     """Removes the shop and its plan for good, at its place among the events."""
 
@@ -209,6 +233,9 @@ Event = (
     | OperationUnpinned
     | ShopDeleted
     | WhatIf
+    | OperationReopened
+    | TimePassed
+    | TimeCorrected
 )
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 

@@ -62,6 +62,13 @@ class DroppedPin(Output):
     cause: PinCause
 
 
+class OperationName(Output):
+    """An operation of an order."""
+
+    order_id: str
+    operation: str
+
+
 class RunningOperation(Output):
     """An operation that has started. Its row in the schedules has the real start and the expected end."""
 
@@ -89,7 +96,8 @@ class Staleness(Output):
 class Plan(Output, kw_only=True):
     """A result for a shop. Its schedules list running and waiting operations, with the order's id as `job`.
 
-    Only the answer to a what-if has `request_id` and `becomes_late`.
+    Only the answer to a what-if has `request_id` and `becomes_late`. Beside `dropped_pins`, it may give up the longest
+    wait before the operations in `missed_waits`, and the frozen start of those in `unfrozen`.
     """
 
     schema_version: int = field(default_factory=always_written_version)
@@ -116,3 +124,5 @@ class Plan(Output, kw_only=True):
     orders: list[OrderEnd] = field(default_factory=lambda: [])  # noqa: PIE807  # written also when empty
     request_id: str | None = None
     becomes_late: list[str] | None = None
+    missed_waits: list[OperationName] = field(default_factory=list)
+    unfrozen: list[OperationName] = field(default_factory=list)

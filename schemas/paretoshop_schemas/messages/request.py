@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct, field
 
-SCHEMA_VERSION = 2  # the newest; a message that names none is of version 1
+SCHEMA_VERSION = 3  # the newest; a message that names none is of version 1
 
 Objective = Literal[
     "makespan",

@@ -7,15 +7,16 @@ from paretoshop_schemas import Operation
 from paretoshop_service.live.facts.history import History
 from paretoshop_service.live.facts.outages import Outage, shortages_in
 from paretoshop_service.live.facts.state import ShopState
-from paretoshop_service.live.facts.times import Times
+from paretoshop_service.live.facts.times import DAY_MS, Times
 
-DAY_MS = 86_400_000
 # How far a shop's now may lie behind and ahead of its last event's record, if it keeps real time.
 MOST_BEHIND_MS, MOST_AHEAD_MS = 14 * DAY_MS, DAY_MS
 
 
 def keeps_real_time(state: ShopState) -> bool:
     """As opposed to a replay or a simulation, whose now must not be made to leap to today."""
+    if state.facts.definition.real_time:
+        return True
     lead = state.facts.now - state.source.timestamp
     return state.facts.definition.clock is not None and -MOST_BEHIND_MS <= lead <= MOST_AHEAD_MS
 

@@ -16,7 +16,7 @@ from aiokafka.coordinator.protocol import ConsumerProtocolMemberAssignment, Cons
 from msgspec.structs import replace
 
 # The newest version of a shop's state that this release reads.
-STATE_VERSION = 2
+STATE_VERSION = 3
 
 
 class _Holding(msgspec.Struct):

@@ -3,8 +3,6 @@
 import time
 from collections.abc import Callable
 
-from msgspec.structs import replace
-
 from paretoshop.search.cores import Cores
 from paretoshop.situation import Situation
 from paretoshop_schemas import Plan, Request, Result, encode
@@ -64,14 +62,11 @@ def _plan(
     should_stop: Callable[[], bool],
     cores: Cores,
 ) -> Answer:
-    budget = started.budget_seconds
-
     def solve(request: Request, situation: Situation, write: Finisher) -> Result:
-        # Pins that cannot hold may have used the budget up, and the solve without them needs some too.
-        deadline = max(began + budget, time.monotonic() + min(budget, LEAST_BUDGET_SECONDS) / 2)
-        report(replace(started, budget_seconds=round(deadline - began, 3)))
+        deadline = time.monotonic() + request.budget_seconds
         return solve_by(
             request, deadline, should_stop, cores, lambda best: report(BestSoFar(finish(*write(best)))), situation
         )
 
-    return finish(*replan(state, solve, should_stop))
+    report(started)
+    return finish(*replan(state, solve, should_stop, began + started.budget_seconds - time.monotonic()))

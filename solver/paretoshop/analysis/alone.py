@@ -14,13 +14,16 @@ from paretoshop.schedule.timing import ready_at
 
 def earliest_times(shop: Shop) -> tuple[Ints, Ints]:
     """Lower bounds on when each operation is ready, and on when it ends."""
-    holds = shop.tables.holds.copy()
-    # The rule picks among people greedily, so its answer for them would be no bound.
-    holds["end_choice"] = np.where(
-        holds["end_choice"] > holds["first_choice"] + 1, holds["first_choice"], holds["end_choice"]
-    )
-    ready, _, ends = _times(shop, shop.tables._replace(holds=holds), keeps_order=True)
+    ready, _, ends = _times(shop, without_choices(shop.tables), keeps_order=True)
     return ready, ends
+
+
+def without_choices(tables: Tables) -> Tables:
+    """With no need that has a choice of people. The rule picks greedily, so its answer for those is no bound."""
+    holds = tables.holds.copy()
+    has_choice = holds["end_choice"] > holds["first_choice"] + 1
+    holds["end_choice"][has_choice] = holds["first_choice"][has_choice]
+    return tables._replace(holds=holds)
 
 
 def first_chances(shop: Shop) -> tuple[Ints, Ints]:

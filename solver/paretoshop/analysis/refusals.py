@@ -20,6 +20,7 @@ from paretoshop_schemas.errors import quote
 from paretoshop_schemas.routes import choices_of, needs_of
 
 MOST_CREWS = 100
+NO_TIME = "finds no time in which all that it needs is open and free"
 
 
 class ImpossibleOperationsError(InputError):
@@ -124,18 +125,38 @@ def no_schedule(model: Model, graph: Graph, exhausted: bool) -> InputError:
     return InputError("no_schedule_found", message, numbering.path(number) + (".pinned" if is_pinned else ""))
 
 
+def no_way_alone(model: Model, graph: Graph, job: int) -> InputError:
+    """The refusal of a job that broke a limit in every try with the shop to itself. `graph` holds the last."""
+    numbering = model.numbering
+    first, end = int(numbering.firsts[job]), int(numbering.ends[job])
+    number = first + int(graph.timings["overrun"][first:end].argmax())
+    arcs = model.arcs[slice(*np.searchsorted(model.arcs["target"], [number, number + 1]))]
+    sources = arcs["source"][graph.timings["start"][number] - graph.nodes["end"][arcs["source"]] > arcs["max_lag"]]
+    problem = _misses_wait(model, int(sources[0]), number) if len(sources) else NO_TIME
+    message = (
+        f"{numbering.operation_name(number)}: no schedule was found, which is no proof that there is none; "
+        f"even with no other work in the shop, it {problem}"
+    )
+    return InputError("no_schedule_found", message, numbering.path(number))
+
+
+def _misses_wait(model: Model, source: int, target: int) -> str:
+    wait = model.numbering.operations[source].max_wait_after
+    return f"cannot start within the max_wait_after of {wait} of {model.numbering.name_beside(source, target)}"
+
+
 def _broken_limit(model: Model, graph: Graph) -> _Breach | None:
     numbering, arcs, operations = model.numbering, model.arcs, model.tables.operations[:-1]
     starts, ends = graph.timings["start"][: model.size], graph.nodes["end"][: model.size]
     for arc in np.flatnonzero(starts[arcs["target"]] - ends[arcs["source"]] > arcs["max_lag"]).tolist():
         source, target = int(arcs["source"][arc]), int(arcs["target"][arc])
-        wait = f"max_wait_after of {numbering.operations[source].max_wait_after}"
         if numbering.operations[source].pinned:
+            wait = f"max_wait_after of {numbering.operations[source].max_wait_after}"
             problem = f"leaves {numbering.name_beside(target, source)} no way to follow within its {wait}"
             return _Breach(source, problem, bool(operations["pinned"][[source, target]].all()))
-        return _Breach(target, f"cannot start within the {wait} of {numbering.name_beside(source, target)}")
+        return _Breach(target, _misses_wait(model, source, target))
     for number in np.flatnonzero(ends > model.tables.horizon).tolist():
-        return _Breach(number, "finds no time in which all that it needs is open and free")
+        return _Breach(number, NO_TIME)
     is_broken = (operations["pinned"] & (graph.timings["overrun"][: model.size] > 0)) | (
         starts > operations["latest_start"]
     )

@@ -56,6 +56,12 @@ def ranges_of(counts: Ints) -> tuple[Ints, Ints]:
     return ends - counts, ends
 
 
+def all_in_ranges(firsts: Ints, counts: Ints) -> Ints:
+    """The numbers of each run, one run after the other."""
+    counts = counts.astype(np.int64)
+    return np.repeat(firsts - ranges_of(counts)[0], counts) + np.arange(counts.sum())
+
+
 def joined(first: Table[Row], *others: Table[Row]) -> Table[Row]:
     """One table after the other. NumPy's own concatenation would drop the padding that compiled code expects."""
     parts = [np.asarray(part) for part in (first, *others)]

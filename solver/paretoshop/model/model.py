@@ -8,6 +8,7 @@ import numpy as np
 from paretoshop.jit.arrays import Floats, Ints, Table, joined, table
 from paretoshop.model.baseline import attach_baseline
 from paretoshop.model.calendars import calendar_rows
+from paretoshop.model.commitments import commitment_rows
 from paretoshop.model.horizon import Horizon
 from paretoshop.model.numbering import Numbering
 from paretoshop.model.operations import due_dates, earliest_starts, job_rows, machine_rows, operation_and_option_rows
@@ -49,7 +50,9 @@ class Model(Shop):
         setup_times, setup_keys = setup_table(instance, numbering, ticks, situation, operations, options)
         self.warnings = attach_baseline(request.baseline, numbering, timeline, self.holds, operations, options)
         pin_starts(numbering, ticks, operations)
-        moments = (starts, operations["pin_start"], operations["baseline_start"], machines["free_at"])
+        self.commitments = commitment_rows(numbering, situation, operations, options)
+        wished = self.commitments["earliest"]
+        moments = (starts, operations["pin_start"], operations["baseline_start"], machines["free_at"], wished)
         self.horizon = Horizon(instance, timeline, situation.now, moments, int(options["duration"].max()), stretch)
         shifts = Shifts(instance.calendars, ticks, situation.now, self.horizon.end)
         self.calendars = shifts.calendars_of([*instance.machines, *instance.resources])
@@ -67,7 +70,9 @@ class Model(Shop):
             *(windows[name] for name in ("start", "end", "down_before")),
             *(arcs["lag"], arcs["max_lag"], self.holds.rows["first"], bookings["start"], bookings["end"]),
             *(jobs["release"], starts, machines["free_at"], machines["load"], busy_until, setup_times, finest),
+            wished,
         )
+        self.commitments["latest"][self.commitments["latest"] < NEVER] //= self.grid
         jobs["due"], jobs["flows_from"] = due_dates(numbering, timeline, self.grid), jobs["flows_from"] / self.grid
         arcs_in, arcs_out = link_arcs(operations, arcs, starts)
         operations["given_picks"][operations["pinned"]] = 1

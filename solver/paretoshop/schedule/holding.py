@@ -225,11 +225,6 @@ def book_holds(tables: Tables, graph: Graph, operation: int, sign: int) -> None:
     take(tables, graph, node.option, timing.picked)
     for index in range(signed(row.end_hold) - row.first_hold):
         until = timing.start + _held_for(tables, node.option, index, timing.start, node.end)
-        book(
-            graph,
-            graph.taken[index],
-            timing.start,
-            until,
-            sign * tables.holds[row.first_hold + index].amount,
-            operation,
-        )
+        amount = sign * tables.holds[row.first_hold + index].amount
+        if graph.taken[index] != NOBODY:
+            book(graph, graph.taken[index], timing.start, until, amount, operation)

@@ -6,7 +6,7 @@ way blocks its machine as a pin does, and its resources as running work does.
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Ints, Table, joined, ranges_of, table
+from paretoshop.jit.arrays import Flags, Ints, Table, all_in_ranges, joined, ranges_of, table
 from paretoshop.model.precedence import block_leaders, link_arcs, most_pushes
 from paretoshop.model.resources import Timed, bookings_for
 from paretoshop.model.shop import Shop
@@ -42,7 +42,7 @@ class Part:
             arcs[side] = np.searchsorted(self.members, arcs[side])
         self._option_counts = np.where(free, whole.option_counts, 1)[self.members]
         firsts = np.where(free, whole.first_options, placements["option"])[self.members]
-        self._whole_options = _all_in_ranges(firsts, self._option_counts)
+        self._whole_options = all_in_ranges(firsts, self._option_counts)
         self._option_shifts = firsts - ranges_of(self._option_counts)[0]
         self.shop = Shop(self._tables(arcs), arcs, whole.objectives)
         self.shop.natural_weights = whole.natural_weights
@@ -140,16 +140,11 @@ class Part:
         own = placements[held]
         timed = Timed(held, tables.options[own["option"]], own["picks"], own["start"], own["end"])
         bookings = joined(tables.bookings, bookings_for(tables.holds, tables.choices, timed))
-        holds = tables.holds[_all_in_ranges(options["first_hold"], options["end_hold"] - options["first_hold"])]
-        choices = _all_in_ranges(holds["first_choice"], holds["end_choice"] - holds["first_choice"])
+        holds = tables.holds[all_in_ranges(options["first_hold"], options["end_hold"] - options["first_hold"])]
+        choices = all_in_ranges(holds["first_choice"], holds["end_choice"] - holds["first_choice"])
         is_needed = np.bincount(tables.choices[choices], minlength=len(tables.resources)) > 0
         is_near = (bookings["end"] > self._begin) & (bookings["start"] < self._end)
         bookings = bookings[is_near & is_needed[bookings["resource"]]]
         bookings["operation"] = len(self.members)
         by_start: Table[BookingRow] = bookings[np.argsort(bookings["start"])]
         return by_start
-
-
-def _all_in_ranges(firsts: Ints, counts: Ints) -> Ints:
-    counts = counts.astype(np.int64)
-    return np.repeat(firsts - ranges_of(counts)[0], counts) + np.arange(counts.sum())

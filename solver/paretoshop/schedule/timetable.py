@@ -41,20 +41,27 @@ def timetable_in(graph: Graph) -> Timetable:
     return Timetable(placements, graph.values.copy())
 
 
+def timed_genes(shop: Shop, placements: Placements) -> Genes:
+    """Genes in which every operation waits for the start that it has in the placements."""
+    genes = genes_by(longest_paths_forward(shop.arcs, 0, placements["start"]), placements["option"])
+    own = placements[genes["operation"]]
+    genes["picks"], genes["not_before"], genes["squeezed"] = own["picks"], own["start"], True
+    return genes
+
+
 def decode_placements(shop: Shop, graph: Graph, placements: Placements) -> Genes:
     """Fills the graph with these placements, each as early as their order allows, and returns the genes of that.
 
     Among pins and longest waits an earlier start can do harm. Where it does, every operation waits for its own time.
     """
-    tables, starts = shop.tables, placements["start"]
-    genes = genes_by(longest_paths_forward(shop.arcs, 0, starts), placements["option"])
-    order = genes["operation"]
-    genes["picks"] = placements["picks"][order]
+    tables, timed = shop.tables, timed_genes(shop, placements)
+    genes = timed.copy()
+    genes["not_before"], genes["squeezed"] = 0, False
     if tables.wanted[DISRUPTION]:
         planned = np.maximum(0, tables.operations["baseline_start"][:-1])
-        genes["not_before"] = np.where(placements["is_disrupted"], 0, planned)[order]
+        genes["not_before"] = np.where(placements["is_disrupted"], 0, planned)[genes["operation"]]
     decode(tables, graph, genes, 0.0)
     if (graph.nodes["end"][: shop.size] > placements["end"]).any() or graph.values[OVERRUN] > 0:
-        genes["not_before"], genes["squeezed"] = starts[order], True
+        genes = timed
         decode(tables, graph, genes, 0.0)
     return genes

@@ -23,7 +23,12 @@ def bookings_of(model: Model, graph: Graph) -> tuple[Table[BookingRow], list[lis
     timed = Timed(
         np.arange(model.size), tables.options[nodes["option"]], timings["picked"], timings["start"], nodes["end"]
     )
-    bookings = bookings_for(tables.holds, tables.choices, timed)
+    return resources_of(model, timed)
+
+
+def resources_of(model: Model, timed: Timed) -> tuple[Table[BookingRow], list[list[str]]]:
+    """Likewise for some of the operations. The list has an entry for every one."""
+    bookings = bookings_for(model.tables.holds, model.tables.choices, timed)
     held: list[list[str]]
     held, names = [[] for _ in range(model.size)], [resource.id for resource in model.numbering.resources]
     for operation, resource in zip(bookings["operation"].tolist(), bookings["resource"].tolist(), strict=True):

@@ -20,6 +20,7 @@ from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
+from paretoshop.search.construct.known_places import genes_of_places
 from paretoshop.search.cores import Cores
 from paretoshop.search.evolution.population import Populations
 from paretoshop.search.feasibility import FeasibilitySearch
@@ -67,7 +68,6 @@ class Controls:
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
     cores: Cores | None = None  # in place of `threads`
-    takes_first: bool = False  # ends the solve as soon as it has a schedule
 
 
 def run(
@@ -121,8 +121,6 @@ class _Run:
     def finish(self) -> Result:
         self._start()
         self._has_schedule = True
-        if self.controls.takes_first:
-            self.budget.stop("interrupted")
         self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
         self._raise_bounds()
         if self.request.algorithm == "tplpso":
@@ -134,6 +132,9 @@ class _Run:
 
     def _start(self) -> None:
         space = self.space
+        if not len(space.points) and self.model.situation.places:
+            self._first = genes_of_places(self.model, self._first)
+            space.evaluate(self._first, space.graph, workload_penalty=1.0)
         if not len(space.points):
             search = FeasibilitySearch(space, self._first)
             if len(space.tables.movable):

@@ -15,6 +15,8 @@ from paretoshop.schedule.graph import Genes
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.beam.engine import ROUNDS, BeamSearch
 from paretoshop.search.budget import Budget
+from paretoshop.search.commitments.alone import JobsAlone
+from paretoshop.search.commitments.settling import Settler
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.construct.rule_fitting import RuleFitter
@@ -28,6 +30,7 @@ from paretoshop.search.tabu.engine import TabuSearch
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.working_time import WorkingTime
 from paretoshop.search.workspace import Workspace
+from paretoshop.situation import Commitment, Situation
 from paretoshop.solving.writer import Writer
 from paretoshop_schemas import (
     Baseline,
@@ -60,7 +63,8 @@ def _tiny_shop() -> tuple[Request, Model, Workspace, Genes]:
     instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job(name, route) for name in "jk"])
     baseline = Baseline([BaselineOperation("j", "o", "m", 0)])
     request = Request(request_id="warm-up", instance=instance, baseline=baseline)
-    model, budget = Model(request, ["total_flow_time", "total_setup"]), Budget(0, 1, 10**6)
+    situation = Situation(commitments=[Commitment("j", "p", 0, "m", 1000, 1000)])
+    model, budget = Model(request, ["total_flow_time", "total_setup"], situation), Budget(0, 1, 10**6)
     space = Workspace(model, Selector(model, None), lower_bounds(model), budget, np.random.default_rng(0))
     return request, model, space, first_schedule(space)
 
@@ -72,6 +76,8 @@ def _call_default_kernels() -> None:
     Writer(request, model, space.selector, space.bounds).schedule(genes)
     space.sibling().genes_in(space.graph)
     goal = goal_picker.preferred()
+    JobsAlone(model, space.rng)
+    Settler(space, model.commitments).settle(0, lambda: True)
     for steps in (
         raise_bounds(model, space.bounds, space.bounds + np.inf, 10**6),
         RuleFitter(space, Rules(model)).run(goal),

@@ -9,7 +9,7 @@ from paretoshop.analysis.calendar_ends import calendar_end_warnings
 from paretoshop.analysis.explanation import explain
 from paretoshop.analysis.waits import waits_of
 from paretoshop.collector import uncollected
-from paretoshop.jit.arrays import Floats
+from paretoshop.jit.arrays import Floats, Ints
 from paretoshop.model.model import Model
 from paretoshop.pareto.archive import Archive, genes_of, points_of
 from paretoshop.pareto.selection import Selector
@@ -24,6 +24,7 @@ from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.messages.result import Explanation, MachineUse, ShownClock
 from paretoshop_schemas.timeline import parse_timestamp, tidy
 
+CANDIDATES_PER_ALTERNATIVE = 3
 WRITING_GRACE_SECONDS = 0.025
 WRITING_MARGIN = 1.3  # The next schedule may take longer than the last, and the result is still to be put together.
 
@@ -89,10 +90,29 @@ class Writer:
         explanation = explain(self.model, self._graph, waits, bookings, held, verification.loads, verification.setups)
         return Schedule({name: verification.objectives[name] for name in self.names}, rows, explanation)
 
+    def _members(self, archive: Archive, count: int) -> list[int]:
+        """Those that are worth most to the sender. Where differences are limited, the nearest is always among them."""
+        points, room = points_of(archive), self.model.situation.most_differences
+        if room is None or (count - 1) * self.model.size <= room:
+            return self.selector.select(points, count)
+        chosen, *others = self.selector.select(points, CANDIDATES_PER_ALTERNATIVE * count)
+        own = self._places(genes_of(archive, chosen))
+        differences = {one: int((self._places(genes_of(archive, one)) != own).any(axis=0).sum()) for one in others}
+        members = [chosen]
+        for member in others:
+            if len(members) < count and differences[member] <= room:
+                members.append(member)
+                room -= differences[member]
+        return members if members[1:] else [chosen, *sorted(others, key=differences.__getitem__)[:1]]
+
+    def _places(self, genes: Genes) -> Ints:
+        decode(self.model.tables, self._graph, genes, 0.0)
+        return np.stack([self._graph.nodes["option"], self._graph.timings["start"]])[:, : self.model.size]
+
     def result(self, archive: Archive, deadline: float | None) -> Result:
         """The preferred member, and as many alternatives as were asked for and can be written by `deadline`, if any."""
         points, warnings = points_of(archive), list(self.model.warnings)
-        members = self.selector.select(points, 1 if deadline is None else self.request.max_alternatives + 1)
+        members = self._members(archive, 1 if deadline is None else self.request.max_alternatives + 1)
         schedules: list[Schedule] = []
         began = time.thread_time()
         for member in members:

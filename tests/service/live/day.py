@@ -57,9 +57,16 @@ class Day:
     def start(self, at, work, machine):
         self.event("operation_started", at, order_id=work.split("/")[0], operation=work.split("/")[1], machine=machine)
 
-    def complete(self, at, work, machine=None):
+    def complete(self, at, work, machine=None, **fields):
         order_id, operation = work.split("/")
-        self.event("operation_completed", at, order_id=order_id, operation=operation, machine=machine)
+        self.event("operation_completed", at, order_id=order_id, operation=operation, machine=machine, **fields)
+
+    def reopen(self, at, work, **fields):
+        self.event("operation_reopened", at, order_id=work.split("/")[0], operation=work.split("/")[1], **fields)
+
+    def pin(self, at, work, machine, start):
+        order_id, operation = work.split("/")
+        self.event("operation_pinned", at, order_id=order_id, operation=operation, machine=machine, start=start)
 
     def progress(self, at, work, **report):
         self.event("operation_progress", at, order_id=work.split("/")[0], operation=work.split("/")[1], **report)

@@ -8,10 +8,11 @@ import pytest
 from paretoshop_schemas import InputError
 from paretoshop_service.live.facts import forgetting, reports
 from paretoshop_service.live.floor.backlog import Backlog
+from paretoshop_service.live.floor.doubts import doubts_about
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.storage.encoding import encode_state
 from tests.service.live.day import Day, step
-from tests.service.live.histories import happenings, subject_of
+from tests.service.live.histories import ALL_KINDS, KINDS, happenings, subject_of
 
 SEEDS = range(int(os.environ.get("HISTORIES", 25)))
 
@@ -25,7 +26,7 @@ def floor_of(day):
         "outages": floor.outages,
         "last work": floor.last_work,
         "unscheduled": {order.order_id: order for order in backlog.unscheduled},
-        "warnings": sorted(floor.warnings),
+        "warnings": sorted(doubts_about(floor)),
     }
 
 
@@ -36,9 +37,10 @@ def floor_after(events):
     return floor_of(day)
 
 
-def distinct_facts(rng, length):
-    events = {subject_of(event): event for event in happenings(rng, length)}.values()
-    return [event for event in events if event.get("order_id") != "unknown"]
+def distinct_facts(rng, length, kinds=KINDS):
+    """A new route is left out, since news of its steps must come after it."""
+    events = {subject_of(event): event for event in happenings(rng, length, kinds=kinds)}.values()
+    return [event for event in events if event.get("order_id") != "unknown" and "operations" not in event]
 
 
 def shuffled(rng, events):
@@ -52,9 +54,10 @@ def shuffled(rng, events):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_any_order_of_the_same_facts_gives_the_same_floor(seed):
+@pytest.mark.parametrize("kinds", [KINDS, ALL_KINDS], ids=["plain", "plant"])
+def test_any_order_of_the_same_facts_gives_the_same_floor(seed, kinds):
     rng = random.Random(seed)
-    definition, *events = distinct_facts(rng, rng.choice([15, 40, 80]))
+    definition, *events = distinct_facts(rng, rng.choice([15, 40, 80]), kinds)
     expected = floor_after([definition, *events])
     for _ in range(4):
         assert floor_after([definition, *shuffled(rng, events)]) == expected
@@ -102,6 +105,7 @@ def test_forgetting_changes_nothing_while_news_is_within_reach(seed, monkeypatch
             patch.setattr(reports, "RECENT_IN_SHOP", 8)
             patch.setattr(reports, "RECENT_ON_MACHINE", 3)
             patch.setattr(forgetting, "REPORTS_BETWEEN_SWEEPS", 1)
+            patch.setattr(forgetting, "ABSENCES_BETWEEN_SWEEPS", 1)
             patch.setattr(forgetting, "REMEMBERED_ORDERS", 3)
             forgetful.take(event)
         expected, found = floor_of(whole), floor_of(forgetful)

@@ -96,7 +96,7 @@ def test_an_order_waits_for_another_from_its_placing_to_its_end():
     day.start(3, "panel/stamp", "a")
     assert places(day.plan())["cabinet/rivet"][1] == 14
     day.complete(9, "panel/stamp")
-    assert places(day.plan())["cabinet/rivet"][1] == 9
+    assert places(day.plan())["cabinet/rivet"][1] == 10
 
 
 def test_only_the_step_that_names_an_order_waits_for_it():

@@ -75,7 +75,7 @@ def test_a_fault_is_noticed_in_any_schedule(change, words):
         ({"now": 5}, "now is wrong"),
         ({"running": [ROWS["R"], ROWS["A"]]}, "was not started"),
         ({"running": []}, "is not running"),
-        ({"unscheduled": [{"order_id": "B"}], "chosen": schedule(B=None)}, "wrongly scheduled or unscheduled"),
+        ({"unscheduled": [{"order_id": "B", "cause": "impossible"}], "chosen": schedule(B=None)}, "wrongly scheduled or unscheduled"),
     ],
 )
 def test_a_fault_in_what_the_plan_says_of_the_floor_is_noticed(fields, words):

@@ -14,7 +14,7 @@ CLOCK = {"origin": "2026-03-02T06:00:00Z", "unit": "minute"}
     ("kind", "fields", "code", "words"),
     [
         ("order_plced", {}, "invalid_value", 'did you mean "order_placed"?'),
-        ("machine_up", {"machine": "saw", "schema_version": 3}, "unsupported_version", "versions 1 to 2"),
+        ("machine_up", {"machine": "saw", "schema_version": 4}, "unsupported_version", "versions 1 to 3"),
         ("machine_up", {"machine": "saw", "at": 1.7e12}, "invalid_time", "after the shop's now, 0"),
         ("machine_up", {"machine": "saw", "at": "2026-03-02T06:00:00Z"}, "invalid_value", "there is no clock"),
         ("machine_down", {"machine": "sae"}, "unknown_machine", 'did you mean "saw"?'),

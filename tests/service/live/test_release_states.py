@@ -51,7 +51,7 @@ def test_orders_outages_and_families_are_kept(written, seed):
     def ahead(outages):
         return Calendar([(max(floor.now, start), 10**15 if end is None else end) for start, end, *_ in outages]).spans
 
-    situation = to_request(state).situation
+    situation = to_request(state, floor, {}).situation
     for name, outages in written[seed]["outages"].items():
         assert ahead(floor.outages[name]) == ahead(outages)
         machine = old["machines"].get(name, {})

@@ -42,10 +42,10 @@ def test_version_1_goes_on():
     assert {row["job"] for row in plan["chosen"]["operations"]} == {"A-1", "A-2", "A-3", "A-4", "RUSH", "own"}
 
 
-def test_version_2_is_written_as_it_was_read_and_goes_on():
+def test_version_2_keeps_every_fact_and_goes_on():
     day = Day()
     day.state = decode_state(VERSION_2)
-    assert json.loads(encode_state(day.state)) == json.loads(VERSION_2)
+    assert json.loads(encode_state(day.state)) == json.loads(VERSION_2) | {"version": VERSION}
     assert places(day.plan()) == {
         "A/bake": ("kiln", 1, 23),
         "B/print": ("press", 23, 31),
@@ -53,10 +53,10 @@ def test_version_2_is_written_as_it_was_read_and_goes_on():
     }
 
 
-def test_version_2_with_people_and_pins_is_written_as_it_was_read_and_goes_on():
+def test_version_2_with_people_and_pins_keeps_every_fact_and_goes_on():
     day = Day()
     day.state = decode_state(WITH_PEOPLE)
-    assert json.loads(encode_state(day.state)) == json.loads(WITH_PEOPLE)
+    assert json.loads(encode_state(day.state)) == json.loads(WITH_PEOPLE) | {"version": VERSION}
     assert places(day.plan()) == {"A/o": ("a", 1, 11), "B/o": ("b", 11, 16), "C/o": ("b", 30, 32)}
 
 

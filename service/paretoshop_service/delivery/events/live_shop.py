@@ -1,6 +1,7 @@
 """One shop in memory: its latest state, and when it is planned anew."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 
 from paretoshop_schemas import Error, Plan
 from paretoshop_service.delivery.partition import Surroundings
+from paretoshop_service.live.facts.clock import at_wall_clock
 from paretoshop_service.live.facts.state import ShopState
 from paretoshop_service.live.planning.stale import stale_plan
 from paretoshop_service.live.storage.encoding import encode_state
@@ -20,11 +22,16 @@ from paretoshop_service.workers.protocol import Answer, Replan
 QUIET_SECONDS = 0.2
 LONGEST_WAIT_SECONDS, LONGEST_WAIT_SHARE = 0.3, 0.4
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 2, 300
+# In real time, a plan that time has made untrue is renewed at once, but no sooner than this after it was made.
+LEAST_PLAN_AGE_SECONDS = 30
 
 
 @dataclass(frozen=True)
 class _Arrival:
-    """The first event that a plan lacks: when it was read, on the monotonic clock, and its record's Unix time."""
+    """The first event that a plan lacks: when it was read, on the monotonic clock, and its record's Unix time.
+
+    If only the passing of time calls for a plan, there is no record, and that time is 0.
+    """
 
     read_at: float
     sent_at: float
@@ -47,6 +54,11 @@ class Draft:
     snapshot: ShopState | None = None  # What it plans from, once a worker has it.
     sent: Answer | None = None  # The form of the answer to publish, once there is one.
 
+    def follows_from(self, state: ShopState) -> bool:
+        if (snapshot := self.snapshot) is None:
+            return True
+        return snapshot.plan == state.plan and snapshot.turn <= state.turn and snapshot.selected == state.selected
+
 
 class LiveShop:
     """It has one replan at a time, so it takes one worker at most."""
@@ -57,8 +69,10 @@ class LiveShop:
         self.draft: Draft | None = None
         self._oldest: _Arrival | None = None  # Of the events that no draft covers.
         self._timer: asyncio.TimerHandle | None = None
+        self._clock_timer: asyncio.TimerHandle | None = None
         self._retry_seconds = self._not_before = 0.0
         self._failure: _Failure | None = None
+        self._is_abandoned = False
 
     @property
     def owes_notice(self) -> bool:
@@ -69,7 +83,7 @@ class LiveShop:
         failure, plan = self._failure, self.state.plan
         if failure is None or failure.turn > self.state.turn or (self.draft and self.draft.snapshot):
             return False
-        return plan is None or (plan.turn < failure.turn and plan.stale != failure.error.message)
+        return plan is None or ((plan.turn < failure.turn or self._has_expired) and plan.stale != failure.error.message)
 
     def give_notice(self, last: Plan | None) -> Plan:
         """The stale plan, which is in the state from now on. `last` is the plan that readers have."""
@@ -98,17 +112,14 @@ class LiveShop:
     def restore(self, state: ShopState) -> None:
         """The committed state, after a new claim. A draft lives on if it is known to follow from that."""
         draft, self.state = self.draft, state
-        if draft and (snapshot := draft.snapshot):
-            follows = (
-                snapshot.plan == state.plan and snapshot.turn <= state.turn and snapshot.selected == state.selected
-            )
-            if not follows or not state.needs_plan:
-                self._discard(draft)
+        if draft and not (state.needs_plan and draft.follows_from(state)):
+            self._discard(draft)
         if state.needs_plan:
             self._oldest = self._oldest or _Arrival(time.monotonic(), state.source.timestamp / 1000)
             self._plan_at(time.monotonic() + QUIET_SECONDS)
         else:
             self._oldest = None
+        self._watch_clock()
 
     def finish(self, draft: Draft) -> None:
         """Its plan, already in the state, is committed."""
@@ -119,6 +130,7 @@ class LiveShop:
         if self.draft is draft:
             self.draft = None
         self._plan_if_due()
+        self._watch_clock()
 
     def fail(self, draft: Draft, error: Error) -> None:
         """The last schedule stays the current one, and is marked as stale."""
@@ -133,11 +145,11 @@ class LiveShop:
         self._on_plan()
 
     def abandon(self) -> None:
-        if self._timer:
-            self._timer.cancel()
+        for timer in filter(None, (self._timer, self._clock_timer)):
+            timer.cancel()
         if self.draft:
             self._discard(self.draft)
-        self._oldest = None  # So that a commit in flight starts no further replan.
+        self._is_abandoned = True  # So that a commit in flight starts no further replan.
 
     def reading(self) -> ShopReading:
         state, draft = self.state, self.draft
@@ -154,6 +166,31 @@ class LiveShop:
     def _budget(self) -> float:
         return min(self.state.facts.definition.budget_seconds, self._around.settings.max_budget_seconds)
 
+    @property
+    def _expires_at(self) -> float:
+        """In Unix time. The committed plan tells, so this holds across claims."""
+        plan = self.state.plan
+        if plan is None or plan.true_until is None or not self.state.facts.definition.real_time:
+            return math.inf
+        return max(plan.true_until / 1000, plan.made_at + LEAST_PLAN_AGE_SECONDS)
+
+    @property
+    def _has_expired(self) -> bool:
+        return time.time() >= self._expires_at
+
+    def _watch_clock(self) -> None:
+        """It looks again now and then, since the wall clock may be set while a timer runs."""
+        if self._clock_timer:
+            self._clock_timer.cancel()
+        if self._is_abandoned or (seconds := self._expires_at - time.time()) == math.inf:
+            return
+        if seconds > 0:
+            loop = asyncio.get_running_loop()
+            self._clock_timer = loop.call_later(min(seconds, LEAST_PLAN_AGE_SECONDS), self._watch_clock)
+        elif not self.draft and not self._oldest:
+            self._oldest = _Arrival(time.monotonic(), sent_at=0)
+            self._plan_at(time.monotonic())
+
     def _plan_at(self, moment: float) -> None:
         if self._timer:
             self._timer.cancel()
@@ -165,13 +202,14 @@ class LiveShop:
         self._plan_if_due()
 
     def _plan_if_due(self) -> None:
-        if self.draft or self._timer or not self._oldest:
+        if self.draft or self._timer or not self._oldest or self._is_abandoned:
             return
-        if not self.state.needs_plan:
+        if not self.state.needs_plan and not self._has_expired:
             self._oldest = None
             return
 
         def make_task() -> Replan:
+            self.state = at_wall_clock(self.state, time.time())
             draft.snapshot, self._oldest = self.state, None
             waited = time.monotonic() - draft.oldest.read_at if not self._retry_seconds else 0
             return Replan(encode_state(self.state), self._around.settings.max_budget_seconds, waited)

@@ -23,6 +23,7 @@ from paretoshop_service.kafka.clients import Link, Output
 from paretoshop_service.kafka.headers import SOURCE_PARTITION, kept_headers
 from paretoshop_service.kafka.topics import message_limit
 from paretoshop_service.live.facts.apply import apply
+from paretoshop_service.live.facts.clock import at_wall_clock
 from paretoshop_service.live.facts.state import ShopState, Source
 from paretoshop_service.live.facts.validation import unknown_shop
 from paretoshop_service.live.storage.encoding import encode_state
@@ -32,6 +33,8 @@ from paretoshop_service.workers.shedding import shed_for_topic
 
 # Each commit writes a shop's whole state, so events are gathered for a moment after one.
 GATHER_SECONDS = 0.1
+# After large states, events that nothing else goes with are gathered for longer. Until then their topic keeps them.
+STATE_BYTES_PER_SECOND, LONGEST_GATHER_SECONDS = 100_000, 10
 MOST_LETTER_BYTES = 8 * 2**20
 # After a state was refused as too large, orders may fill this share of its size, until the topic is tried again.
 CEILING_SHARE, CEILING_SECONDS = 0.7, 600
@@ -51,6 +54,8 @@ class EventPartition(Partition):
         self._deleted: set[str] = set()
         self._outcomes: list[str] = []
         self._letters: dict[int, DeadLetter] = {}  # They outlive a claim, in the form that their topic takes.
+        self._gathers_until = 0.0
+        self._reminder: asyncio.TimerHandle | None = None
         self._ceilings: dict[str, tuple[int, float]] = {}
 
     @property
@@ -132,7 +137,7 @@ class EventPartition(Partition):
             raise unknown_shop(event.shop_id)
         if (state := having_heard(shop.state, record.value)) is shop.state:
             return "repeated"
-        self._questions.ask(record, event.event_id, event.schema_version, shop.state)
+        self._questions.ask(record, event.event_id, event.schema_version, at_wall_clock(shop.state, time.time()))
         shop.state = state
         self._changed.add(shop.id)
         return "applied"
@@ -184,7 +189,7 @@ class EventPartition(Partition):
         stale = {shop: last for shop, last in stale.items() if self.shops.get(shop.id) is shop}
         drafts = {shop: shop.draft for shop in self.shops.values() if shop.draft and shop.draft.sent}
         asked, answered = self._questions.unstored(), self._questions.answered()
-        if self._position == self._committed and not (drafts or stale or asked or answered):
+        if not (drafts or stale or asked or answered or self._has_events_to_commit()):
             return False
         # All is gathered before the first wait, since events go on being applied meanwhile.
         settings, position, letters, outcomes = (
@@ -202,6 +207,7 @@ class EventPartition(Partition):
         self._changed, self._deleted, self._outcomes = set(), set(), []
         try:
             outputs = [state_output(settings, self.name.partition, key, entry) for key, entry in states.items()]
+            pause = sum(len(one.value or b"") for one in outputs) / STATE_BYTES_PER_SECOND
             outputs += [*plans, *(letter.output() for letter in letters)]
             outputs += [output for reply in answered.values() for output in reply.outputs()]
             await self._commit(claim, outputs, position, lambda offsets: self._states.note(states, offsets))
@@ -221,8 +227,20 @@ class EventPartition(Partition):
         for shop, draft in drafts.items():
             self._log.info("planned", shop_id=shop.id, revision=shop.state.plan and shop.state.plan.revision)
             shop.finish(draft)
+        self._gathers_until = time.monotonic() + min(pause, LONGEST_GATHER_SECONDS)
         await asyncio.sleep(GATHER_SECONDS)
         return True
+
+    def _has_events_to_commit(self) -> bool:
+        if self._position == self._committed:
+            return False
+        is_awaited = self._deleted or self._due_letters() or self._around.pool.is_draining
+        if is_awaited or time.monotonic() >= self._gathers_until:
+            return True
+        if self._reminder:
+            self._reminder.cancel()
+        self._reminder = asyncio.get_running_loop().call_later(GATHER_SECONDS, self._has_news.set)
+        return False
 
     def _entry(self, key: bytes) -> Entry:
         if is_question(key):

@@ -12,20 +12,25 @@ from paretoshop_schemas.messages.event import (
     MachineDown,
     MachineUp,
     OperationStarted,
+    OrderCancelled,
+    OrderChanged,
     OrderPlaced,
     ResourceDown,
     ResourceUp,
     ShopDefined,
     ShopDeleted,
+    TimeCorrected,
+    TimePassed,
     WhatIf,
 )
-from paretoshop_service.live.facts import orders
+from paretoshop_service.live.facts import operations, orders
+from paretoshop_service.live.facts.clock import advanced, set_back
 from paretoshop_service.live.facts.forgetting import forget_the_old
 from paretoshop_service.live.facts.outages import record_attendance
 from paretoshop_service.live.facts.records import Away, Back, Down, Facts, Up
 from paretoshop_service.live.facts.reports import record
 from paretoshop_service.live.facts.selection import select
-from paretoshop_service.live.facts.state import VERSION, ShopState
+from paretoshop_service.live.facts.state import VERSION, Correction, ShopState, Subject
 from paretoshop_service.live.facts.times import Times
 from paretoshop_service.live.facts.validation import (
     check_definition,
@@ -58,7 +63,7 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
         check_strictly(state.facts, notes)
         check_event(event, state.facts)
         check_not_far_ahead(event, state.facts, state.facts.definition, sent_at)
-        state = _happen(state, event, notes)
+        state = _happen(state, event, sent_at, notes)
     turn = state.turn + 1
     return replace(
         state,
@@ -66,13 +71,21 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
         turn=turn,
         last_event_id=event.event_id,
         recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
-        notes=[*state.notes, *((turn, f"event {quote(event.event_id)}: {note}") for note in notes)][-MOST_NOTES:],
+        notes=_latest([*state.notes, *((turn, f"event {quote(event.event_id)}: {note}") for note in notes)]),
     )
 
 
 def id_digest(event_id: str) -> str:
     """As `recent_events` has it."""
     return base64.b64encode(hashlib.blake2b(event_id.encode(), digest_size=9).digest()).decode()
+
+
+def _latest(notes: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    if len(notes) <= MOST_NOTES:
+        return notes
+    last_left_out, _ = notes[-MOST_NOTES]
+    summary = f"earlier events had warnings too, but a plan has only {MOST_NOTES} of this kind"
+    return [(last_left_out, summary), *notes[1 - MOST_NOTES :]]
 
 
 def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: list[str]) -> ShopState:
@@ -89,7 +102,7 @@ def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: li
     elif at < facts.defined_at:
         notes.append("ignored, since a later definition has come")
     else:
-        facts = _redefine(facts, event, at, notes)
+        facts = _redefine(advanced(facts, event.event_id, at, sent_at), event, at, notes)
     if state is None:
         return ShopState(version=VERSION, facts=facts, turn=0, last_event_id="", recent_events=[])
     return replace(state, facts=facts, held_cost=0)
@@ -99,17 +112,17 @@ def _redefine(facts: Facts, event: ShopDefined, at: int, notes: list[str]) -> Fa
     """A machine that is listed again after it was dropped is taken to work."""
     known = {machine.id for machine in facts.definition.machines}
     failed = {report.machine for report in facts.reports if isinstance(report, Down)}
-    facts = replace(orders.redefine(facts, event), defined_at=at, now=max(facts.now, at))
+    facts = replace(orders.redefine(facts, event), defined_at=at)
     for name in sorted({machine.id for machine in event.machines} & failed - known):
         facts = record(facts, Up(at, name), notes)
     return facts
 
 
-def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
+def _happen(state: ShopState, event: Event, sent_at: int, notes: list[str]) -> ShopState:
     assert not isinstance(event, ShopDefined | ShopDeleted | WhatIf)
     times = Times(state.facts.definition.clock)
     at = times.tick(event.at)
-    facts = replace(state.facts, now=max(state.facts.now, at))
+    facts = advanced(state.facts, event.event_id, at, sent_at)
     if isinstance(event, AlternativeSelected):
         return select(replace(state, facts=facts), event)
     if isinstance(event, MachineDown):
@@ -124,10 +137,36 @@ def _happen(state: ShopState, event: Event, notes: list[str]) -> ShopState:
         facts = record_attendance(facts, event.resource, Back(at))
     elif isinstance(event, OrderPlaced):
         facts = orders.place(facts, event.order, at, notes)
+    elif isinstance(event, OrderChanged | OrderCancelled):
+        facts = orders.update(facts, event, at, notes)
+    elif isinstance(event, TimeCorrected):
+        facts = set_back(facts, at)
+    elif not isinstance(event, TimePassed):
+        facts = operations.update(facts, event, at, _planned_resources(state, event), notes)
+    return replace(
+        state,
+        facts=forget_the_old(state.facts, facts),
+        held_cost=state.held_cost if isinstance(event, operations.FloorEvent | TimePassed) else 0,
+        corrections=_corrections(state, event, at),
+    )
+
+
+def _corrections(state: ShopState, event: Event, at: int) -> list[Correction]:
+    """Only the freeze needs them."""
+    if at >= state.facts.now or not state.facts.definition.freeze:
+        return state.corrections
+    subject: Subject
+    if isinstance(event, MachineDown | MachineUp):
+        subject = "machine", event.machine
+    elif isinstance(event, ResourceDown | ResourceUp):
+        subject = "resource", event.resource
+    elif isinstance(event, operations.FloorEvent | OrderChanged | OrderCancelled):
+        subject = "order", event.order_id
     else:
-        facts = orders.update(facts, event, at, _planned_resources(state, event), notes)
-    held_cost = state.held_cost if isinstance(event, orders.OperationEvent) else 0
-    return replace(state, facts=forget_the_old(state.facts, facts), held_cost=held_cost)
+        return state.corrections
+    others = [one for one in state.corrections if one.subject != subject]
+    earliest = min([at, *(one.at for one in state.corrections if one.subject == subject)])
+    return [*others, Correction(state.turn + 1, earliest, subject)]
 
 
 def _planned_resources(state: ShopState, event: Event) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from paretoshop_service.live.facts import reports
+from paretoshop_service.live.facts.awaited import awaited_names, awaited_order, lags_end_at
 from paretoshop_service.live.facts.history import History, Stint
 from paretoshop_service.live.facts.outages import Outage, absences_in, shortages_in
 from paretoshop_service.live.facts.records import (
@@ -21,12 +22,15 @@ from paretoshop_service.live.facts.records import (
     Up,
     Work,
 )
-from paretoshop_service.live.facts.routing import awaited_by_open_orders
+from paretoshop_service.live.facts.routing import routings_of, steps_of
+from paretoshop_service.live.facts.times import Times
 
 REMEMBERED_ORDERS = 250
 RECENT_OF_RESOURCE = 20
 OPERATIONS_ON_MACHINE = 3  # Late news may show that a machine's last work was done elsewhere, or is not over.
-REPORTS_BETWEEN_SWEEPS = 50  # A sweep reads the whole history, which is too slow for every event.
+MOST_PAUSES = 30
+# A sweep reads the whole history, which is too slow for every event.
+REPORTS_BETWEEN_SWEEPS, ABSENCES_BETWEEN_SWEEPS = 50, 20
 
 
 def forget_the_old(before: Facts, facts: Facts) -> Facts:
@@ -34,40 +38,75 @@ def forget_the_old(before: Facts, facts: Facts) -> Facts:
     count = len(facts.reports)
     if count > max(len(before.reports), reports.RECENT_IN_SHOP) and count % REPORTS_BETWEEN_SWEEPS == 0:
         facts = replace(facts, reports=_worth_keeping(facts))
-    if facts.attendance is not before.attendance:
+    absences = _count_of_absences(facts)
+    if absences > _count_of_absences(before) and absences % ABSENCES_BETWEEN_SWEEPS == 0:
         facts = _without_old_absences(facts)
     return facts if facts.closed is before.closed else _without_old_orders(facts)
 
 
+def _count_of_absences(facts: Facts) -> int:
+    return sum(map(len, facts.attendance.values()))
+
+
 def _without_old_orders(facts: Facts) -> Facts:
-    """An order stays whole while it is reported on or awaited. Work on a cancelled one may be reported yet."""
-    told_of = {report.work[0] for report in facts.reports if isinstance(report, Started | Completed)}
-    told_of |= awaited_by_open_orders(facts)
-    forgotten = set(list(facts.closed)[:-REMEMBERED_ORDERS]) - told_of
-    placings = [facts.forgotten_at, *(facts.closed[name].placed_at for name in forgotten)]
-    closed = {
-        name: order if name in told_of or order.cancelled_at is not None else OrderFacts(order.placed_at, steps=[])
-        for name, order in facts.closed.items()
-        if name not in forgotten
-    }
-    return replace(facts, closed=closed, forgotten_at=max((at for at in placings if at is not None), default=None))
+    """A closed order stays while it is among the last, is reported on, is awaited, or has a lag that has not passed."""
+    routings, timeline = routings_of(facts.definition), Times(facts.definition.clock).timeline
+    needed = {report.work[:2] for report in facts.reports if isinstance(report, Started | Completed)}
+    needed |= {(name, order.placed_at) for name, order in list(facts.closed.items())[-REMEMBERED_ORDERS:]}
+    in_products = {name for steps in routings.values() for step in steps for name in step.waits_for}
+    needed |= {(name, facts.closed[name].placed_at) for name in in_products & facts.closed.keys()}
+    for follower in facts.orders.values():
+        for name in awaited_names(follower, steps_of(follower, routings)) & facts.closed.keys():
+            awaited = awaited_order(facts, name, follower)
+            needed |= {(name, one.placed_at) for one in (awaited, facts.closed[name]) if one}
+
+    def stays(name: str, order: OrderFacts) -> bool:
+        if (name, order.placed_at) in needed:
+            return True
+        ready_at = lags_end_at(order, steps_of(order, routings), timeline)
+        return ready_at is not None and ready_at > facts.now
+
+    kept = {name: [order for order in own if stays(name, order)] for name, own in facts.namesakes.items()}
+    namesakes = {name: own for name, own in kept.items() if own}
+    closed = {name: order for name, order in facts.closed.items() if name in namesakes or stays(name, order)}
+    placings = [facts.forgotten_at, *(order.placed_at for name, order in facts.closed.items() if name not in closed)]
+    forgotten_at = max((at for at in placings if at is not None), default=None)
+    return replace(facts, closed=closed, namesakes=namesakes, forgotten_at=forgotten_at)
 
 
 def _without_old_absences(facts: Facts) -> Facts:
-    starts = (one.at for one in facts.reports if isinstance(one, Started) and facts.is_unfinished(one.work))
-    since = min(starts, default=facts.now)
-    return replace(facts, attendance={name: _still_telling(own, since) for name, own in facts.attendance.items()})
+    history, interruptions = History(facts), set[Outage]()
+    for work, stints in history.stints.items():
+        if facts.is_unfinished(work):
+            interruptions.update(outage for stint in stints for outage in _interruptions(history, stint))
+    attendance = {name: _still_telling(own, interruptions) for name, own in facts.attendance.items()}
+    return replace(facts, attendance=attendance)
 
 
-def _still_telling(attendance: list[Away | Back], since: int) -> list[Away | Back]:
-    """The recent reports, and the beginning of each absence that lasted until one of them or until `since`."""
+def _still_telling(attendance: list[Away | Back], interruptions: set[Outage]) -> list[Away | Back]:
+    """The recent reports, and those of each absence that lasted until one of them or that stopped unfinished work."""
     if len(attendance) <= RECENT_OF_RESOURCE:
         return attendance
-    since = min(since, attendance[-RECENT_OF_RESOURCE].at)
-    spans = [one[:2] for one in (*absences_in(attendance), *shortages_in(attendance))]
-    lasting = {start for start, end in spans if end is None or end >= since}
-    whole_since = min([since, *(one.start for one in absences_in(attendance) if one.start in lasting)])
-    return [one for one in attendance if one.at >= whole_since or one.at in lasting]
+    since = attendance[-RECENT_OF_RESOURCE].at
+    lasting = {one.start for one in shortages_in(attendance) if one.end is None or one.end >= since}
+    spans = [(since, math.inf)]
+    for outage in absences_in(attendance):
+        if outage.end is None or outage.end >= since or outage in interruptions:
+            spans.append((outage.start, math.inf if outage.end is None else outage.end))
+
+    def is_telling(report: Away | Back) -> bool:
+        if isinstance(report, Away) and report.amount is not None:
+            return report.at >= since or report.at in lasting
+        return any(start <= report.at <= end for start, end in spans)
+
+    return list(filter(is_telling, attendance))
+
+
+def _interruptions(history: History, stint: Stint) -> list[Outage]:
+    """The first outages over which it paused and those at which it stopped. Work that pauses on and on is overdue."""
+    stop = math.inf if stint.stop is None else stint.stop
+    within = [one for one in history.outages_for(stint.start) if stint.start.at <= one.start <= stop]
+    return [one for place, one in enumerate(within) if place < MOST_PAUSES or one.start == stop]
 
 
 def _worth_keeping(facts: Facts) -> list[Report]:
@@ -93,7 +132,7 @@ def _needed(facts: Facts, history: History) -> Iterator[Report]:
     recent, past_work = facts.reports[-reports.RECENT_IN_SHOP :], history.past_work()
     yield from recent
     for work, stints in history.stints.items():
-        if stints[-1].stop is None or _is_to_be_done(facts, work):
+        if stints[-1].stop is None or _is_to_be_done(facts, work) or _is_restart(facts, stints[-1].start):
             yield stints[-1].start
     for machine in facts.definition.machines:
         if own := history.reports.get(machine.id):
@@ -109,7 +148,13 @@ def _needed(facts: Facts, history: History) -> Iterator[Report]:
 
 def _is_to_be_done(facts: Facts, work: Work) -> bool:
     order = facts.order_of(work)
-    return order is not None and order.cancelled_at is None and facts.is_unfinished(work)
+    return order is not None and order.withdrawn_at(work[2]) is None and facts.is_unfinished(work)
+
+
+def _is_restart(facts: Facts, start: Started) -> bool:
+    """Plans warn of it while its order is open, and it counts if the operation is reopened."""
+    order = facts.orders.get(start.work[0])
+    return order is not None and order.placed_at == start.work[1] and order.is_restart(start.work[2], start.at)
 
 
 def _explaining(facts: Facts, history: History, stint: Stint) -> Iterator[Report]:
@@ -119,12 +164,11 @@ def _explaining(facts: Facts, history: History, stint: Stint) -> Iterator[Report
         return  # Whatever came between, the machine was busy with it until then.
     limit = math.inf if stint.limit is None else stint.limit
     yield from (one for one in own if one.at == limit)
-    for outage in history.outages_for(start):
-        if start.at <= outage.start <= limit:
-            if outage in history.outages[start.machine]:
-                yield from _of_outage(history, start.machine, outage)
-            if other := history.next_other_start(start, outage.start):
-                yield other
+    for outage in _interruptions(history, stint):
+        if outage in history.outages[start.machine]:
+            yield from _of_outage(history, start.machine, outage)
+        if other := history.next_other_start(start, outage.start):
+            yield other
 
 
 def _of_outage(history: History, machine: str, outage: Outage) -> Iterator[Report]:

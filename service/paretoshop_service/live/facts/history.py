@@ -8,7 +8,7 @@ from typing import NamedTuple
 from paretoshop_service.live.facts.outages import Outage, absences_in, outages_in
 from paretoshop_service.live.facts.records import Completed, Facts, Started, Work
 from paretoshop_service.live.facts.reports import by_machine
-from paretoshop_service.live.facts.routing import routings_of, steps_of
+from paretoshop_service.live.facts.routing import known_steps, routings_of
 
 Span = tuple[int, int]
 
@@ -23,7 +23,7 @@ class Stint(NamedTuple):
     limit: int | None  # when it stopped at the latest, had no outage broken it off
 
 
-class Sighting(NamedTuple):
+class PastWork(NamedTuple):
     """A machine stopped working on what the report names."""
 
     at: int
@@ -47,12 +47,12 @@ class History:
                 self._completed_at[report.work].append(report.at)
         self.stints = {work: list(self._stints(work, own)) for work, own in starts.items()}
 
-    def past_work(self) -> dict[str, list[Sighting]]:
+    def past_work(self) -> dict[str, list[PastWork]]:
         """By machine, in the order in which it stopped. Of two that stopped at once, the one begun later is last."""
         stints = itertools.chain.from_iterable(self.stints.values())
         reports = itertools.chain.from_iterable(self.reports.values())
-        found = [Sighting(one.at, self._began(one), one) for one in reports if isinstance(one, Completed)]
-        found += [Sighting(one.stop, one.start.at, one.start) for one in stints if one.stop is not None]
+        found = [PastWork(one.at, self._began(one), one) for one in reports if isinstance(one, Completed)]
+        found += [PastWork(one.stop, one.start.at, one.start) for one in stints if one.stop is not None]
         past = defaultdict(list)
         for one in sorted(found, key=lambda one: (one.at, one.began, one.report.work)):
             if one.report.machine and one.report.takes_time:
@@ -77,18 +77,25 @@ class History:
     def _stints(self, work: Work, starts: list[Started]) -> Iterator[Stint]:
         for start, following in itertools.zip_longest(starts, starts[1:]):
             limits = [following.at] if following else []
-            if not self._facts.is_unfinished(work):
-                limits.append(next((at for at in self._completed_at[work] if at >= start.at), start.at))
-            limits += self._heard_of_after_cancellation(start)[:1]
+            limits += self._completion_after(start)[:1]
+            limits += self._heard_of_after_withdrawal(start)[:1]
             yield self._stint(start, min(limits, default=None))
 
-    def _heard_of_after_cancellation(self, start: Started) -> list[int]:
-        """Nobody need report the end of cancelled work, so the machine's next news ends it."""
+    def _completion_after(self, start: Started) -> list[int]:
+        """Work that is done and has none was started too late to matter, and so ends as it begins."""
+        order, step = self._facts.order_of(start.work), start.work[2]
+        times = [*self._completed_at[start.work], *(order.backflushed.get(step, ()) if order else ())]
+        is_rework = order is not None and any(one.at == start.at for one in order.reopened.get(step, ()))
+        later = sorted(at for at in times if at > start.at or (at == start.at and not is_rework))
+        return later if later or self._facts.is_unfinished(start.work) else [start.at]
+
+    def _heard_of_after_withdrawal(self, start: Started) -> list[int]:
+        """Nobody need report the end of work that is no longer wanted, so the machine's next news ends it."""
         order = self._facts.order_of(start.work)
-        if order is None or order.cancelled_at is None:
+        if order is None or (withdrawn_at := order.withdrawn_at(start.work[2])) is None:
             return []
         own = self.reports[start.machine]
-        return [report.at for report in own[own.index(start) + 1 :] if report.at >= order.cancelled_at]
+        return [report.at for report in own[own.index(start) + 1 :] if report.at >= withdrawn_at]
 
     def _stint(self, start: Started, limit: int | None) -> Stint:
         struck = [
@@ -109,7 +116,7 @@ class History:
 
     def _can_resume(self, start: Started) -> bool:
         order = self._facts.order_of(start.work)
-        steps = steps_of(order, self._routings) if order and start.machine in self._machines else []
+        steps = known_steps(order, self._routings) if order and start.machine in self._machines else []
         return any(step.resumable for step in steps if step.id == start.work[2])
 
     def _was_displaced(self, start: Started, outage: Outage, until: int | None, limit: int | None) -> bool:

@@ -1,32 +1,16 @@
-"""What events do to a shop's orders. None of it depends on the order in which they arrive."""
+"""Placing, changing and closing a shop's orders. None of it depends on the order in which the events arrive."""
 
-from collections.abc import Sequence
+import bisect
 from typing import Any
 
 from msgspec.structs import replace
 
 from paretoshop_schemas import InputError, Operation, Pin
 from paretoshop_schemas.errors import did_you_mean, quote
-from paretoshop_schemas.messages.event import (
-    OperationCompleted,
-    OperationPinned,
-    OperationProgress,
-    OperationStarted,
-    OperationUnpinned,
-    Order,
-    OrderCancelled,
-    OrderChanged,
-    ShopDefined,
-)
-from paretoshop_service.live.facts.holds import holds_at_start
-from paretoshop_service.live.facts.records import Completed, Facts, OrderFacts, Pinning, Progress, Started
-from paretoshop_service.live.facts.reports import record
-from paretoshop_service.live.facts.routing import duration_on, name_of, resources_in, routings_of, steps_of
+from paretoshop_schemas.messages.event import Order, OrderCancelled, OrderChanged, ShopDefined
+from paretoshop_service.live.facts.records import Facts, OrderFacts, Pieces, Retired, Started
+from paretoshop_service.live.facts.routing import Routings, resources_in, routings_of, steps_of
 from paretoshop_service.live.facts.times import Times
-
-OperationEvent = OperationStarted | OperationCompleted | OperationProgress
-PinEvent = OperationPinned | OperationUnpinned
-OrderEvent = OrderChanged | OrderCancelled | OperationEvent | PinEvent
 
 
 def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
@@ -43,43 +27,48 @@ def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
         )
         raise InputError("invalid_time", message, "at")
     release, due = (None if moment is None else times.tick(moment) for moment in (order.release, order.due))
-    steps = order.operations and [_with_lasting_pin(step, times) for step in order.operations]
+    steps = _with_lasting_pins(order.operations, times)
     placed = OrderFacts(at, order.product, steps, order.quantity, release, due, order.weight, waits_for=order.waits_for)
     return replace(facts, orders=facts.orders | {order.id: placed})
 
 
-def update(facts: Facts, event: OrderEvent, at: int, planned: Sequence[str], notes: list[str]) -> Facts:
-    """News of a closed order is kept too, since it may tell what a machine has done.
-
-    `planned` has the resources that the plan gave the event's operation.
-    """
-    name, current, closed = event.order_id, facts.orders.get(event.order_id), facts.closed.get(event.order_id)
-    order = closed if closed and (current is None or at < current.placed_at) else current  # An id may be used again.
-    if order is None:
+def order_at(facts: Facts, name: str, at: int) -> OrderFacts:
+    """The order that had this id at that time. News of a closed one is kept too: it tells what a machine has done."""
+    named = facts.orders_named(name)
+    if not named:
         message = f"order {quote(name)} is not open in this shop{did_you_mean(name, facts.orders)}"
         raise InputError("unknown_order", message, "order_id")
-    if order is closed:
-        notes.append(f"order {quote(name)} is finished or cancelled, so this does not put it back into the plan")
+    return next((order for order in reversed(named) if order.placed_at <= at), named[0])
+
+
+def update(facts: Facts, event: OrderChanged | OrderCancelled, at: int, notes: list[str]) -> Facts:
+    order = order_at(facts, event.order_id, at)
     if isinstance(event, OrderCancelled):
-        changed = replace(order, cancelled_at=at if order.cancelled_at is None else min(at, order.cancelled_at))
-    elif isinstance(event, OrderChanged):
-        changed = _changed(order, event, at, Times(facts.definition.clock))
-    elif isinstance(event, PinEvent):
-        step = _step_named(facts, order, event, is_open=order is current)
-        changed = _pinned(order, step, event, at, Times(facts.definition.clock)) if step else order
-    else:
-        step = _step_named(facts, order, event, is_open=order is current)
-        changed = _progressed(order, event, at) if step else order
-    if order is closed:
-        facts = replace(facts, closed=facts.closed | {name: changed})
-    else:
-        facts = replace(facts, orders=facts.orders | {name: changed})
-    if isinstance(event, OperationStarted | OperationCompleted):
-        report = _report(facts, order, step, event, at)
-        if isinstance(event, OperationStarted) and step and report.takes_time:
-            report = replace(report, holds=holds_at_start(facts, step, event, planned, notes))
-        facts = record(facts, report, notes)
-    return close_finished(facts, [name] * (order is current))
+        cancelled_at = at if order.cancelled_at is None else min(at, order.cancelled_at)
+        return with_order(facts, event.order_id, replace(order, cancelled_at=cancelled_at), notes)
+    order = _changed(order, event, at, Times(facts.definition.clock))
+    if has_new_route := event.product is not None or event.operations is not None:
+        order = _rerouted(facts, order, event, at)
+    return with_order(facts, event.order_id, order, notes, may_reopen=has_new_route)
+
+
+def with_order(facts: Facts, name: str, order: OrderFacts, notes: list[str], may_reopen: bool = False) -> Facts:
+    """Stores a new version of an order, among the open or the closed ones as it then stands."""
+    current, closed = facts.orders.get(name), facts.closed.get(name)
+    if current and current.placed_at == order.placed_at:
+        return close_finished(replace(facts, orders=facts.orders | {name: order}), [name])
+    is_last_closed = closed is not None and closed.placed_at == order.placed_at
+    if may_reopen and not _is_over(order, routings_of(facts.definition)):
+        if current or not is_last_closed:
+            message = f"order {quote(name)} cannot be opened again, since a later order has taken its id"
+            raise InputError("repeated_id", message, "order_id")
+        notes.append(f"order {quote(name)} was finished, and is open again")
+        return _with_closed(replace(facts, orders=facts.orders | {name: order}), name, facts.namesakes.get(name, []))
+    notes.append(f"order {quote(name)} is finished or cancelled, so this does not put it back into the plan")
+    if is_last_closed:
+        return replace(facts, closed=facts.closed | {name: order})
+    namesakes = [order if one.placed_at == order.placed_at else one for one in facts.namesakes[name]]
+    return replace(facts, namesakes=facts.namesakes | {name: namesakes})
 
 
 def redefine(facts: Facts, definition: ShopDefined) -> Facts:
@@ -88,93 +77,78 @@ def redefine(facts: Facts, definition: ShopDefined) -> Facts:
     begun = {report.work for report in facts.reports if isinstance(report, Started)}
 
     def carried_over(name: str, order: OrderFacts) -> OrderFacts:
-        steps = steps_of(order, old)
-        needed = {step.id for step in steps if (name, order.placed_at, step.id) in begun} | order.completed.keys()
-        names = {step.id for step in new.get(order.product or "", ())}
-        return order if order.steps is not None or (names and names >= needed) else replace(order, steps=steps)
+        steps, names = steps_of(order, old), {step.id for step in new.get(order.product or "", ())}
+        needed = {one.id for one in steps if (name, order.placed_at, one.id) in begun or order.is_done(one.id)}
+        is_finished = facts.orders.get(name) is not order and order.cancelled_at is None
+        fits = names == needed if is_finished else names >= needed
+        return order if order.steps is not None or (names and fits) else replace(order, steps=steps)
 
-    closed = {
-        name: order if order.cancelled_at is None else carried_over(name, order) for name, order in facts.closed.items()
-    }
     orders = {name: carried_over(name, order) for name, order in facts.orders.items()}
     listed = [{resource.id for resource in one.resources} for one in (facts.definition, definition)]
     named = resources_in(step for order in orders.values() for step in order.steps or ())
-    former = sorted(named & listed[0].union(facts.former_resources) - listed[1])
-    attendance = {name: own for name, own in facts.attendance.items() if name in listed[1]}
-    facts = replace(facts, definition=definition, orders=orders, closed=closed)
-    return close_finished(replace(facts, attendance=attendance, former_resources=former), list(orders))
+    redefined = replace(
+        facts,
+        definition=definition,
+        orders=orders,
+        closed={name: carried_over(name, order) for name, order in facts.closed.items()},
+        namesakes={name: [carried_over(name, order) for order in own] for name, own in facts.namesakes.items()},
+        attendance={name: own for name, own in facts.attendance.items() if name in listed[1]},
+        former_resources=sorted(named & listed[0].union(facts.former_resources) - listed[1]),
+    )
+    return close_finished(redefined, list(orders))
 
 
 def close_finished(facts: Facts, names: list[str]) -> Facts:
     """Closes those of these open orders that are done or cancelled."""
     routings = routings_of(facts.definition)
-    over = {
-        name: order
-        for name in names
-        if (order := facts.orders[name]).cancelled_at is not None
-        or all(step.id in order.completed for step in steps_of(order, routings))
-    }
-    if not over:
-        return facts
-    closed = {name: order for name, order in facts.closed.items() if name not in over} | over
-    orders = {name: order for name, order in facts.orders.items() if name not in over}
-    return replace(facts, orders=orders, closed=closed)
+    for name in names:
+        if _is_over(facts.orders[name], routings):
+            still_open = {other: order for other, order in facts.orders.items() if other != name}
+            facts = _with_closed(replace(facts, orders=still_open), name, facts.orders_named(name))
+    return facts
+
+
+def _is_over(order: OrderFacts, routings: Routings) -> bool:
+    return order.cancelled_at is not None or all(order.is_done(step.id) for step in steps_of(order, routings))
+
+
+def _with_closed(facts: Facts, name: str, named: list[OrderFacts]) -> Facts:
+    """With these as the closed orders of that id, the oldest first."""
+    closed = {other: order for other, order in facts.closed.items() if other != name}
+    namesakes = {other: own for other, own in facts.namesakes.items() if other != name}
+    if named:
+        closed[name] = named[-1]
+    if named[:-1]:
+        namesakes[name] = named[:-1]
+    return replace(facts, closed=closed, namesakes=namesakes)
 
 
 def _changed(order: OrderFacts, event: OrderChanged, at: int, times: Times) -> OrderFacts:
+    if event.quantity is not None:
+        quantities = list(order.quantities or [Pieces(order.placed_at, order.quantity)])
+        bisect.insort(quantities, Pieces(at, event.quantity), lo=1, key=lambda one: one.at)
+        order = replace(order, quantities=quantities)
     fields: dict[str, Any] = {
         name: times.tick(value) if name in ("release", "due") else value
-        for name in ("quantity", "release", "due", "weight")
+        for name in ("quantity", "release", "due", "weight", "waits_for")
         if (value := getattr(event, name)) is not None and at >= order.changed_at.get(name, at)
     }
     return replace(order, **fields, changed_at=order.changed_at | dict.fromkeys(fields, at))
 
 
-def _step_named(facts: Facts, order: OrderFacts, event: OperationEvent | PinEvent, is_open: bool) -> Operation | None:
-    """None for a closed order whose routing is no longer known."""
-    steps = {step.id: step for step in steps_of(order, routings_of(facts.definition))}
-    if event.operation not in steps and (is_open or (steps and order.steps)):
-        problem = f"it has no operation {quote(event.operation)}{did_you_mean(event.operation, steps)}"
-        raise InputError("unknown_operation", f"order {quote(event.order_id)}: {problem}", "operation")
-    return steps.get(event.operation)
+def _rerouted(facts: Facts, order: OrderFacts, event: OrderChanged, at: int) -> OrderFacts:
+    """The steps that the later of the two routes lacks are retired, since the floor may still report on them."""
+    routings, steps = routings_of(facts.definition), _with_lasting_pins(event.operations, Times(facts.definition.clock))
+    proposed = replace(order, product=event.product, steps=steps, changed_at=order.changed_at | {"route": at})
+    earlier, later = (order, proposed) if at >= order.changed_at.get("route", at) else (proposed, order)
+    retired = {step.id: Retired(later.changed_at["route"], step) for step in steps_of(earlier, routings)}
+    current = {step.id for step in steps_of(later, routings)}
+    return replace(later, retired={name: one for name, one in (retired | order.retired).items() if name not in current})
 
 
-def _pinned(order: OrderFacts, step: Operation, event: PinEvent, at: int, times: Times) -> OrderFacts:
-    pinning = Pinning(at)
-    if isinstance(event, OperationPinned):
-        pinning, machines = Pinning(at, event.machine, times.tick(event.start)), [one.machine for one in step.options]
-        if event.machine not in machines:
-            problem = f"cannot run on machine {quote(event.machine)}, only on {', '.join(map(quote, machines))}"
-            raise InputError("impossible_pin", f"{name_of(event.order_id, step)} {problem}", "machine")
-    return replace(order, pins=order.pins | {step.id: pinning}) if at >= order.pins.get(step.id, pinning).at else order
-
-
-def _progressed(order: OrderFacts, event: OperationEvent, at: int) -> OrderFacts:
-    name = event.operation
-    if isinstance(event, OperationCompleted):
-        return replace(order, completed=order.completed | {name: max(at, order.completed.get(name, at))})
-    if isinstance(event, OperationProgress) and at >= order.progress.get(name, Progress(at)).at:
-        return replace(order, progress=order.progress | {name: Progress(at, event.remaining, event.quantity_done)})
-    return order
-
-
-def _report(
-    facts: Facts, order: OrderFacts, step: Operation | None, event: OperationStarted | OperationCompleted, at: int
-) -> Started | Completed:
-    work, family = (event.order_id, order.placed_at, event.operation), step.family if step else None
-    machine = event.machine or (step.options[0].machine if step and len(step.options) == 1 else None)
-    takes_time = step is not None and duration_on(step, machine, order.quantity) > 0
-    if isinstance(event, OperationStarted):
-        return Started(at, event.machine, work, family, takes_time)
-    known = [machine.id for machine in facts.definition.machines]
-    if event.machine and event.machine not in known and all(event.machine != one.machine for one in facts.reports):
-        message = f"machine {quote(event.machine)} is not in machines{did_you_mean(event.machine, known)}"
-        raise InputError("unknown_machine", message, "machine")
-    return Completed(at, machine, work, family, takes_time, is_inferred=not event.machine)
-
-
-def _with_lasting_pin(step: Operation, times: Times) -> Operation:
+def _with_lasting_pins(steps: list[Operation] | None, times: Times) -> list[Operation] | None:
     """As a timestamp, a pin stays true when the clock's origin moves."""
-    if step.pinned is None:
-        return step
-    return replace(step, pinned=Pin(step.pinned.machine, times.moment(times.tick(step.pinned.start))))
+    return steps and [
+        replace(step, pinned=Pin(pin.machine, times.moment(times.tick(pin.start)))) if (pin := step.pinned) else step
+        for step in steps
+    ]

@@ -3,6 +3,9 @@
 A value is never changed in place, so a state can be kept as a snapshot while events go on.
 """
 
+import math
+from collections.abc import Iterator
+
 from msgspec import Struct
 
 from paretoshop_schemas import Operation
@@ -31,10 +34,26 @@ class Pinning(Stored, frozen=True):
     start: int = 0
 
 
+class Pieces(Stored, frozen=True):
+    """A number of pieces that was reported at some time. In a reopening, None stands for all."""
+
+    at: int
+    quantity: Number | None = None
+
+
+class Retired(Stored, frozen=True):
+    """A step that a new route has taken out of its order."""
+
+    at: int
+    step: Operation
+
+
 class OrderFacts(Stored, frozen=True):
     """It follows its product's routing, unless it has `steps` of its own. `changed_at` is by field.
 
-    Each field holds the latest word on its subject, by the time of the event and not by its arrival.
+    Each field holds the latest word on its subject, by the time of the event and not by its arrival. `quantities` has
+    every quantity that the order has had, once it has had two. `backflushed` has the times at which a report of a
+    later step implied that a step was done. These lists, and those of `scrapped` and `reopened`, are in order of time.
     """
 
     placed_at: int
@@ -50,6 +69,43 @@ class OrderFacts(Stored, frozen=True):
     cancelled_at: int | None = None
     waits_for: list[str] = []
     pins: dict[str, Pinning] = {}
+    quantities: list[Pieces] = []
+    scrapped: dict[str, list[Pieces]] = {}
+    reopened: dict[str, list[Pieces]] = {}
+    backflushed: dict[str, list[int]] = {}
+    retired: dict[str, Retired] = {}
+    first_completed: dict[str, int] = {}  # only of steps that were completed more than once
+
+    def done_at(self, step: str) -> int | None:
+        """None if it was never completed, or has been reopened since. A reported completion beats an implied one."""
+        if step not in self.reopened and step not in self.backflushed:
+            return self.completed.get(step)
+        since = self.reopened[step][-1].at if step in self.reopened else -math.inf
+        times = (self.completed.get(step), *self.backflushed.get(step, ()))
+        return next((at for at in times if at is not None and at > since), None)
+
+    def is_done(self, step: str) -> bool:
+        return self.done_at(step) is not None
+
+    def last_completed_at(self, step: str) -> int | None:
+        """Also if it has been reopened since."""
+        times = (self.completed.get(step), *self.backflushed.get(step, ()))
+        return max((at for at in times if at is not None), default=None)
+
+    def rework(self, step: str) -> Pieces | None:
+        """For a step that is to be done again: when it was last completed, and for how many pieces it is reopened."""
+        if step not in self.reopened or self.is_done(step) or (completed_at := self.last_completed_at(step)) is None:
+            return None
+        return Pieces(completed_at, self.reopened[step][-1].quantity)
+
+    def is_restart(self, step: str, started_at: int | None) -> bool:
+        """Whether that start came after the step was done."""
+        done_at = self.done_at(step)
+        return done_at is not None and started_at is not None and started_at > done_at
+
+    def withdrawn_at(self, step: str) -> int | None:
+        """When the order was cancelled, or the step taken out of its route."""
+        return self.retired[step].at if step in self.retired else self.cancelled_at
 
 
 class Up(Stored, frozen=True, tag="up"):
@@ -112,12 +168,21 @@ class Back(Stored, frozen=True, tag="back"):
     at: int
 
 
+class Jump(Stored, frozen=True):
+    """An event moved now so far ahead that its time may be a mistake."""
+
+    event_id: str
+    start: int
+    end: int
+
+
 class Facts(Stored, frozen=True):
     """They do not depend on when plans were made. `reports` are in the order of their times; see `reports`.
 
-    `closed` has the orders that were finished or cancelled last. `forgotten_at` is the latest placing among those
-    dropped from it. `attendance` is by resource; see `outages`. `former_resources` are those that the definition no
-    longer lists and an open order still names. `schema_version` is the highest of the shop's events.
+    `closed` has the orders that were finished or cancelled last, and `namesakes` the earlier ones that had the same id.
+    `forgotten_at` is the latest placing among those that were dropped. `attendance` is by resource; see `outages`.
+    `former_resources` are those that the definition no longer lists and an open order still names. `schema_version`
+    is the highest of the shop's events.
     """
 
     definition: ShopDefined
@@ -130,15 +195,24 @@ class Facts(Stored, frozen=True):
     attendance: dict[str, list[Away | Back]] = {}
     former_resources: list[str] = []
     schema_version: int = 1
+    namesakes: dict[str, list[OrderFacts]] = {}
+    jump: Jump | None = None
+
+    def orders_named(self, name: str) -> list[OrderFacts]:
+        """All that are known by this id, in the order of their placing. Only the last may be open."""
+        return [*self.namesakes.get(name, ()), *filter(None, (self.closed.get(name), self.orders.get(name)))]
+
+    def closed_orders(self) -> Iterator[tuple[str, OrderFacts]]:
+        yield from ((name, order) for name, own in self.namesakes.items() for order in own)
+        yield from self.closed.items()
 
     def order_of(self, work: Work) -> OrderFacts | None:
         name, placed_at, _ = work
-        candidates = self.orders.get(name), self.closed.get(name)
-        return next((order for order in candidates if order and order.placed_at == placed_at), None)
+        return next((order for order in self.orders_named(name) if order.placed_at == placed_at), None)
 
     def is_unfinished(self, work: Work) -> bool:
-        """Whether it may yet run, or still be running though its order is cancelled."""
+        """Whether it may yet run, or still be running though it is withdrawn."""
         order = self.order_of(work)
-        if order is None or order.steps == [] or work[2] in order.completed:
+        if order is None or order.steps == [] or order.is_done(work[2]):
             return False
-        return order.cancelled_at is not None or self.orders.get(work[0]) is order
+        return order.withdrawn_at(work[2]) is not None or self.orders.get(work[0]) is order

@@ -1,6 +1,5 @@
 """What an order has to go through, and how long each step takes."""
 
-import itertools
 from collections.abc import Iterable, Mapping
 
 from paretoshop_schemas import Operation, Option
@@ -8,7 +7,7 @@ from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.routes import choices_of, duration_of, needs_of
-from paretoshop_service.live.facts.records import Facts, OrderFacts
+from paretoshop_service.live.facts.records import OrderFacts
 
 Routings = Mapping[str, list[Operation]]
 
@@ -26,10 +25,20 @@ def steps_of(order: OrderFacts, routings: Routings) -> list[Operation]:
     return routings.get(order.product or "", []) if order.steps is None else order.steps
 
 
-def awaited_by_open_orders(facts: Facts) -> set[str]:
-    own_steps = (order.steps or () for order in facts.orders.values())
-    steps = itertools.chain(*own_steps, *routings_of(facts.definition).values())
-    return set[str]().union(*(one.waits_for for one in facts.orders.values()), *(step.waits_for for step in steps))
+def known_steps(order: OrderFacts, routings: Routings) -> list[Operation]:
+    """With those that a new route has retired."""
+    return [*steps_of(order, routings), *(one.step for one in order.retired.values())]
+
+
+def predecessors_of(steps: list[Operation]) -> dict[str, list[str]]:
+    """By id. An order is kept though its route has a cycle or an unknown id, so this takes any."""
+    names = [step.id for step in steps]
+    return {
+        step.id: names[max(0, place - 1) : place]
+        if step.after is None
+        else [name for name in step.after if name in names]
+        for place, step in enumerate(steps)
+    }
 
 
 def resources_in(steps: Iterable[Operation]) -> set[str]:

@@ -1,13 +1,16 @@
 """All that is stored of a shop: its facts, its current plan, and how far its events have been read."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
 from paretoshop_schemas.messages.request import Number, Objective
 from paretoshop_service.live.facts.records import Facts, Stored
 
-VERSION = 2
+VERSION = 3
+
+# An order, a machine or a resource, by its id.
+Subject = tuple[Literal["order", "machine", "resource"], str]
 
 
 class Sketch(Stored, frozen=True):
@@ -46,7 +49,8 @@ class Published(Stored, frozen=True):
     """The current plan, which covers the events up to `turn`. `schedules` begins with the chosen one.
 
     `costs` are those of a unit of each objective, by which it was chosen. `stale` is why readers were last told that
-    it could not be renewed. `ends` has each planned order's, for what-ifs to be compared with.
+    it could not be renewed. `ends` has each planned order's, for what-ifs to be compared with. At `true_until`, the
+    passing of time makes it untrue; only a shop that keeps real time has that.
     """
 
     revision: int
@@ -63,6 +67,7 @@ class Published(Stored, frozen=True):
     stale: str | None = None
     resources: list[str] = []
     ends: dict[str, int] = {}
+    true_until: int | None = None
 
     def placements(self, schedule: int) -> dict[tuple[str, str], Placement]:
         sketch = self.schedules[schedule]
@@ -82,11 +87,19 @@ class Source(Stored, frozen=True):
     headers: list[tuple[str, bytes | None]] = []
 
 
+class Correction(Stored, frozen=True):
+    """The event of this turn came late, so plans that were made after `at` were wrong about its subject."""
+
+    turn: int
+    at: int
+    subject: Subject
+
+
 class ShopState(Stored, frozen=True, kw_only=True):
     """`selected` is an alternative of `plan` that waits to be published. `notes` are warnings by turn, likewise.
 
-    `turn` counts the shop's events. `held_cost` is what a move must gain for now, so that the next plans do not undo
-    a dispatcher's choice.
+    `corrections` are those that no plan covers yet. `turn` counts the shop's events. `held_cost` is what a move
+    must gain for now, so that the next plans do not undo a dispatcher's choice.
     """
 
     version: int
@@ -100,6 +113,7 @@ class ShopState(Stored, frozen=True, kw_only=True):
     notes: list[tuple[int, str]] = []
     source: Source = Source()
     recent_questions: list[str] = []
+    corrections: list[Correction] = []
 
     @property
     def needs_plan(self) -> bool:
@@ -113,4 +127,5 @@ class ShopState(Stored, frozen=True, kw_only=True):
     def with_plan(self, published: Published) -> "ShopState":
         """The state once a plan that was made from an earlier snapshot of it is published."""
         notes = [(turn, note) for turn, note in self.notes if turn > published.turn]
-        return replace(self, plan=published, selected=None, notes=notes)
+        corrections = [one for one in self.corrections if one.turn > published.turn]
+        return replace(self, plan=published, selected=None, notes=notes, corrections=corrections)

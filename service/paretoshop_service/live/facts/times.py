@@ -6,11 +6,13 @@ from paretoshop_schemas import Clock
 from paretoshop_schemas.messages.request import Moment, Number
 from paretoshop_schemas.timeline import MILLISECOND, Timeline
 
+HOUR_MS = 3_600_000
+DAY_MS = 24 * HOUR_MS
 EPOCH = datetime.fromtimestamp(0, UTC)
 # Senders write the year 9999 for "never". Schedules must end before it, so times are held within these.
 EARLIEST, LATEST = ((datetime(year, 1, 1, tzinfo=UTC) - EPOCH) // MILLISECOND for year in (1000, 9000))
 # An end of an outage that is this many ticks away is a sender's way of writing that there is none.
-NO_END_WITH_CLOCK, NO_END = 100 * 365 * 86_400_000, 10**14
+NO_END_WITH_CLOCK, NO_END = 100 * 365 * DAY_MS, 10**14
 
 
 class Times:

@@ -11,8 +11,10 @@ from paretoshop_schemas.messages.event import (
     Event,
     MachineDown,
     MachineUp,
+    OperationCompleted,
     OperationPinned,
     OperationProgress,
+    OperationReopened,
     OperationStarted,
     Order,
     OrderChanged,
@@ -22,13 +24,13 @@ from paretoshop_schemas.messages.event import (
     ShopDefined,
 )
 from paretoshop_schemas.messages.request import Number, Objective
-from paretoshop_service.live.facts.orders import redefine
+from paretoshop_service.live.facts.orders import order_at, redefine
 from paretoshop_service.live.facts.records import Facts
 from paretoshop_service.live.facts.routing import longest_work, routings_of, steps_of
-from paretoshop_service.live.facts.times import Times
+from paretoshop_service.live.facts.times import DAY_MS, Times
 
 DEFAULT_OBJECTIVES: list[Objective] = ["total_tardiness", "disruption", "makespan", "total_workload", "total_setup"]
-DAY_MS = 86_400_000
+CHANGEABLE = ("quantity", "release", "due", "weight", "product", "operations", "waits_for")
 MOST_DAYS_AHEAD = 30
 # With no clock the unit is unknown, so a leap is measured by the shop's longest operation. The floor suits seconds.
 LEAP_IN_OPERATIONS, LEAST_LEAP = 1000, 1_000_000
@@ -44,6 +46,8 @@ def check_definition(event: ShopDefined, facts: Facts | None) -> None:
     if not event.machines:
         raise rules.invalid(("machines",), "{field} is empty")
     check_plant(rules, event, ())
+    if event.real_time and not event.clock:
+        raise rules.invalid(("real_time",), "{field} needs a clock, which ties the shop's times to real dates")
     for name in ("freeze", "tolerance", "move_cost"):
         rules.check_duration(getattr(event, name) or 0, (name,))
     if event.clock and not 1000 <= (rules.timeline.origin.year if rules.timeline.origin else 0) < 8000:
@@ -109,10 +113,16 @@ def check_event(event: Event, facts: Facts) -> None:
         _check_change(rules, event, facts)
     elif isinstance(event, OperationProgress):
         _check_progress(rules, event)
+    elif isinstance(event, OperationCompleted):
+        _check_pieces(rules, event, facts, "quantity_scrapped")
+    elif isinstance(event, OperationReopened):
+        if event.quantity == 0:
+            raise rules.invalid(("quantity",), "{field} must be above 0; leave it out to reopen all pieces")
+        _check_pieces(rules, event, facts, "quantity")
 
 
 def check_not_far_ahead(event: Event, facts: Facts | None, definition: ShopDefined, sent_at: int) -> None:
-    """Now never goes back, so one wrong time would put all work in the past. `sent_at` is in Unix milliseconds."""
+    """One wrong time puts all work in the past, until it is corrected. `sent_at` is in Unix milliseconds."""
     if event.at is None:
         return
     times = Times(definition.clock)
@@ -156,25 +166,46 @@ def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
         if (moment := getattr(order, name)) is not None:
             rules.check_moment(moment, ("order", name))
     _check_amounts(rules, order, ("order",))
-    routings = routings_of(facts.definition)
-    if order.operations is not None:
-        check_route(rules, order.operations, 0, ("order", "operations"))
-    elif order.product is None:
+    if order.operations is None and order.product is None:
         raise fault("missing_field", rules.message, ("order", "product"), "it needs a product, or its own operations")
-    elif order.product not in routings:
-        problem = f"product {quote(order.product)} is not in products{did_you_mean(order.product, routings)}"
-        raise fault("unknown_product", rules.message, ("order", "product"), problem)
-    steps = order.operations or routings[order.product or ""]
+    steps = _checked_route(rules, order, facts, ("order",))
     _check_work(rules, steps, order.quantity, ("order", "quantity"))
     _check_open_operations(facts, len(steps), f"order {quote(order.id)}", "order")
 
 
+def _checked_route(rules: Rules, holder: Order | OrderChanged, facts: Facts, path: Path) -> list[Operation]:
+    routings = routings_of(facts.definition)
+    if holder.operations is not None:
+        check_route(rules, holder.operations, 0, (*path, "operations"))
+        return holder.operations
+    if holder.product is None or holder.product not in routings:
+        problem = f"product {quote(holder.product)} is not in products{did_you_mean(holder.product or '', routings)}"
+        raise fault("unknown_product", rules.message, (*path, "product"), problem)
+    return routings[holder.product]
+
+
 def _check_change(rules: Rules, event: OrderChanged, facts: Facts) -> None:
-    if (event.quantity, event.release, event.due, event.weight) == (None,) * 4:
-        raise InputError("missing_field", "order_changed needs at least one of quantity, release, due and weight")
+    if all(getattr(event, name) is None for name in CHANGEABLE):
+        fields = f"{', '.join(CHANGEABLE[:-1])} and {CHANGEABLE[-1]}"
+        raise InputError("missing_field", f"order_changed needs at least one of {fields}")
     _check_amounts(rules, event, ())
-    if event.quantity is not None and (order := facts.orders.get(event.order_id) or facts.closed.get(event.order_id)):
-        _check_work(rules, steps_of(order, routings_of(facts.definition)), event.quantity, ("quantity",))
+    order = order_at(facts, event.order_id, Times(facts.definition.clock).tick(event.at))
+    steps = old_steps = steps_of(order, routings_of(facts.definition))
+    if event.product is not None or event.operations is not None:
+        steps = _checked_route(rules, event, facts, ())
+        change = f"the new route of order {quote(event.order_id)}"
+        _check_open_operations(facts, len(steps) - len(old_steps), change, "operations")
+    _check_work(rules, steps, event.quantity or order.quantity, ("quantity",))
+
+
+def _check_pieces(rules: Rules, event: OperationCompleted | OperationReopened, facts: Facts, name: str) -> None:
+    if (pieces := getattr(event, name)) is None:
+        return
+    rules.check_range(pieces, 0, LARGEST_QUANTITY, (name,))
+    order = order_at(facts, event.order_id, Times(facts.definition.clock).tick(event.at))
+    if order.steps != [] and pieces > max([order.quantity, *(one.quantity or 0 for one in order.quantities)]):
+        message = f"{name} is {pieces}, but order {quote(event.order_id)} has a quantity of only {order.quantity}"
+        raise InputError("invalid_value", message, name)
 
 
 def _check_progress(rules: Rules, event: OperationProgress) -> None:
@@ -197,7 +228,9 @@ def _check_amounts(rules: Rules, holder: Order | OrderChanged, path: Path) -> No
 
 def _check_open_operations(facts: Facts, more: int, change: str, path: str) -> None:
     routings = routings_of(facts.definition)
-    count = more + sum(len(steps_of(order, routings)) - len(order.completed) for order in facts.orders.values())
+    count = more + sum(len(steps_of(order, routings)) for order in facts.orders.values())
+    if count > limits.MOST_OPEN_OPERATIONS:
+        count -= sum(order.is_done(step.id) for order in facts.orders.values() for step in steps_of(order, routings))
     if count > limits.MOST_OPEN_OPERATIONS:
         finding = f"with {change} the shop would have {count:,} open operations"
         raise limits.too_large(finding, limits.MOST_OPEN_OPERATIONS, path)

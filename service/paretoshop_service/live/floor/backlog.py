@@ -9,7 +9,9 @@ from msgspec.structs import replace
 from paretoshop_schemas import Operation
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
-from paretoshop_service.live.facts.routing import name_of
+from paretoshop_service.live.facts.awaited import awaited_names, awaited_order, lags_end_at
+from paretoshop_service.live.facts.records import OrderFacts
+from paretoshop_service.live.facts.routing import name_of, routings_of, steps_of
 from paretoshop_service.live.floor.floor import Floor, OpenOrder
 from paretoshop_service.live.floor.obstacles import obstacle_of
 from paretoshop_service.live.floor.remainders import Remainder, remainder_of
@@ -22,6 +24,7 @@ class Backlog:
 
     def __init__(self, floor: Floor, left_out: Mapping[str, UnscheduledOrder]) -> None:
         self._floor, self._orders = floor, {order.id: order for order in floor.orders}
+        self._routings = routings_of(floor.facts.definition)
         self._awaited = {order.id: self._unfinished_awaited(order) for order in floor.orders}
         self._out = {
             order.id: one for order in floor.orders if (one := left_out.get(order.id) or obstacle_of(floor, order))
@@ -39,12 +42,12 @@ class Backlog:
         pairs += [(name, step) for step in order.waiting for name in step.waits_for]
         return {name: step for name, step in reversed(pairs) if not self._is_finished(name, order)}
 
+    def _meant(self, name: str, follower: OpenOrder) -> OrderFacts | None:
+        return awaited_order(self._floor.facts, name, follower.facts)
+
     def _is_finished(self, name: str, follower: OpenOrder) -> bool:
-        """If the id is in use again, the follower means the order that was unfinished when it was placed."""
-        closed = self._floor.facts.closed.get(name)
-        if closed is None or closed.cancelled_at is not None:
-            return False
-        return name not in self._orders or any(at > follower.facts.placed_at for at in closed.completed.values())
+        meant = self._meant(name, follower)
+        return meant is not None and meant.cancelled_at is None and meant is not self._floor.facts.orders.get(name)
 
     def _leave_out_followers(self) -> None:
         links = {name: [one for one in own if one in self._orders] for name, own in self._awaited.items() if own}
@@ -79,16 +82,21 @@ class Backlog:
             replace(step, waits_for=[name for name in step.waits_for if name in awaited]) if step.waits_for else step
             for step in remainder.steps
         ]
-        ends = {name: self._ends_of_begun(self._orders[name]) for name in awaited}
-        for step in steps if awaited else ():
-            limits = [end for name in (*self.awaited_by_whole(order), *step.waits_for) for end in ends[name]]
-            if limits:
+        ready = {name: self._ready_after(name, order) for name in awaited_names(order.facts, remainder.steps)}
+        for step in remainder.steps if ready else ():
+            times = (ready[name] for name in (*order.facts.waits_for, *step.waits_for))
+            if limits := [time for time in times if time is not None and time > self._floor.now]:
                 remainder.ready[step.id] = max(*limits, remainder.ready.get(step.id, limits[0]))
         return remainder._replace(steps=steps)
 
-    def _ends_of_begun(self, order: OpenOrder) -> list[int]:
-        span = self._floor.times.timeline.span
-        return [order.begun[step.id].end + span(step.lag_after) for step in order.steps if step.id in order.begun]
+    def _ready_after(self, name: str, follower: OpenOrder) -> int | None:
+        """When what has begun of an awaited order has ended, and its lags have passed."""
+        facts, timeline, meant = self._floor.facts, self._floor.times.timeline, self._meant(name, follower)
+        if meant is None or meant is not facts.orders.get(name):
+            return lags_end_at(meant, steps_of(meant, self._routings), timeline) if meant else None
+        order = self._orders[name]
+        begun = (step for step in order.steps if step.id in order.begun)
+        return max((order.begun[step.id].end + timeline.span(step.lag_after) for step in begun), default=None)
 
 
 def _waits(awaited: str, state: str) -> str:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from paretoshop.model.calendars import Calendar
 from paretoshop_schemas import Operation
+from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.routes import duration_of
 from paretoshop_schemas.timeline import Timeline
 from paretoshop_service.live.facts.history import Stint
-from paretoshop_service.live.facts.records import OrderFacts, Progress
+from paretoshop_service.live.facts.records import Progress
 from paretoshop_service.live.facts.routing import duration_on, option_on
 from paretoshop_service.live.floor.hours import Hours
 
@@ -35,15 +36,15 @@ class Estimate:
 
     def __init__(
         self,
-        order: OrderFacts,
         step: Operation,
+        pieces: Number,
+        progress: Progress | None,
         stints: Sequence[Stint],
         timeline: Timeline,
         hours: Hours,
     ) -> None:
-        self._order, self._step, self._stints = order, step, stints
+        self._step, self._pieces, self._progress, self._stints = step, pieces, progress, stints
         self._timeline, self._hours = timeline, hours
-        self._progress = order.progress.get(step.id)
 
     def expected_end(self, now: int) -> Expectation:
         """Of the last stint, which is running."""
@@ -100,9 +101,9 @@ class Estimate:
             return _Left(self._timeline.span(progress.remaining), machine)
         if not progress.quantity_done:
             return None
-        quantity = self._order.quantity
+        quantity = self._pieces
         option, pieces = option_on(self._step, machine, quantity), max(0, quantity - progress.quantity_done)
-        each = option.duration_per_unit or duration_of(option, quantity) / quantity  # Any fixed part comes first.
+        each = option.duration_per_unit or duration_of(option, quantity) / (quantity or 1)  # A fixed part comes first.
         return _Left(self._timeline.span(each * pieces), option.machine)
 
     def _on(self, machine: str, left: _Left | None) -> int:
@@ -116,11 +117,11 @@ class Estimate:
         return left.work if whole in (0, duration) else -(-left.work * duration // whole)
 
     def _duration(self, machine: str) -> int:
-        return self._timeline.span(duration_on(self._step, machine, self._order.quantity))
+        return self._timeline.span(duration_on(self._step, machine, self._pieces))
 
     def _calendar(self, stint: Stint) -> Calendar:
         """Only resumable work pauses, and only over downtime that began after it did."""
         if not self._step.resumable:
             return Calendar([])
-        shifts = self._hours.closed_for(stint.start)
+        shifts = self._hours.closed_for(stint.start.machine, stint.start.holds)
         return Calendar([*stint.pauses, *(span for span in shifts if span[0] > stint.start.at)])

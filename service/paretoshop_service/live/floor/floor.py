@@ -1,27 +1,26 @@
 """Where a shop stands at its now: what is running and until when, what is waiting, and what is out."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.horizon import CYCLE
-from paretoshop_schemas import Operation, Option, Pin
-from paretoshop_schemas.errors import quote
+from paretoshop_schemas import Operation, Pin
+from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.routes import duration_of
 from paretoshop_schemas.timeline import CENTURY_MS
+from paretoshop_service.live.facts.awaited import ended_at
 from paretoshop_service.live.facts.history import History, Span, Stint
 from paretoshop_service.live.facts.outages import shortages_in
-from paretoshop_service.live.facts.records import Facts, Hold, OrderFacts
-from paretoshop_service.live.facts.routing import longest_work, name_of, routings_of, steps_of
+from paretoshop_service.live.facts.records import Facts, Hold, OrderFacts, Progress
+from paretoshop_service.live.facts.routing import known_steps, longest_work, routings_of, steps_of
 from paretoshop_service.live.facts.times import Times
 from paretoshop_service.live.floor.estimates import Estimate
 from paretoshop_service.live.floor.hours import Hours
+from paretoshop_service.live.floor.quantities import Lot
 
-LONG_OVERRUN = 1  # of its own duration
 LEAST_OPEN_SHARE = 1 / 200  # Calendars are written out far enough for running work if they are open this much.
 
 
@@ -33,6 +32,7 @@ class Running(NamedTuple):
     end: int
     takes_time: bool
     holds: tuple[Hold, ...]
+    overrun: float  # the time worked past its estimate, over its whole duration
 
 
 class Begun(NamedTuple):
@@ -43,7 +43,7 @@ class Begun(NamedTuple):
 
 
 class OpenOrder(NamedTuple):
-    """Each of its `steps` has `begun`, or is `waiting` with what is left of it."""
+    """Each of its `steps` has `begun`, or is `waiting` with what is left of it. A retired step may have begun too."""
 
     id: str
     facts: OrderFacts
@@ -51,6 +51,7 @@ class OpenOrder(NamedTuple):
     begun: dict[str, Begun]
     waiting: list[Operation]
     running_until: int | None
+    lot: Lot
 
 
 class Floor:
@@ -75,12 +76,10 @@ class Floor:
         self.running: list[Running] = []
         self.orders: list[OpenOrder] = []
         self.waiting_families: dict[tuple[str, str], str | None] = {}  # also of orders that are not planned
-        self.warnings: list[str] = []
         routings = routings_of(facts.definition)
-        cancelled = [(name, order) for name, order in facts.closed.items() if order.cancelled_at is not None]
-        for name, order in [*cancelled, *facts.orders.items()]:
+        withdrawn = [(name, one) for name, one in facts.closed_orders() if one.cancelled_at is not None or one.retired]
+        for name, order in [*withdrawn, *facts.orders.items()]:
             self._sort_out(name, order, steps_of(order, routings))
-        self.warnings += [*self._double_bookings(), *self._overheld_resources()]
 
     @property
     def holding(self) -> list[Running]:
@@ -92,12 +91,23 @@ class Floor:
         outages = [(one.start, self.now if one.end is None else one.end) for one in self.outages[machine]]
         return Calendar([*self.shifts[machine], *outages])
 
+    def closed_for(self, work: Running) -> list[Span]:
+        """By the definition: its machine, or something that it holds throughout."""
+        return self._hours.closed_for(work.machine, work.holds)
+
+    def stints_of(self, name: str, order: OrderFacts, step: str) -> list[Stint]:
+        """Of a step that is to be done again, only those since it was last completed."""
+        stints, rework = self._stints.get((name, order.placed_at, step), []), order.rework(step)
+        if rework is None:
+            return stints
+        return [one for one in stints if one.start.at >= rework.at and one.limit != rework.at]
+
     def _time_in_view(self) -> Span:
         """All in which a calendar may bear on work that has begun."""
         routings, since, longest = routings_of(self.facts.definition), self.now, 0.0
         for work, stints in self._stints.items() if self.facts.definition.calendars else ():
             if self.facts.is_unfinished(work) and (order := self.facts.order_of(work)):
-                steps = [step for step in steps_of(order, routings) if step.id == work[2]]
+                steps = [step for step in known_steps(order, routings) if step.id == work[2]]
                 since, longest = min(since, stints[0].start.at), max(longest, longest_work(steps, order.quantity))
         ahead = CYCLE + self.times.timeline.span(longest / LEAST_OPEN_SHARE)
         return max(since - CYCLE, self.now - CENTURY_MS), self.now + min(ahead, CENTURY_MS)
@@ -108,81 +118,55 @@ class Floor:
         return max(0, capacity - sum(one.amount for one in self.shortages.get(resource, ()) if one.end is None))
 
     def _sort_out(self, name: str, order: OrderFacts, steps: list[Operation]) -> None:
-        begun, waiting, first_running = {}, [], len(self.running)
-        for place, step in enumerate(steps):
-            stints = self._stints.get((name, order.placed_at, step.id), [])
-            estimate = Estimate(order, step, stints, self.times.timeline, self._hours)
-            if step.id in order.completed:
-                begun[step.id] = self._completed(order, step)
+        begun, waiting, first_running, lot = {}, [], len(self.running), Lot(order, steps)
+        for step in [*steps, *(one.step for one in order.retired.values())]:
+            stints, pieces = self.stints_of(name, order, step.id), lot.pieces_for(step.id)
+            estimate = Estimate(step, pieces, _progress_of(order, step.id), stints, self.times.timeline, self._hours)
+            if (end := ended_at(order, step, self.times.timeline)) is not None:
+                begun[step.id] = self._completed(step, pieces, end)
             elif stints and stints[-1].stop is None:
-                done_after = _completed_successor(order, steps, place)
-                begun[step.id] = self._note_running(name, step, stints[-1], estimate, done_after)
-            else:
-                waiting.append(self._as_pinned(order, self._as_left(step, estimate)))
+                begun[step.id] = self._note_running(name, step, stints[-1], estimate)
+            elif step.id not in order.retired:
+                left = self._as_left(step, estimate, pieces, order.quantity)
+                waiting.append(self._as_pinned(order, left, self._stints.get((name, order.placed_at, step.id), [])))
         self.waiting_families |= {(name, step.id): step.family for step in waiting}
-        if order.cancelled_at is None:
+        if self.facts.orders.get(name) is order:
             running_until = max((work.end for work in self.running[first_running:]), default=None)
-            self.orders.append(OpenOrder(name, order, steps, begun, waiting, running_until))
+            self.orders.append(OpenOrder(name, order, steps, begun, waiting, running_until, lot))
 
-    def _completed(self, order: OrderFacts, step: Operation) -> Begun:
-        shortest = self.times.timeline.span(min(duration_of(option, order.quantity) for option in step.options))
-        end = order.completed[step.id]
+    def _completed(self, step: Operation, pieces: Number, end: int) -> Begun:
+        shortest = self.times.timeline.span(min(duration_of(option, pieces) for option in step.options))
         return Begun(end, end - math.floor((1 - (step.send_ahead or 1)) * shortest))
 
-    def _note_running(
-        self, name: str, step: Operation, stint: Stint, estimate: Estimate, done_after: str | None
-    ) -> Begun:
+    def _note_running(self, name: str, step: Operation, stint: Stint, estimate: Estimate) -> Begun:
         (end, sent_at, overrun), start = estimate.expected_end(self.now), stint.start
-        self.running.append(Running(name, step, start.machine, start.at, end, start.takes_time, start.holds))
-        if done_after or overrun > LONG_OVERRUN:
-            sign = f"the later operation {quote(done_after)} is completed" if done_after else "it is long overdue"
-            self.warnings.append(
-                f"{name_of(name, step)} still holds machine {quote(start.machine)}, "
-                f"though {sign}: send operation_completed if it is done, or else operation_progress"
-            )
+        self.running.append(Running(name, step, start.machine, start.at, end, start.takes_time, start.holds, overrun))
         return Begun(end, sent_at)
 
-    def _as_left(self, step: Operation, estimate: Estimate) -> Operation:
-        if (durations := estimate.reported_durations()) is None:
+    def _as_left(self, step: Operation, estimate: Estimate, pieces: Number, quantity: Number) -> Operation:
+        """With durations of its own, if it is partly done or is not for the order's whole quantity."""
+        if (reported := estimate.reported_durations()) is not None:
+            durations = [self.times.timeline.number(reported[option.machine]) for option in step.options]
+        elif pieces != quantity:
+            durations = [duration_of(option, pieces) for option in step.options]
+        else:
             return step
-        number = self.times.timeline.number
-        left: list[Option] = [
-            replace(option, duration=number(durations[option.machine]), duration_per_unit=None)
-            for option in step.options
-        ]
-        return replace(step, options=left)
+        pairs = zip(step.options, durations, strict=True)
+        return replace(step, options=[replace(one, duration=left, duration_per_unit=None) for one, left in pairs])
 
-    def _as_pinned(self, order: OrderFacts, step: Operation) -> Operation:
-        if (pin := order.pins.get(step.id)) is None:
-            return step
-        return replace(step, pinned=Pin(pin.machine, self.times.moment(pin.start)) if pin.machine else None)
-
-    def _double_bookings(self) -> Iterator[str]:
-        holders: dict[str, Running] = {}
-        for work in sorted(self.holding, key=lambda work: (work.start, work.order_id, work.step.id)):
-            if (first := holders.setdefault(work.machine, work)) is not work:
-                both = " and ".join(name_of(one.order_id, one.step) for one in (first, work))
-                yield f"machine {quote(work.machine)} has two operations running, as neither is completed: {both}"
-
-    def _overheld_resources(self) -> Iterator[str]:
-        holders: dict[str, list[tuple[int, str]]] = defaultdict(list)
-        for work in self.running:
-            for hold in work.holds:
-                if hold.first is None or work.start + hold.first > self.now:
-                    holders[hold.resource].append((hold.amount, name_of(work.order_id, work.step)))
-        for name, capacity in self.stated_capacities.items():
-            if (held := sum(amount for amount, _ in holders[name])) > capacity:
-                works = " and ".join(sorted({work for _, work in holders[name]}))
-                yield f"resource {quote(name)} has a capacity of {capacity}, but running work holds {held}: {works}"
+    def _as_pinned(self, order: OrderFacts, step: Operation, stints: list[Stint]) -> Operation:
+        """A pin is spent once its time has come and the work has started, though that may have to be done again."""
+        pin, pinned_at = step.pinned, order.placed_at
+        if pinning := order.pins.get(step.id):
+            pin = Pin(pinning.machine, self.times.moment(pinning.start)) if pinning.machine else None
+            pinned_at = pinning.at
+        if pin and self.times.tick(pin.start) <= self.now:
+            reported = [order.last_completed_at(step.id), *(stint.start.at for stint in stints)]
+            pin = None if any(at is not None and at >= pinned_at for at in reported) else pin
+        return step if pin == step.pinned else replace(step, pinned=pin)
 
 
-def _completed_successor(order: OrderFacts, steps: list[Operation], place: int) -> str | None:
-    """A completed step that had to wait for the one at this place."""
-    reached, previous = {steps[place].id}, None
-    for step in steps:
-        if reached.intersection([previous] if step.after is None else step.after):
-            if step.id in order.completed:
-                return step.id
-            reached.add(step.id)
-        previous = step.id
-    return None
+def _progress_of(order: OrderFacts, step: str) -> Progress | None:
+    """What was reported before a completion says nothing of the rework."""
+    progress, rework = order.progress.get(step), order.rework(step)
+    return None if progress and rework and progress.at <= rework.at else progress

@@ -7,7 +7,7 @@ from paretoshop.model.ticks import Ticks
 from paretoshop_schemas import Machine, Resource
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_service.live.facts.history import Span
-from paretoshop_service.live.facts.records import Started
+from paretoshop_service.live.facts.records import Hold
 from paretoshop_service.live.facts.times import Times
 
 
@@ -20,9 +20,10 @@ class Hours:
         self.machines = {machine.id: self._closed(machine) for machine in definition.machines}
         self._resources = {resource.id: resource for resource in definition.resources}
 
-    def closed_for(self, start: Started) -> list[Span]:
-        held = [self._resources[name] for name in start.held_throughout if name in self._resources]
-        return [*self.machines.get(start.machine, []), *(span for one in held for span in self._closed(one))]
+    def closed_for(self, machine: str, holds: tuple[Hold, ...]) -> list[Span]:
+        names = (hold.resource for hold in holds if hold.first is None)
+        held = [self._resources[name] for name in names if name in self._resources]
+        return [*self.machines.get(machine, []), *(span for one in held for span in self._closed(one))]
 
     def _closed(self, owner: Machine | Resource) -> list[Span]:
         if owner.calendar not in self._by_calendar:

@@ -31,8 +31,8 @@ def obstacle_of(floor: Floor, order: OpenOrder) -> UnscheduledOrder | None:
 
 
 def as_possible(floor: Floor, step: Operation, quantity: Number) -> Operation:
-    """A copy with only the options, and the choices of people, that are there."""
-
+    """A copy with only the options, and the choices of people, that are there. It has no pin."""
+    step = replace(step, pinned=None) if step.pinned else step
     if floor.has_all_resources:
         return replace(step, options=[option for option in step.options if option.machine in floor.working])
 

@@ -31,13 +31,16 @@ def remainder_of(order: OpenOrder, timeline: Timeline) -> Remainder:
     if not order.begun or not order.waiting:
         return remainder
     steps, predecessors = order.steps, predecessors_in(order.steps)
+    # The lot is still where a retired step has it.
+    retired = [one.step for one in order.facts.retired.values() if one.step.id in order.begun]
+    released = max((order.begun[one.id].end + timeline.span(one.lag_after) for one in retired), default=NO_LIMIT)
     route = in_topological_order(predecessors)
     waiting_before: dict[int, list[int]] = {}
     for place in route:
         nearest = (waiting_before[one] if steps[one].id in order.begun else [one] for one in predecessors[place])
         waiting_before[place] = list(dict.fromkeys(one for group in nearest for one in group))
 
-    ready = _ready_times(order, predecessors, route, timeline)
+    ready = [max(released, time) for time in _ready_times(order, predecessors, route, timeline)]
     bridged: set[int] = set()
     for place, step in enumerate(steps):
         if step.id not in order.begun:

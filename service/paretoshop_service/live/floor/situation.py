@@ -16,10 +16,9 @@ def situation_of(floor: Floor, remainders: list[Remainder], presumed: dict[str, 
     for work in sorted(floor.holding, key=lambda work: (work.end, work.start, work.order_id, work.step.id)):
         left = floor.calendar(work.machine).working_time(floor.now, work.end)
         situation.machines[work.machine] = MachineState(work.end - zero, [work.step.family], load=left)
-    for order, _, ready, earliest_ends, latest_starts in remainders:
+    for order, _, ready, earliest_ends, _ in remainders:
         situation.ready |= {(order.id, step): tick - zero for step, tick in ready.items()}
         situation.earliest_ends |= {(order.id, step): max(0, tick - zero) for step, tick in earliest_ends.items()}
-        situation.latest_starts |= {(order.id, step): tick - zero for step, tick in latest_starts.items()}
         if order.running_until is not None:
             situation.job_ends[order.id] = order.running_until - zero
     situation.bookings = [one for one in _bookings(floor) if one.end > one.start and floor.capacities.get(one.resource)]

@@ -1,37 +1,78 @@
-"""Pins the work that is planned to begin soon, as far as that is still possible."""
+"""Which starts are frozen: those that are planned to come soon, unless they rest on facts since corrected."""
 
-from msgspec.structs import replace
+from collections.abc import Iterator
 
 from paretoshop.model.model import Model
-from paretoshop.search.construct.baseline import steady_graph
-from paretoshop.solving.rows import bookings_of
-from paretoshop_schemas import Operation, Pin, Request
-from paretoshop_schemas.routes import needs_of
+from paretoshop.schedule.decoder import decode
+from paretoshop.schedule.graph import new_graph
+from paretoshop.search.construct.baseline import baseline_genes
+from paretoshop.situation import Commitment
+from paretoshop_service.live.facts.awaited import awaited_names
+from paretoshop_service.live.facts.routing import duration_on, routings_of, steps_of
+from paretoshop_service.live.facts.state import ShopState, Subject
+from paretoshop_service.live.planning.commitments import Rank
 from paretoshop_service.live.planning.request import Replanning
 
-
-def frozen(replanning: Replanning, model: Model) -> Request:
-    """A copy of the request with more pins. They give way to the orders' own, which are in the model."""
-    request, times, numbering = replanning.request, replanning.floor.times, model.numbering
-    until = replanning.situation.now + times.timeline.span(replanning.floor.facts.definition.freeze)
-    graph, steady = steady_graph(model, -(-until // model.grid))
-    held, pinned = bookings_of(model, graph)[1] if len(model.tables.holds) else None, {}
-    for number in steady.tolist():
-        step, machine = numbering.operations[number], model.tables.options["machine"][graph.nodes["option"][number]]
-        start = times.moment(times.zero + int(graph.timings["start"][number]) * model.grid)
-        pinned[id(step)] = _pinned(step, Pin(numbering.machines[machine].id, start), held[number] if held else [])
-    jobs = [
-        replace(job, operations=[pinned.get(id(step), step) for step in job.operations])
-        for job in request.instance.jobs
-    ]
-    return replace(request, instance=replace(request.instance, jobs=jobs))
+Name = tuple[str, str]
 
 
-def _pinned(step: Operation, pin: Pin, resources: list[str]) -> Operation:
-    """The people who were chosen for it stay too."""
-    if not resources:
-        return replace(step, pinned=pin)
-    option = next(option for option in step.options if option.machine == pin.machine)
-    chosen = zip(needs_of(step, option), resources, strict=True)
-    needs = [replace(need, resource=name, any_of=None) for need, name in chosen]
-    return replace(step, pinned=pin, needs=needs, options=[replace(option, needs=[])])
+def frozen_starts(state: ShopState, replanning: Replanning) -> Iterator[Commitment]:
+    """Each may slip by the tolerance. A pin takes the place of its operation's freeze."""
+    floor, baseline = replanning.floor, replanning.baseline
+    if not floor.facts.definition.freeze or not baseline:
+        return
+    span, zero = floor.times.timeline.span, floor.times.zero
+    until, tolerance = floor.now + span(floor.facts.definition.freeze), span(replanning.goals.tolerance)
+    falsely_delayed = _falsely_delayed(state, replanning, until, tolerance)
+    for remainder in replanning.remainders:
+        for step in remainder.steps:
+            name = remainder.order.id, step.id
+            place = baseline.get(name)
+            if place and place.start < until and not step.pinned and name not in falsely_delayed:
+                start = place.start - zero
+                yield Commitment(*name, Rank.FREEZE, place.machine, max(start, floor.now - zero), start + tolerance)
+
+
+def _falsely_delayed(state: ShopState, replanning: Replanning, until: int, tolerance: int) -> set[Name]:
+    """Work that could now start sooner, and that the plan had behind something about which it was wrong."""
+    assert state.plan
+    floor = replanning.floor
+    subjects = {one.subject for one in state.corrections if one.at < state.plan.now}
+    subjects.update(("order", name) for name in _done_unnoticed(replanning, state.plan.now))
+    if not subjects or not replanning.remainders:
+        return set()
+    soonest, found = _soonest_starts(replanning), set()
+    awaited = {order.id: awaited_names(order.facts, order.steps) for order in floor.orders}
+    for name, place in sorted(replanning.baseline.items(), key=lambda entry: entry[1].start):
+        own: set[Subject] = {("order", name[0]), ("machine", place.machine)}
+        own.update(("resource", resource) for resource in place.resources)
+        is_behind = own & subjects or any(("order", other) in subjects for other in awaited.get(name[0], ()))
+        if place.start < until and is_behind and (name not in soonest or soonest[name] < place.start - tolerance):
+            found.add(name)
+            subjects |= own
+    return found
+
+
+def _done_unnoticed(replanning: Replanning, planned_at: int) -> Iterator[str]:
+    """Orders with work that the plan had waiting, but that must have been under way: its start was never reported."""
+    floor = replanning.floor
+    routings = routings_of(floor.facts.definition)
+    for (order_id, step_id), place in replanning.baseline.items():
+        order = floor.facts.orders.get(order_id) or floor.facts.closed.get(order_id)
+        if not order or order.placed_at >= planned_at or (done_at := order.done_at(step_id)) is None:
+            continue
+        if all(stint.start.at >= done_at for stint in floor.stints_of(order_id, order, step_id)):
+            steps = (step for step in steps_of(order, routings) if step.id == step_id)
+            duration = sum(duration_on(step, place.machine, order.quantity) for step in steps)
+            if done_at - floor.times.timeline.span(duration) < planned_at:
+                yield order_id
+
+
+def _soonest_starts(replanning: Replanning) -> dict[Name, int]:
+    """If all work kept its machine and its turn, and did not wait for its planned start."""
+    model = Model(replanning.request, ["disruption"], replanning.situation)
+    genes, graph = baseline_genes(model), new_graph(model.tables)
+    genes["not_before"] = 0
+    decode(model.tables, graph, genes, 1.0)
+    starts, zero = graph.timings["start"].tolist(), replanning.floor.times.zero
+    return {name: zero + starts[number] * model.grid for name, number in model.numbering.numbers.items()}

@@ -12,8 +12,11 @@ from paretoshop_schemas.messages.plan import Change, LateOrder, OrderEnd, Runnin
 from paretoshop_schemas.messages.result import Downtime
 from paretoshop_schemas.timeline import WEEK_MS
 from paretoshop_service.live.facts.state import Published, ShopState, Sketch
+from paretoshop_service.live.floor.doubts import doubts_about
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.hours import Hours
+from paretoshop_service.live.planning.commitments import Rank, dropped_pins, given_up_at, pinned_orders, warnings_of
+from paretoshop_service.live.planning.expiry import true_until
 from paretoshop_service.live.planning.request import Replanning
 
 
@@ -34,7 +37,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
     machines = _numbered([*floor.shifts, *(row.machine for row in running)])
     resources = _numbered([*floor.capacities, *(name for row in running for name in row.resources)])
     past_ends = calendar_end_warnings(definition.machines, definition.resources, times.timeline, chosen.operations)
-    orders = _order_ends(replanning, chosen)
+    orders, settlement = _order_ends(replanning, chosen), replanning.settlement
     published = Published(
         revision=state.plan.revision + 1 if state.plan else 1,
         turn=state.turn,
@@ -51,6 +54,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         presumed={
             name: setup for name, setup in replanning.presumed.items() if setup.changed_for or setup.families[1:]
         },
+        true_until=true_until(replanning, result.chosen) if definition.real_time else None,
     )
     plan = Plan(
         schema_version=state.facts.schema_version,
@@ -68,11 +72,19 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         changes=_changes(state, replanning, published),
         late_orders=[LateOrder(*astuple(job)) for job in late],
         unscheduled=replanning.unscheduled,
-        warnings=[*(note for _, note in state.notes), *replanning.warnings, *result.warnings, *past_ends],
+        warnings=[
+            *(note for _, note in state.notes),
+            *doubts_about(floor),
+            *warnings_of(settlement),
+            *result.warnings,
+            *past_ends,
+        ],
         solve=result.solve,
         clock=result.clock,
         downtime=_downtime(floor, [row for schedule in schedules for row in schedule.operations]),
-        dropped_pins=replanning.dropped_pins,
+        dropped_pins=dropped_pins(settlement),
+        missed_waits=given_up_at(settlement, Rank.LONGEST_WAIT),
+        unfrozen=given_up_at(settlement, Rank.FREEZE),
         orders=orders,
     )
     return plan, published
@@ -103,8 +115,7 @@ def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
 def _shown(replanning: Replanning, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:
     """With the running operations. To the solver frozen work is pinned, but it waits for its planned start."""
     assert schedule.explanation
-    jobs = replanning.request.instance.jobs
-    pinned = {job.id for job in jobs if any(step.pinned for step in job.operations)}
+    pinned = pinned_orders(replanning.settlement)
     late = [
         replace(job, cause="baseline") if job.cause == "pin" and job.job not in pinned else job
         for job in schedule.explanation.late_jobs
@@ -139,7 +150,7 @@ def _changes(state: ShopState, replanning: Replanning, published: Published) -> 
             changes.append(Change(*name, kind, machine, number(start), old_machine, number(old_start)))
     for (order_id, step), (machine, start, *_) in before.items():
         order = orders.get(order_id) or state.facts.closed.get(order_id)
-        is_done = not order or step in order.completed or (order_id not in orders and order.cancelled_at is None)
+        is_done = not order or order.is_done(step) or (order_id not in orders and order.cancelled_at is None)
         if (order_id, step) not in after and not is_done:
             changes.append(Change(order_id, step, "removed", None, None, machine, number(start)))
     return changes

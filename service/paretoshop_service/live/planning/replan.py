@@ -1,94 +1,72 @@
 """The next plan of a shop. Whatever its orders ask for, there is one."""
 
 import functools
+import time
 from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from paretoshop.analysis.alone import first_chances
-from paretoshop.analysis.pin_conflicts import check_pins
-from paretoshop.analysis.refusals import check_operations
-from paretoshop.model.model import Model
+from paretoshop.analysis.refusals import ImpossibleOperationsError
 from paretoshop.situation import Situation
-from paretoshop.solving.run import Controls, run
-from paretoshop.solving.stopping import StoppedError
-from paretoshop_schemas import InputError, Plan, Request, Result
+from paretoshop.solving.concessions import GivenUp, Settlement, settle
+from paretoshop_schemas import InputError, Job, Plan, Request, Result
+from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
 from paretoshop_service.live.facts.state import Published, ShopState
-from paretoshop_service.live.planning.concessions import Concessions, is_about_pin
-from paretoshop_service.live.planning.freeze import frozen
+from paretoshop_service.live.floor.floor import Floor
+from paretoshop_service.live.floor.obstacles import places_in
+from paretoshop_service.live.planning.commitments import SEARCH_SHARES, longest_waits, pins, settled
+from paretoshop_service.live.planning.freeze import frozen_starts
 from paretoshop_service.live.planning.plan import write_plan
-from paretoshop_service.live.planning.request import Replanning, to_request
+from paretoshop_service.live.planning.request import to_request
 
-# A longest wait that cannot be kept would have the search use up the budget, in every plan. A trial finds it sooner.
-TRIAL_SHARE, LONGEST_TRIAL_SECONDS = 0.1, 0.3
+LEAST_SECONDS = 0.001
 
 Finisher = Callable[[Result], tuple[Plan, Published]]
 Solver = Callable[[Request, Situation, Finisher], Result]
 
 
-def replan(state: ShopState, solve: Solver, should_stop: Callable[[], bool] = lambda: False) -> tuple[Plan, Published]:
-    """`solve` may use the finisher on its results so far. Raises StoppedError if stopped before there is any."""
-    concessions = Concessions()
+def replan(
+    state: ShopState, solve: Solver, should_stop: Callable[[], bool] = lambda: False, seconds: float | None = None
+) -> tuple[Plan, Published]:
+    """`solve` may use the finisher on its results so far. `seconds` replaces the shop's budget.
+
+    Raises StoppedError if stopped before there is any result.
+    """
+    deadline = time.monotonic() + (state.facts.definition.budget_seconds if seconds is None else seconds)
+    floor, left_out, may_keep = Floor(state.facts), dict[str, UnscheduledOrder](), True
+
+    def in_time_left(request: Request) -> Request:
+        return replace(request, budget_seconds=max(LEAST_SECONDS, deadline - time.monotonic()))
+
+    # Orders that cannot be planned are found before any search, and all at once. So this comes round seldom, and soon.
     while True:
-        replanning = to_request(state, concessions)
-        finish = functools.partial(write_plan, state, replanning)
+        replanning = to_request(state, floor, left_out)
+        commitments = [*longest_waits(replanning), *pins(replanning), *frozen_starts(state, replanning)]
+        settlement = Settlement([], [GivenUp(one, is_proven=False) for one in commitments], {})
         try:
-            if not _give_up_missed_waits(replanning, concessions):
-                _try_longest_waits(replanning, should_stop)
-                return finish(_solve_with_pins(replanning, solve, finish))
-        except StoppedError:
-            raise
+            if may_keep:
+                situation = replace(replanning.situation, commitments=commitments)
+                settlement = settle(in_time_left(replanning.request), situation, SEARCH_SHARES, should_stop)
+            replanning = settled(replanning, settlement)
+            finish = functools.partial(write_plan, state, replanning)
+            return finish(solve(in_time_left(replanning.request), replanning.situation, finish))
+        except ImpossibleOperationsError as refusal:
+            left_out |= _unscheduled(refusal.all, replanning.request.instance.jobs)
         except InputError as error:
-            concessions.make(error, replanning.request.instance.jobs, replanning.situation)
-        if should_stop():  # There may be an attempt to come for each order.
-            raise StoppedError
-
-
-def _give_up_missed_waits(replanning: Replanning, concessions: Concessions) -> bool:
-    """Those after begun work that could not be kept even with nothing else to do."""
-    limits = replanning.situation.latest_starts
-    if not limits:
-        return False
-    model = Model(replanning.request, ["makespan"], replanning.situation)
-    check_operations(model)
-    starts = first_chances(model)[0]
-    missed = [name for name, latest in limits.items() if starts[model.numbering.numbers[name]] * model.grid > latest]
-    concessions.give_up_waits(missed, is_proven=True)
-    return bool(missed)
-
-
-def _try_longest_waits(replanning: Replanning, should_stop: Callable[[], bool]) -> None:
-    request, situation = replanning.request, replanning.situation
-    steps = [step for job in request.instance.jobs for step in job.operations]
-    if situation.latest_starts or any(step.max_wait_after is not None for step in steps):
-        seconds = min(LONGEST_TRIAL_SECONDS, TRIAL_SHARE * request.budget_seconds)
-        try:
-            run(
-                replace(request, budget_seconds=seconds, max_alternatives=0),
-                Controls(should_stop=should_stop, takes_first=True),
-                situation,
-            )
-        except InputError as error:
-            if not is_about_pin(error):  # A pin is worth the whole budget.
+            if error.code not in ("impossible_pin", "no_schedule_found"):
                 raise
+            # A last resort: the solve was given a way to keep all this, and yet has found none.
+            if settlement.kept:
+                may_keep = False
+            else:
+                left_out |= _unscheduled([error], replanning.request.instance.jobs)
 
 
-def _solve_with_pins(replanning: Replanning, solve: Solver, finish: Finisher) -> Result:
-    """An order's own pins and longest waits come before the freeze horizon."""
-    request, situation = replanning.request, replanning.situation
-    if replanning.floor.facts.definition.freeze and request.baseline and request.baseline.operations:
-        model = Model(request, ["disruption"], situation)
-        check_operations(model)
-        check_pins(model)
-        try:
-            return solve(frozen(replanning, model), situation, finish)
-        except StoppedError:
-            raise
-        except InputError as error:  # Any fault but the frozen work's comes again below.
-            reason = "that would have broken an order's own pin"
-            if error.code == "no_schedule_found":
-                reason = "no schedule was found that also keeps the orders' own pins and longest waits"
-        result = solve(request, situation, finish)
-        result.warnings.append(f"no work was frozen in this plan, since {reason}")
-        return result
-    return solve(request, situation, finish)
+def _unscheduled(errors: list[InputError], jobs: list[Job]) -> dict[str, UnscheduledOrder]:
+    found = {}
+    for error in errors:
+        place, step = places_in(error)
+        job, message = jobs[place], f"order {error.message.removeprefix('job ')}"
+        cause: Obstacle = "no_schedule_found" if error.code == "no_schedule_found" else "impossible"
+        found[job.id] = UnscheduledOrder(job.id, job.operations[step].id, cause, [], message)
+    return found

@@ -1,16 +1,17 @@
-"""`to_request(state)`: a shop's waiting work as a request, and the situation that it starts from. A pure function."""
+"""A shop's waiting work as a request, and the situation that it starts from."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from paretoshop.situation import Situation
+from paretoshop.solving.concessions import Settlement
 from paretoshop_schemas import Baseline, BaselineOperation, Instance, Job, Machine, Request, Resource, Window
-from paretoshop_schemas.messages.plan import DroppedPin, UnscheduledOrder
+from paretoshop_schemas.messages.plan import UnscheduledOrder
 from paretoshop_schemas.messages.request import Moment
 from paretoshop_service.live.facts.outages import Outage
-from paretoshop_service.live.facts.routing import name_of
-from paretoshop_service.live.facts.state import PresumedSetup, ShopState
+from paretoshop_service.live.facts.state import Placement, PresumedSetup, ShopState
 from paretoshop_service.live.floor.backlog import Backlog
 from paretoshop_service.live.floor.changeovers import presumed_setups
 from paretoshop_service.live.floor.floor import Floor
@@ -18,32 +19,35 @@ from paretoshop_service.live.floor.hours import windows_of
 from paretoshop_service.live.floor.obstacles import as_possible
 from paretoshop_service.live.floor.remainders import Remainder
 from paretoshop_service.live.floor.situation import situation_of
-from paretoshop_service.live.planning.concessions import PIN_WARNINGS, Concessions
 from paretoshop_service.live.planning.objectives import Goals, goals_for, keeping_the_baseline
+
+# A row that is as in the chosen schedule costs next to nothing once compressed, and any other about 30 bytes in every
+# plan and state. So a large shop gets alternatives that are near its plan, which are also those that it could follow.
+DIFFERENCES_PER_ALTERNATIVE, USUAL_ALTERNATIVES = 250, 10
 
 
 class Replanning(NamedTuple):
+    """The request has no pins until the `settlement` says which are kept. `baseline` is the plan to stay near."""
+
     request: Request
     situation: Situation
     floor: Floor
+    remainders: list[Remainder]
     unscheduled: list[UnscheduledOrder]
+    baseline: dict[tuple[str, str], Placement]
     presumed: dict[str, PresumedSetup]
     goals: Goals
-    warnings: list[str]
-    dropped_pins: list[DroppedPin]
+    settlement: Settlement
 
 
-def to_request(state: ShopState, concessions: Concessions | None = None) -> Replanning:
-    floor, definition, concessions = Floor(state.facts), state.facts.definition, concessions or Concessions()
-    backlog, presumed = Backlog(floor, concessions.left_out), presumed_setups(floor, state.plan)
-    warnings, planned = [*floor.warnings, *concessions.warnings], state.placements
+def to_request(state: ShopState, floor: Floor, left_out: Mapping[str, UnscheduledOrder]) -> Replanning:
+    """`left_out` are the orders that the solver has refused."""
+    definition, backlog = state.facts.definition, Backlog(floor, left_out)
     jobs = [_job(floor, backlog, remainder) for remainder in backlog.remainders]
-    dropped = [
-        pin
-        for job, remainder in zip(jobs, backlog.remainders, strict=True)
-        for pin in _drop_pins(floor, job, remainder, concessions, warnings)
-    ]
     goals = goals_for(definition, jobs, state.held_cost)
+    # A plan for a time that has been taken back would hold all work at that time.
+    is_void = state.plan is not None and state.plan.now > floor.now + floor.times.timeline.span(goals.tolerance)
+    planned, presumed = {} if is_void else state.placements, presumed_setups(floor, None if is_void else state.plan)
     if state.selected is not None:
         goals = keeping_the_baseline(goals)
     rows = [
@@ -65,9 +69,11 @@ def to_request(state: ShopState, concessions: Concessions | None = None) -> Repl
         baseline=Baseline(rows, goals.tolerance),
     )
     situation = situation_of(floor, backlog.remainders, presumed)
-    for name in concessions.longest_waits:
-        situation.latest_starts.pop(name, None)
-    return Replanning(request, situation, floor, backlog.unscheduled, presumed, goals, warnings, dropped)
+    situation.most_differences = DIFFERENCES_PER_ALTERNATIVE * max(USUAL_ALTERNATIVES, definition.max_alternatives)
+    unsettled = Settlement([], [], {})
+    return Replanning(
+        request, situation, floor, backlog.remainders, backlog.unscheduled, planned, presumed, goals, unsettled
+    )
 
 
 def _job(floor: Floor, backlog: Backlog, remainder: Remainder) -> Job:
@@ -78,24 +84,6 @@ def _job(floor: Floor, backlog: Backlog, remainder: Remainder) -> Job:
         release = times.moment(min(order.release, floor.now) if remainder.order.begun else order.release)
     due = None if order.due is None else times.moment(order.due)
     return Job(name, operations, release, due, order.weight, order.quantity, backlog.awaited_by_whole(remainder.order))
-
-
-def _drop_pins(
-    floor: Floor, job: Job, remainder: Remainder, concessions: Concessions, warnings: list[str]
-) -> list[DroppedPin]:
-    """Takes from the job those that were given up, and those that time or a breakdown has overtaken."""
-    dropped = []
-    for step in job.operations:
-        if not (pin := step.pinned):
-            continue
-        cause, ready = concessions.pins.get((job.id, step.id)), max(floor.now, remainder.ready.get(step.id, floor.now))
-        if floor.times.tick(pin.start) < ready or all(option.machine != pin.machine for option in step.options):
-            cause = "impossible_pin"
-            warnings.append(f"{name_of(job.id, step)}: {PIN_WARNINGS[cause]}")
-        if cause:
-            step.pinned = None
-            dropped.append(DroppedPin(job.id, step.id, cause))
-    return dropped
 
 
 def _instance(floor: Floor, jobs: list[Job]) -> Instance:

@@ -1,6 +1,7 @@
 """A shop's state to bytes and back, from every version that a release has written."""
 
 import msgspec
+from msgspec.structs import replace
 
 from paretoshop_service.live.facts.state import VERSION, ShopState
 from paretoshop_service.live.storage.version_1 import decode_version_1
@@ -22,7 +23,9 @@ def decode_state(data: bytes) -> ShopState:
     """Raises ValueError for bytes that are no shop's state, and ServiceError for a state that is newer than we are."""
     version = known_version(data)
     try:
-        return decode_version_1(data) if version == 1 else msgspec.json.decode(data, type=ShopState)
+        if version == 1:
+            return decode_version_1(data)
+        return replace(msgspec.json.decode(data, type=ShopState), version=VERSION)  # Version 3 only added fields.
     except msgspec.ValidationError as error:
         if str(error).startswith(SIGNS_OF_NEWER):
             raise _newer(str(error)) from None

@@ -3,14 +3,14 @@
 import numpy as np
 
 from paretoshop.analysis.alone import earliest_times
-from paretoshop.jit.arrays import Flags, Ints, signed
+from paretoshop.jit.arrays import Flags, signed
 from paretoshop.jit.decorators import kernel
 from paretoshop.model.precedence import has_marked_fork, longest_paths_forward
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import NO_BASELINE, OVERRUN, Tables
 from paretoshop.schedule.appending import try_append
 from paretoshop.schedule.decoder import UNASSIGNED, append_gene, clear, genes_by
-from paretoshop.schedule.graph import Genes, Graph, new_graph
+from paretoshop.schedule.graph import Genes, Graph
 from paretoshop.schedule.timetable import Timetable
 from paretoshop.search.workspace import Workspace
 
@@ -45,18 +45,6 @@ def repair_baseline(space: Workspace) -> Genes | None:
         if genes is versions[0] and space.graph.values[OVERRUN] == 0:
             space.selector.baseline = space.graph.values.copy()
     return versions[0]
-
-
-def steady_graph(shop: Shop, until: int) -> tuple[Graph, Ints]:
-    """The operations that the baseline starts before `until` and that can stay, and a graph that times them.
-
-    One stays if it slips by no more than the tolerance, keeps no pin waiting, and all its predecessors stay.
-    """
-    operations, graph = shop.tables.operations[:-1], new_graph(shop.tables)
-    starts, is_free = operations["baseline_start"], ~operations["pinned"]
-    displaced = np.append(is_free & ((starts >= until) | (starts > shop.latest_starts)), False)
-    mark_displaced(shop.tables, graph, baseline_genes(shop), is_free, displaced)
-    return graph, np.flatnonzero(~with_whole_blocks(shop, displaced[:-1]) & is_free)
 
 
 def baseline_genes(shop: Shop) -> Genes:

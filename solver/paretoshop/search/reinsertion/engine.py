@@ -28,17 +28,7 @@ class Reinserter:
         shop = space.shop
         self.space = space
         self.graph = new_graph(shop.tables)
-        self.plan = Plan(
-            table(Item, shop.size),
-            np.zeros(shop.size, np.uint32),
-            np.zeros(shop.size + 1, np.uint32),
-            np.zeros(3, np.int64),
-            np.zeros(len(shop.tables.machines), np.uint32),
-            *_users_of_resources(shop),
-            new_cost_function(),
-            shop.typical_duration,
-        )
-        self.plan.items["shortest"] = shop.shortest
+        self.plan = new_plan(shop)
 
     @property
     def left_out(self) -> int:
@@ -98,6 +88,21 @@ class Reinserter:
         if not self.left_out:
             decode_placements(space.shop, space.graph, timetable_in(self.graph).placements)
             space.offer(space.graph)
+
+
+def new_plan(shop: Shop) -> Plan:
+    plan = Plan(
+        table(Item, shop.size),
+        np.zeros(shop.size, np.uint32),
+        np.zeros(shop.size + 1, np.uint32),
+        np.zeros(3, np.int64),
+        np.zeros(len(shop.tables.machines), np.uint32),
+        *_users_of_resources(shop),
+        new_cost_function(),
+        shop.typical_duration,
+    )
+    plan.items["shortest"], plan.items["option"] = shop.shortest, shop.first_options
+    return plan
 
 
 def _users_of_resources(shop: Shop) -> tuple[Ints, Ints]:

@@ -232,9 +232,9 @@ def reinsert(
     return moves
 
 
-@kernel
-def load(tables: Tables, graph: Graph, plan: Plan, order: Indices, slip: int) -> None:
-    """Books each operation where its item says, up to `slip` later, or else leaves it out."""
+@routine
+def unbook_all(tables: Tables, graph: Graph, plan: Plan) -> None:
+    """Empties the queues. Only pins keep their times."""
     clear(tables, graph)
     for machine in range(len(plan.cursors)):
         plan.cursors[machine] = ring(graph, machine)
@@ -244,6 +244,12 @@ def load(tables: Tables, graph: Graph, plan: Plan, order: Indices, slip: int) ->
         set_times(tables, graph, operation, item.option, item.start * row.pinned, item.end * row.pinned)
         graph.timings[operation].picked = item.picks
         _set_latest_start(tables, graph, plan, operation)
+
+
+@kernel
+def load(tables: Tables, graph: Graph, plan: Plan, order: Indices, slip: int) -> None:
+    """Books each operation where its item says, up to `slip` later, or else leaves it out."""
+    unbook_all(tables, graph, plan)
     plan.counts[LEFT_OUT] = 0
     for place in range(len(order)):
         operation, item = order[place], plan.items[order[place]]

@@ -1,0 +1,115 @@
+"""What a live shop's plan must give up: the jobs that cannot be planned, and the commitments that cannot be kept.
+
+It is decided before the solve, which then starts from a schedule that keeps all the rest.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from paretoshop.analysis.refusals import ImpossibleOperationsError, check_operations, no_way_alone
+from paretoshop.analysis.wait_conflicts import check_longest_waits
+from paretoshop.collector import uncollected
+from paretoshop.jit.arrays import Flags
+from paretoshop.model.features import Feature
+from paretoshop.model.model import Model
+from paretoshop.model.resources import Timed
+from paretoshop.model.tables import VALUES
+from paretoshop.pareto.selection import Selector
+from paretoshop.schedule.timetable import Placements
+from paretoshop.search.budget import Budget
+from paretoshop.search.commitments.alone import JobsAlone
+from paretoshop.search.commitments.settling import Settler
+from paretoshop.search.workspace import Workspace
+from paretoshop.situation import Commitment, Place, Situation
+from paretoshop.solving.rows import resources_of
+from paretoshop.solving.stopping import StoppedError
+from paretoshop.solving.warmup import warm_up_for
+from paretoshop_schemas import Request
+
+ALONE_SHARE = 0.1  # of the budget
+
+
+class GivenUp(NamedTuple):
+    commitment: Commitment
+    is_proven: bool  # that it clashes with the shop, or with a commitment that is kept
+
+
+class Settlement(NamedTuple):
+    """`places`, by job and operation, are those of a schedule that keeps the kept commitments."""
+
+    kept: list[Commitment]
+    given_up: list[GivenUp]
+    places: dict[tuple[str, str], Place]
+
+
+def settle(
+    request: Request, situation: Situation, shares: Mapping[int, float], should_stop: Callable[[], bool]
+) -> Settlement:
+    """For a request with no pins. The search for each rank ends once its share of the request's budget has passed.
+
+    Raises ImpossibleOperationsError for the jobs that must be left out first, and StoppedError.
+    """
+    steps = (step for job in request.instance.jobs for step in job.operations)
+    if not situation.commitments and all(step.max_wait_after is None for step in steps):
+        return Settlement([], [], {})
+    warm_up_for(request.algorithm)
+    started = time.perf_counter()
+
+    def must_stop(share: float) -> Callable[[], bool]:
+        def is_over() -> bool:
+            if should_stop():
+                raise StoppedError
+            return time.perf_counter() > started + share * request.budget_seconds
+
+        return is_over
+
+    with uncollected():
+        model = Model(request, ["disruption"], situation)
+    check_operations(model)
+    check_longest_waits(model)
+    rng = np.random.default_rng((request.seed or 0) % 2**64)
+    places = _ways_alone(model, rng, must_stop(ALONE_SHARE)) if Feature.MAX_WAITS in model.features else {}
+
+    space = Workspace(model, Selector(model, None), np.zeros(VALUES), Budget(started, np.inf, None), rng)
+    settler = Settler(space, model.commitments)
+    for rank in np.unique(model.commitments["rank"]).tolist():
+        settler.settle(rank, must_stop(shares[rank]))
+    outcomes = list(zip(situation.commitments, settler.is_kept.tolist(), settler.is_impossible.tolist(), strict=True))
+    return Settlement(
+        [one for one, is_kept, _ in outcomes if is_kept],
+        [GivenUp(one, is_proven) for one, is_kept, is_proven in outcomes if not is_kept],
+        places | _places(model, settler.placements, settler.is_placed),
+    )
+
+
+def _ways_alone(model: Model, rng: np.random.Generator, must_stop: Callable[[], bool]) -> dict[tuple[str, str], Place]:
+    """The machines of the jobs that keep their longest waits only with a search."""
+    jobs = JobsAlone(model, rng)
+    for _ in jobs.improve():
+        if must_stop():
+            break
+    if jobs.overruns.any():
+        hopeless = np.flatnonzero(jobs.overruns).tolist()
+        raise ImpossibleOperationsError([no_way_alone(model, jobs.graph, job) for job in hopeless])
+    machines, options = model.numbering.machines, model.tables.options
+    return {
+        name: Place(machines[options["machine"][jobs.options[number]]].id)
+        for name, number in model.numbering.numbers.items()
+        if jobs.was_hard[model.job_of[number]]
+    }
+
+
+def _places(model: Model, placements: Placements, is_placed: Flags) -> dict[tuple[str, str], Place]:
+    numbers, own = np.flatnonzero(is_placed), placements[is_placed]
+    options = model.tables.options[own["option"]]
+    _, resources = resources_of(model, Timed(numbers, options, own["picks"], own["start"], own["end"]))
+    places = {
+        number: Place(model.numbering.machines[machine].id, start * model.grid, resources[number])
+        for number, machine, start in zip(
+            numbers.tolist(), options["machine"].tolist(), own["start"].tolist(), strict=True
+        )
+    }
+    return {name: places[number] for name, number in model.numbering.numbers.items() if number in places}
