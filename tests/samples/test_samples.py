@@ -1,6 +1,7 @@
 """What a release wrote to Kafka and to files opens whole today. Never edit a sample to make these pass."""
 
 import json
+import re
 
 import pytest
 
@@ -9,6 +10,7 @@ from paretoshop_schemas.codec.decoding import decode_plan, decode_result
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.delivery.events.state_log import StateLog, parse_metadata
 from paretoshop_service.delivery.requests.ledger import Ledger
+from paretoshop_service.live.facts.state import VERSION
 from paretoshop_service.live.storage.encoding import decode_state, encode_state
 from paretoshop_service.live.storage.export import decode_export, encode_export, is_export
 from paretoshop_service.live.storage.question import decode_question, having_heard, is_question, key_of
@@ -60,10 +62,15 @@ def assert_whole(read, written):
     assert written and [json.loads(data) for data in read] == [json.loads(data) for data in written]
 
 
+def renumbered(data):
+    """A state that is read gets today's version, and nothing else of it changes."""
+    return re.sub(rb'\{"version":\d+,', b'{"version":%d,' % VERSION, data, count=1)
+
+
 def test_each_state_is_kept_whole(folder):
     written = [record.data for record in stored(folder) if not is_question(record.key_bytes)]
 
-    assert_whole([encode_state(decode_state(data)) for data in written], written)
+    assert_whole([encode_state(decode_state(data)) for data in written], list(map(renumbered, written)))
 
 
 def test_the_shop_goes_on_with_its_work_its_pin_and_its_revisions(folder):
@@ -155,4 +162,4 @@ def test_the_export_opens_as_the_shop_that_was_stored(folder):
 
     assert is_export(export)
     assert decode_export(export) == last_state(folder)
-    assert_whole([encode_export(decode_export(export))], [export])
+    assert_whole([encode_export(decode_export(export))], [renumbered(export)])

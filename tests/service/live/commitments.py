@@ -87,12 +87,14 @@ def _has_plain_room(truth, rows, work, machine, start, bound):
         return False
     ends = truth.done | {one: rows[one]["end"] for one in truth.running}
     frees = [end + truth.step(one)["lag_after"] for one, end in ends.items() if one[0] == work[0]]
-    if start < max(truth.now, order.get("release", 0), *frees) or any(one in bound for one in own):
+    if start < max(truth.now, order.get("release", 0), *frees):
         return False
 
     names = {name for name, _ in bound}
     for _ in truth.orders:
         names |= {other for name in names for other in truth.orders[name].get("waits_for", ())}
+    if work[0] in names:
+        return False
     firm = {one: row for one, row in rows.items() if one in truth.running or one[0] in names}
     end = start + truth.duration(work, machine, truth.pieces(work))
     margin = LONGEST_SETUP * bool(truth.machines[machine]["setups"])

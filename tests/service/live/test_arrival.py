@@ -126,6 +126,21 @@ def test_a_report_that_is_out_of_reach_gets_a_warning(monkeypatch):
     assert [text[:27] for text in day.plan()["warnings"]] == ['event "e6": it came so late']
 
 
+@pytest.mark.parametrize("resumable", [False, True])
+def test_a_start_that_is_never_completed_does_not_keep_every_later_outage(resumable):
+    day, counts = Day("saw", resources=[{"id": "sawyer"}, {"id": "other"}]), []
+    day.order(0, "A", step("cut", {"saw": 5}, needs=[{"resource": "sawyer"}], resumable=resumable))
+    day.start(0, "A/cut", "saw")
+    news = [("resource_down", "resource", "sawyer"), ("resource_down", "resource", "other")]
+    for at in range(10, 12_000, 10):
+        for kind, field, name in [*news, ("machine_down", "machine", "saw")]:
+            day.take({"event_id": f"{at}{name}", "shop_id": "s", "type": kind, "at": at, field: name, "until": at + 1})
+        counts.append((sum(map(len, day.state.facts.attendance.values())), len(day.state.facts.reports)))
+
+    assert all(max(own) < most for own, most in zip(zip(*counts, strict=True), (100, 600), strict=True))
+    assert len(day.plan()["running"]) == resumable
+
+
 @pytest.mark.slow
 def test_the_state_follows_open_work_and_a_forgotten_order_is_not_made_twice():
     day, sizes = Day("saw", "mill"), []

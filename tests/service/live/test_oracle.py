@@ -75,8 +75,64 @@ def test_a_fault_is_noticed_in_any_schedule(change, words):
         ({"now": 5}, "now is wrong"),
         ({"running": [ROWS["R"], ROWS["A"]]}, "was not started"),
         ({"running": []}, "is not running"),
-        ({"unscheduled": [{"order_id": "B", "cause": "impossible"}], "chosen": schedule(B=None)}, "wrongly scheduled or unscheduled"),
+        (
+            {"unscheduled": [{"order_id": "B", "cause": "impossible"}], "chosen": schedule(B=None)},
+            "wrongly scheduled or unscheduled",
+        ),
     ],
 )
 def test_a_fault_in_what_the_plan_says_of_the_floor_is_noticed(fields, words):
     assert words in faults(**fields)
+
+
+def plant_faults(events, frozen=None, listed=None, **starts):
+    """Of orders with one operation of 4, each on a machine of its own unless the events say otherwise."""
+    machines = [{"id": name, "initial_family": None, "unavailable": [], "setups": []} for name in "mn"]
+    shop = {"type": "shop_defined", "event_id": "shop", "at": 0, "machines": machines, "tolerance": 0}
+    rows = [row(name[0], start, start + 4, machine) | {"operation": name[1:] or "o"} | more
+            for name, (machine, start, more) in starts.items()]  # fmt: skip
+    chosen = {"objectives": {}, "operations": rows}
+    plan = {"now": 0, "chosen": chosen, "alternatives": [], "unscheduled": [], "running": []} | (listed or {})
+    return " ".join(faults_of(plan, [shop, *events], frozen))
+
+
+def placed(name, machine, waits_for=(), then=None, **fields):
+    event = order(name, None)
+    (step,) = event["order"]["operations"]
+    step["options"][0]["machine"] = machine
+    steps = [step | fields, *([step | {"id": then}] if then else [])]
+    return event | {"order": event["order"] | {"operations": steps, "waits_for": list(waits_for)}}
+
+
+A_O = [{"order_id": "A", "operation": "o"}]
+PIN = {"type": "operation_pinned", "at": 0, "machine": "m", "start": 20} | A_O[0]
+RED = {"resources": ["red"]}
+NEEDS_RED = [placed(name, machine, needs=[{"resource": "red"}]) for name, machine in ("Am", "Bn")]
+AWAY = {"type": "resource_down", "at": 0, "resource": "red", "until": 2}
+ASSEMBLY = [placed("A", "m", lag_after=3), placed("B", "n", waits_for="A")]
+HASTY = [placed("A", "m", then="p", max_wait_after=1)]
+
+
+@pytest.mark.parametrize(
+    ("events", "given", "right", "wrong", "words"),
+    [
+        (NEEDS_RED, {"A": ("m", 0, RED)}, {"B": ("n", 4, RED)}, {"B": ("n", 3, RED)}, "in two places"),
+        (NEEDS_RED, {"A": ("m", 0, RED)}, {"B": ("n", 4, RED)}, {"B": ("n", 4, {})}, "lacks what it needs"),
+        ([NEEDS_RED[0], AWAY], {}, {"A": ("m", 2, RED)}, {"A": ("m", 1, RED)}, "is away"),
+        (ASSEMBLY, {"A": ("m", 0, {})}, {"B": ("n", 7, {})}, {"B": ("n", 6, {})}, "too early"),
+        (HASTY, {"A": ("m", 0, {})}, {"Ap": ("m", 5, {})}, {"Ap": ("m", 6, {})}, "waits too long"),
+        ([placed("A", "m"), PIN], {}, {"A": ("m", 20, {})}, {"A": ("m", 0, {})}, "not where it is pinned"),
+        ([placed("A", "m"), PIN], {"A": ("m", 20, {})}, {}, {"listed": {"dropped_pins": A_O}}, "pin of"),
+        ([placed("A", "m")], {"frozen": {("A", "o"): ("m", 9)}}, {"A": ("m", 9, {})}, {"A": ("m", 8, {})}, "has moved"),
+        (
+            [placed("A", "m")],
+            {"frozen": {("A", "o"): ("m", 9)}, "A": ("m", 9, {})},
+            {},
+            {"listed": {"unfrozen": A_O}},
+            "frozen start of",
+        ),
+    ],
+)
+def test_a_fault_in_people_assemblies_or_what_is_given_up_is_noticed(events, given, right, wrong, words):
+    assert plant_faults(events, **given, **right) == ""
+    assert words in plant_faults(events, **given, **wrong)

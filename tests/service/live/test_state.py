@@ -15,6 +15,7 @@ from tests.service.live.day import Day, places
 
 # As each version wrote it. Every later version must go on reading these.
 VERSION_1, VERSION_2 = (Path(__file__).with_name(f"state-v{number}.json").read_bytes().strip() for number in (1, 2))
+VERSION_3 = Path(__file__).with_name("state-v3.json").read_bytes().strip()
 WITH_PEOPLE = Path(__file__).with_name("state-v2-people.json").read_bytes().strip()
 
 
@@ -60,6 +61,14 @@ def test_version_2_with_people_and_pins_keeps_every_fact_and_goes_on():
     assert places(day.plan()) == {"A/o": ("a", 1, 11), "B/o": ("b", 11, 16), "C/o": ("b", 30, 32)}
 
 
+def test_version_3_is_written_as_it_was_read_and_goes_on():
+    day = Day()
+    day.state = decode_state(VERSION_3)
+    assert json.loads(encode_state(day.state)) == json.loads(VERSION_3)
+    day.hear({"event_id": "next", "shop_id": "s", "type": "time_corrected", "at": 70})
+    assert places(day.plan()) == {"A/cut": ("saw", 70, 74), "A/pack": ("bench", 74, 85), "kit/cut": ("saw", 74, 79)}
+
+
 def objects_in(value):
     if isinstance(value, dict):
         yield value
@@ -67,10 +76,11 @@ def objects_in(value):
         yield from objects_in(inner)
 
 
-@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2, WITH_PEOPLE], ids=["1", "2", "2 with people"])
+@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2, WITH_PEOPLE, VERSION_3], ids=["1", "2", "2 with people", "3"])
 def test_an_unknown_field_at_any_depth_is_refused_as_newer(sample):
     state = json.loads(sample)
     keyed_by_name = {"orders", "closed", "machines", "started", "completed", "progress", "changed_at", "presumed"}
+    keyed_by_name |= {"namesakes", "scrapped", "reopened", "backflushed", "retired", "first_completed", "ends"}
     mappings = [
         one.get(name)
         for one in objects_in(state)

@@ -17,6 +17,7 @@ from paretoshop_schemas.messages.event import (
 from paretoshop_schemas.routes import overlaps
 from paretoshop_service.live.facts.holds import holds_at_start
 from paretoshop_service.live.facts.orders import order_at, with_order
+from paretoshop_service.live.facts.quantities import scrap_of
 from paretoshop_service.live.facts.records import Completed, Facts, OrderFacts, Pieces, Pinning, Progress, Started
 from paretoshop_service.live.facts.reports import record
 from paretoshop_service.live.facts.routing import duration_on, name_of, predecessors_of, routings_of, steps_of
@@ -44,8 +45,10 @@ def update(facts: Facts, event: OperationEvent, at: int, planned: Sequence[str],
             order = _backflushed(order, steps, event, at)
     facts = with_order(facts, event.order_id, order, notes, may_reopen=isinstance(event, OperationReopened))
     if facts.orders.get(event.order_id) is not order and isinstance(event, OperationStarted | OperationCompleted):
-        # While an order is open, each plan has this warning.
+        # While an order is open, each plan has these warnings.
         notes += [f"{name}: {RESTARTED}" for name in _restarted(facts, event.order_id, order, steps)]
+        if isinstance(event, OperationCompleted) and order.cancelled_at is None and (scrap := scrap_of(order)):
+            notes.append(f"order {quote(event.order_id)} is finished, but is short after the scrap of {scrap}")
     return facts
 
 

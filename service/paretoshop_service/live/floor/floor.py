@@ -14,12 +14,12 @@ from paretoshop_schemas.timeline import CENTURY_MS
 from paretoshop_service.live.facts.awaited import ended_at
 from paretoshop_service.live.facts.history import History, Span, Stint
 from paretoshop_service.live.facts.outages import shortages_in
+from paretoshop_service.live.facts.quantities import Lot
 from paretoshop_service.live.facts.records import Facts, Hold, OrderFacts, Progress
 from paretoshop_service.live.facts.routing import known_steps, longest_work, routings_of, steps_of
 from paretoshop_service.live.facts.times import Times
 from paretoshop_service.live.floor.estimates import Estimate
 from paretoshop_service.live.floor.hours import Hours
-from paretoshop_service.live.floor.quantities import Lot
 
 LEAST_OPEN_SHARE = 1 / 200  # Calendars are written out far enough for running work if they are open this much.
 

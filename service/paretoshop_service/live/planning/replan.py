@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from paretoshop.analysis.refusals import ImpossibleOperationsError
 from paretoshop.situation import Situation
-from paretoshop.solving.concessions import GivenUp, Settlement, settle
+from paretoshop.solving.concessions import GivenUp, settle
 from paretoshop_schemas import InputError, Job, Plan, Request, Result
 from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
 from paretoshop_service.live.facts.state import Published, ShopState
@@ -33,7 +33,8 @@ def replan(
     Raises StoppedError if stopped before there is any result.
     """
     deadline = time.monotonic() + (state.facts.definition.budget_seconds if seconds is None else seconds)
-    floor, left_out, may_keep = Floor(state.facts), dict[str, UnscheduledOrder](), True
+    floor, left_out = Floor(state.facts), dict[str, UnscheduledOrder]()
+    in_vain: set[str] = set()  # the orders whose commitments are given up untried
 
     def in_time_left(request: Request) -> Request:
         return replace(request, budget_seconds=max(LEAST_SECONDS, deadline - time.monotonic()))
@@ -42,12 +43,11 @@ def replan(
     while True:
         replanning = to_request(state, floor, left_out)
         commitments = [*longest_waits(replanning), *pins(replanning), *frozen_starts(state, replanning)]
-        settlement = Settlement([], [GivenUp(one, is_proven=False) for one in commitments], {})
+        untried = [GivenUp(one, is_proven=False) for one in commitments if one.job in in_vain]
+        situation = replace(replanning.situation, commitments=[one for one in commitments if one.job not in in_vain])
         try:
-            if may_keep:
-                situation = replace(replanning.situation, commitments=commitments)
-                settlement = settle(in_time_left(replanning.request), situation, SEARCH_SHARES, should_stop)
-            replanning = settled(replanning, settlement)
+            settlement = settle(in_time_left(replanning.request), situation, SEARCH_SHARES, should_stop)
+            replanning = settled(replanning, settlement._replace(given_up=settlement.given_up + untried))
             finish = functools.partial(write_plan, state, replanning)
             return finish(solve(in_time_left(replanning.request), replanning.situation, finish))
         except ImpossibleOperationsError as refusal:
@@ -55,11 +55,12 @@ def replan(
         except InputError as error:
             if error.code not in ("impossible_pin", "no_schedule_found"):
                 raise
-            # A last resort: the solve was given a way to keep all this, and yet has found none.
-            if settlement.kept:
-                may_keep = False
+            # A last resort, since work that found room alone, or beside what is kept, may find none among the rest.
+            blamed = _unscheduled([error], replanning.request.instance.jobs)
+            if any(one.job in blamed for one in replanning.settlement.kept):
+                in_vain |= blamed.keys()
             else:
-                left_out |= _unscheduled([error], replanning.request.instance.jobs)
+                left_out |= blamed
 
 
 def _unscheduled(errors: list[InputError], jobs: list[Job]) -> dict[str, UnscheduledOrder]:

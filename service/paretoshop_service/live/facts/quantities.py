@@ -27,17 +27,13 @@ class Lot:
         arriving = max(0, self._order.quantity - self._lost_before.get(step, 0))
         if (rework := self._order.rework(step)) is None:
             return arriving
-        return rework.quantity or max(0, arriving - self._scrapped_at(step)) or arriving
+        return rework.quantity or max(0, arriving - _scrapped_at(self._order, step)) or arriving
 
     def warnings(self, order_id: str) -> Iterator[str]:
         order = self._order
         if shortfall := self._shortfall():
-            places = ", ".join(
-                f"{tidy(count)} at operation {quote(step)}"
-                for step in sorted(order.scrapped)
-                if (count := self._scrapped_at(step))
-            )
-            yield f"order {quote(order_id)} is short by {shortfall} of {order.quantity}, after the scrap of {places}"
+            cause = f"after the scrap of {scrap_of(order)}"
+            yield f"order {quote(order_id)} is short by {shortfall} of {order.quantity}, {cause}"
         for step in self._steps if order.quantities else ():
             if (missing := tidy(order.quantity - self._pieces_through(step.id))) > 0:
                 yield (
@@ -46,26 +42,20 @@ class Lot:
                 )
 
     def _shortfall(self) -> Number:
-        losses = (lost + self._scrapped_at(step) for step, lost in self._lost_before.items())
+        losses = (lost + _scrapped_at(self._order, step) for step, lost in self._lost_before.items())
         return tidy(min(self._order.quantity, max(losses, default=0)))
 
     def _follow_scrap(self) -> None:
         predecessors = predecessors_of(self._steps)
         # A retired step is no longer in the route, but the pieces that it spoiled are gone.
-        retired = sum(map(self._scrapped_at, self._order.retired))
+        retired = sum(_scrapped_at(self._order, step) for step in self._order.retired)
         try:
             route = list(graphlib.TopologicalSorter(predecessors).static_order())
         except graphlib.CycleError:
             return  # The order is left out of the plan for that.
         for step in route:
-            losses = (self._lost_before[other] + self._scrapped_at(other) for other in predecessors[step])
+            losses = (self._lost_before[other] + _scrapped_at(self._order, other) for other in predecessors[step])
             self._lost_before[step] = max(losses, default=retired)
-
-    def _scrapped_at(self, step: str) -> Number:
-        """Each time that it is done may spoil more. Between two reopenings, the last report corrects the others."""
-        reopenings = [one.at for one in self._order.reopened.get(step, ())]
-        by_round = {bisect.bisect_left(reopenings, one.at): one.quantity for one in self._order.scrapped.get(step, ())}
-        return sum(count or 0 for count in by_round.values())
 
     def _pieces_through(self, step: str) -> Number:
         """The order's quantity when the step was done for all, and the pieces for which it has been reopened since."""
@@ -85,3 +75,16 @@ class Lot:
         """A change at the very time of a completion comes after it."""
         first, *changes = self._order.quantities
         return [first, *(one for one in changes if one.at < time)][-1].quantity or 0
+
+
+def scrap_of(order: OrderFacts) -> str:
+    """In words, and empty if there is none."""
+    counts = {step: _scrapped_at(order, step) for step in sorted(order.scrapped)}
+    return ", ".join(f"{tidy(count)} at operation {quote(step)}" for step, count in counts.items() if count)
+
+
+def _scrapped_at(order: OrderFacts, step: str) -> Number:
+    """Each time that it is done may spoil more. Between two reopenings, the last report corrects the others."""
+    reopenings = [one.at for one in order.reopened.get(step, ())]
+    by_round = {bisect.bisect_left(reopenings, one.at): one.quantity for one in order.scrapped.get(step, ())}
+    return sum(count or 0 for count in by_round.values())
