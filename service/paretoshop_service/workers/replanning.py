@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from paretoshop.collector import uncollected
 from paretoshop.search.cores import Cores
 from paretoshop.situation import Situation
 from paretoshop_schemas import Plan, Request, Result, encode
@@ -24,7 +25,9 @@ LEAST_BUDGET_SECONDS = 0.3
 
 
 def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool], cores: Cores) -> Answer:
-    began, state, warnings = time.monotonic(), decode_state(task.value), list[str]()
+    began, warnings = time.monotonic(), list[str]()
+    with uncollected():
+        state = decode_state(task.value)
     definition = state.facts.definition
     whole = allowed_budget(definition.budget_seconds, task.max_budget_seconds, warnings)
     budget = min(whole, max(LEAST_BUDGET_SECONDS, whole + FREE_WAIT_SECONDS - task.waited_seconds))

@@ -41,7 +41,7 @@ def solve_by(
     def on_progress(progress: Progress) -> None:
         nonlocal saved, next_save
         began = time.monotonic()
-        if progress.best != saved and began >= next_save:
+        if progress.best != saved and next_save <= began < deadline:
             result = progress.result()
             result.warnings.append(
                 f"the solve broke off (see the service's log); this is the best schedule after {progress.seconds:.2f} s"

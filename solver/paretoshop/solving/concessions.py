@@ -48,7 +48,7 @@ class Settlement(NamedTuple):
 def settle(
     request: Request, situation: Situation, shares: Mapping[int, float], should_stop: Callable[[], bool]
 ) -> Settlement:
-    """For a request with no pins. The search for each rank ends once its share of the request's budget has passed.
+    """For a request with no pins. The search for each rank may take its share of the request's budget.
 
     Raises ImpossibleOperationsError for the jobs that must be left out first, and StoppedError.
     """
@@ -56,13 +56,14 @@ def settle(
     if not situation.commitments and all(step.max_wait_after is None for step in steps):
         return Settlement([], [], {})
     warm_up_for(request.algorithm)
-    started = time.perf_counter()
 
     def must_stop(share: float) -> Callable[[], bool]:
+        deadline = time.perf_counter() + share * request.budget_seconds
+
         def is_over() -> bool:
             if should_stop():
                 raise StoppedError
-            return time.perf_counter() > started + share * request.budget_seconds
+            return time.perf_counter() > deadline
 
         return is_over
 
@@ -73,7 +74,7 @@ def settle(
     rng = np.random.default_rng((request.seed or 0) % 2**64)
     places = _ways_alone(model, rng, must_stop(ALONE_SHARE)) if Feature.MAX_WAITS in model.features else {}
 
-    space = Workspace(model, Selector(model, None), np.zeros(VALUES), Budget(started, np.inf, None), rng)
+    space = Workspace(model, Selector(model, None), np.zeros(VALUES), Budget(time.perf_counter(), np.inf, None), rng)
     settler = Settler(space, model.commitments)
     for rank in np.unique(model.commitments["rank"]).tolist():
         settler.settle(rank, must_stop(shares[rank]))

@@ -20,12 +20,12 @@ from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
 from paretoshop.search.construct.baseline import repair_baseline
 from paretoshop.search.construct.initial import first_schedule
-from paretoshop.search.construct.known_places import genes_of_places
 from paretoshop.search.cores import Cores
 from paretoshop.search.evolution.population import Populations
 from paretoshop.search.feasibility import FeasibilitySearch
 from paretoshop.search.hybrid import hybrid
 from paretoshop.search.parts.engine import Incumbent
+from paretoshop.search.reinsertion.booking import schedule_around_places
 from paretoshop.search.threads import Search, search_in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
@@ -39,6 +39,7 @@ from paretoshop_schemas.messages.request import Number
 
 SECONDS_BETWEEN_REPORTS = 0.1
 MOST_RESERVED_SHARE = 0.4
+NEAR_SCHEDULES = 3  # to keep time for, with the chosen one, where the alternatives may differ from it only a little
 FEWEST_TRIES_BEFORE_REFUSAL = 60_000
 BOUND_WORK_PER_SECOND, BOUND_WORK_PER_EVALUATION = 4_000_000, 5  # about 2% of the budget
 STEPS_BEFORE_STOPPING = 16  # A few milliseconds often find a first schedule, which is better than stopping with none.
@@ -132,9 +133,8 @@ class _Run:
 
     def _start(self) -> None:
         space = self.space
-        if not len(space.points) and self.model.situation.places:
-            self._first = genes_of_places(self.model, self._first)
-            space.evaluate(self._first, space.graph, workload_penalty=1.0)
+        if self.model.situation.places:
+            schedule_around_places(space, self.model, self._first)
         if not len(space.points):
             search = FeasibilitySearch(space, self._first)
             if len(space.tables.movable):
@@ -176,6 +176,8 @@ class _Run:
     def _is_over(self) -> bool:
         space, budget = self.space, self.budget
         one, count = 1.2 * self.writer.seconds_per_schedule, min(len(space.points), self.request.max_alternatives + 1)
+        if (differences := self.model.situation.most_differences) is not None:
+            count = min(count, NEAR_SCHEDULES + differences // self.model.size)
         budget.reserve = max(one, min(one * count, MOST_RESERVED_SHARE * self.request.budget_seconds))
         budget.reserve += max(0, self._longest_step - WRITING_GRACE_SECONDS)  # A step cannot be cut short.
         if space.admitted != self._admitted:

@@ -172,5 +172,5 @@ def _corrections(state: ShopState, event: Event, at: int) -> list[Correction]:
 def _planned_resources(state: ShopState, event: Event) -> list[str]:
     if not (isinstance(event, OperationStarted) and state.plan and state.plan.resources):
         return []
-    place = state.placements.get((event.order_id, event.operation))
+    place = state.placement_of(event.order_id, event.operation)
     return place.resources if place else []

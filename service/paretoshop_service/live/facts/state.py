@@ -71,12 +71,12 @@ class Published(Stored, frozen=True):
 
     def placements(self, schedule: int) -> dict[tuple[str, str], Placement]:
         sketch = self.schedules[schedule]
-        count = len(sketch.starts)
-        columns = sketch.machines, sketch.starts, sketch.setups or [0] * count, sketch.resources or [[]] * count
-        return {
-            name: Placement(self.machines[machine], self.now + start, setup, [self.resources[at] for at in held])
-            for name, machine, start, setup, held in zip(self.operations, *columns, strict=True)
-        }
+        return {name: self.placement(sketch, row) for row, name in enumerate(self.operations)}
+
+    def placement(self, sketch: Sketch, row: int) -> Placement:
+        held = [self.resources[place] for place in sketch.resources[row]] if sketch.resources else []
+        setup = sketch.setups[row] if sketch.setups else 0
+        return Placement(self.machines[sketch.machines[row]], self.now + sketch.starts[row], setup, held)
 
 
 class Source(Stored, frozen=True):
@@ -122,7 +122,19 @@ class ShopState(Stored, frozen=True, kw_only=True):
     @property
     def placements(self) -> dict[tuple[str, str], Placement]:
         """Of the schedule that the floor is to follow."""
-        return self.plan.placements(0 if self.selected is None else self.selected + 1) if self.plan else {}
+        return self.plan.placements(self._followed) if self.plan else {}
+
+    def placement_of(self, order_id: str, operation: str) -> Placement | None:
+        """Likewise, for one operation."""
+        if self.plan is None or (order_id, operation) not in self.plan.operations:
+            return None
+        return self.plan.placement(
+            self.plan.schedules[self._followed], self.plan.operations.index((order_id, operation))
+        )
+
+    @property
+    def _followed(self) -> int:
+        return 0 if self.selected is None else self.selected + 1
 
     def with_plan(self, published: Published) -> "ShopState":
         """The state once a plan that was made from an earlier snapshot of it is published."""

@@ -12,9 +12,11 @@ from paretoshop_service.live.facts.state import Placement, PresumedSetup, Publis
 from paretoshop_service.live.floor.floor import Floor
 
 
-def presumed_setups(floor: Floor, plan: Published | None) -> dict[str, PresumedSetup]:
-    """For each machine with nothing running on it."""
-    upcoming, busy = _upcoming(floor, plan.placements(0) if plan else {}), {work.machine for work in floor.holding}
+def presumed_setups(
+    floor: Floor, plan: Published | None, planned: Mapping[tuple[str, str], Placement]
+) -> dict[str, PresumedSetup]:
+    """For each machine with nothing running on it. `planned` has the rows of the plan."""
+    upcoming, busy = _upcoming(floor, planned), {work.machine for work in floor.holding}
     found = {}
     for machine in floor.facts.definition.machines:
         if machine.id not in busy:

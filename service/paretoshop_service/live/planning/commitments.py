@@ -25,8 +25,8 @@ class Rank(IntEnum):
     FREEZE = 3
 
 
-# The share of the budget after which the search for room ends. The ranks before it have spent theirs of the same time.
-SEARCH_SHARES: dict[int, float] = {Rank.LONGEST_WAIT: 0.3, Rank.PIN: 0.5, Rank.OVERDUE_PIN: 0.5, Rank.FREEZE: 0.2}
+# The share of the budget that a search for room may take, where a quick rule finds none and there is no proof.
+SEARCH_SHARES: dict[int, float] = {Rank.LONGEST_WAIT: 0.15, Rank.PIN: 0.25, Rank.OVERDUE_PIN: 0.05, Rank.FREEZE: 0.05}
 
 
 def longest_waits(replanning: Replanning) -> Iterator[Commitment]:

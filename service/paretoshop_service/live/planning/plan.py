@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec.structs import astuple, replace
 
 from paretoshop.analysis.calendar_ends import calendar_end_warnings
+from paretoshop.collector import uncollected
 from paretoshop.model.calendars import Calendar
 from paretoshop_schemas import Plan, Result, Schedule, ScheduledOperation
 from paretoshop_schemas.messages.plan import Change, LateOrder, OrderEnd, RunningOperation
@@ -20,6 +21,7 @@ from paretoshop_service.live.planning.expiry import true_until
 from paretoshop_service.live.planning.request import Replanning
 
 
+@uncollected()
 def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tuple[Plan, Published]:
     assert result.chosen and result.chosen.explanation
     floor, times, definition = replanning.floor, replanning.floor.times, state.facts.definition
@@ -135,7 +137,7 @@ def _changes(state: ShopState, replanning: Replanning, published: Published) -> 
     """What the floor itself did, by starting or completing work, is no news to it and is left out."""
     floor, number, orders = replanning.floor, replanning.floor.times.number, state.facts.orders
     tolerance = floor.times.timeline.span(replanning.goals.tolerance)
-    before, after = state.plan.placements(0) if state.plan else {}, published.placements(0)
+    before, after = replanning.previous, published.placements(0)
     running = {(work.order_id, work.step.id) for work in floor.running}
     changes = []
     for name, (machine, start, *_) in after.items():

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from paretoshop.analysis.refusals import ImpossibleOperationsError
+from paretoshop.collector import uncollected
 from paretoshop.situation import Situation
 from paretoshop.solving.concessions import GivenUp, settle
 from paretoshop_schemas import InputError, Job, Plan, Request, Result
@@ -33,7 +34,9 @@ def replan(
     Raises StoppedError if stopped before there is any result.
     """
     deadline = time.monotonic() + (state.facts.definition.budget_seconds if seconds is None else seconds)
-    floor, left_out = Floor(state.facts), dict[str, UnscheduledOrder]()
+    with uncollected():
+        floor = Floor(state.facts)
+    left_out: dict[str, UnscheduledOrder] = {}
     in_vain: set[str] = set()  # the orders whose commitments are given up untried
 
     def in_time_left(request: Request) -> Request:
@@ -41,8 +44,9 @@ def replan(
 
     # Orders that cannot be planned are found before any search, and all at once. So this comes round seldom, and soon.
     while True:
-        replanning = to_request(state, floor, left_out)
-        commitments = [*longest_waits(replanning), *pins(replanning), *frozen_starts(state, replanning)]
+        with uncollected():
+            replanning = to_request(state, floor, left_out)
+            commitments = [*longest_waits(replanning), *pins(replanning), *frozen_starts(state, replanning)]
         untried = [GivenUp(one, is_proven=False) for one in commitments if one.job in in_vain]
         situation = replace(replanning.situation, commitments=[one for one in commitments if one.job not in in_vain])
         try:

@@ -27,13 +27,17 @@ DIFFERENCES_PER_ALTERNATIVE, USUAL_ALTERNATIVES = 250, 10
 
 
 class Replanning(NamedTuple):
-    """The request has no pins until the `settlement` says which are kept. `baseline` is the plan to stay near."""
+    """The request has no pins until the `settlement` says which are kept.
+
+    `previous` is the last plan. `baseline` is what to stay near: the same, a selected alternative, or nothing.
+    """
 
     request: Request
     situation: Situation
     floor: Floor
     remainders: list[Remainder]
     unscheduled: list[UnscheduledOrder]
+    previous: dict[tuple[str, str], Placement]
     baseline: dict[tuple[str, str], Placement]
     presumed: dict[str, PresumedSetup]
     goals: Goals
@@ -47,7 +51,9 @@ def to_request(state: ShopState, floor: Floor, left_out: Mapping[str, Unschedule
     goals = goals_for(definition, jobs, state.held_cost)
     # A plan for a time that has been taken back would hold all work at that time.
     is_void = state.plan is not None and state.plan.now > floor.now + floor.times.timeline.span(goals.tolerance)
-    planned, presumed = {} if is_void else state.placements, presumed_setups(floor, None if is_void else state.plan)
+    previous = state.plan.placements(0) if state.plan else {}
+    planned = {} if is_void else previous if state.selected is None else state.placements
+    presumed = presumed_setups(floor, None if is_void else state.plan, previous)
     if state.selected is not None:
         goals = keeping_the_baseline(goals)
     rows = [
@@ -72,7 +78,16 @@ def to_request(state: ShopState, floor: Floor, left_out: Mapping[str, Unschedule
     situation.most_differences = DIFFERENCES_PER_ALTERNATIVE * max(USUAL_ALTERNATIVES, definition.max_alternatives)
     unsettled = Settlement([], [], {})
     return Replanning(
-        request, situation, floor, backlog.remainders, backlog.unscheduled, planned, presumed, goals, unsettled
+        request,
+        situation,
+        floor,
+        backlog.remainders,
+        backlog.unscheduled,
+        previous,
+        planned,
+        presumed,
+        goals,
+        unsettled,
     )
 
 

@@ -14,9 +14,10 @@ from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.excerpt import Excerpt
 from paretoshop.schedule.graph import new_graph
 from paretoshop.schedule.timetable import Placements, timed_genes, timetable_in
-from paretoshop.search.commitments.kernels import book_in_order, find_room
+from paretoshop.search.commitments.room import find_room
 from paretoshop.search.construct.baseline import baseline_genes
 from paretoshop.search.feasibility import FeasibilitySearch
+from paretoshop.search.reinsertion.booking import baseline_wishes, book_in_order
 from paretoshop.search.reinsertion.engine import new_plan
 from paretoshop.search.workspace import Workspace
 
@@ -71,10 +72,9 @@ def by_rule(
     slips = np.full(shop.size, shop.tables.tolerance)
     slips[own["operation"][own["option"] != ANY_OPTION]] = FAR
 
-    graph, plan = new_graph(shop.tables), new_plan(shop)
-    book_in_order(shop.tables, graph, plan, space.generator, np.lexsort((turns, stages)), slips)
-    placements, failed = timetable_in(graph).placements, ~plan.items["is_booked"]
+    placements, failed = book_in_order(shop, space.generator, baseline_wishes(shop), slips, np.lexsort((turns, stages)))
     if not failed.any():
+        graph = new_graph(shop.tables)
         decode(shop.tables, graph, timed_genes(shop, placements), 0.0)
         placements = timetable_in(graph).placements
         failed = placements["is_overrun"] if graph.values[OVERRUN] else failed

@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Ints, table
+from paretoshop.jit.arrays import Flags, Ints
 from paretoshop.model.commitments import ANY_OPTION
 from paretoshop.model.tables import NEVER
-from paretoshop.schedule.timetable import Placement, Placements
+from paretoshop.schedule.timetable import Placements
 from paretoshop.search.commitments.attempts import Commitments, by_rule, by_search, have_room, least_served, serving
+from paretoshop.search.reinsertion.booking import baseline_wishes
 from paretoshop.search.workspace import Steps, Workspace
 
 FIRST_WORK, WORK_GROWTH = 2_000_000, 4  # of a search for one commitment: a few milliseconds at first
@@ -28,11 +29,7 @@ class Settler:
         self._space, self._shop, self._rows = space, space.shop, commitments.copy()
         self.is_kept = np.zeros(len(commitments), np.bool_)
         self.is_impossible = np.zeros(len(commitments), np.bool_)
-        operations = space.tables.operations[:-1]
-        self.placements = table(Placement, space.shop.size)
-        self.placements["option"] = operations["baseline_option"]
-        self.placements["start"] = operations["baseline_start"]
-        self.placements["picks"] = operations["given_picks"]
+        self.placements = baseline_wishes(space.shop)
         # Of work that overlaps on one machine, taking what ends first keeps the most.
         ends = np.minimum(NEVER, commitments["latest"] + space.shop.shortest[commitments["operation"]])
         self._order = np.lexsort((ends, commitments["rank"]))

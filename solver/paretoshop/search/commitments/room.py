@@ -1,15 +1,14 @@
-"""Books operations one after the other, each into a gap that the earlier ones leave."""
+"""Whether there could be room for a commitment at all, in the best case."""
 
-from paretoshop.jit.arrays import Flags, Ints, Table, signed
+from paretoshop.jit.arrays import Flags, Table, signed
 from paretoshop.jit.decorators import kernel, routine
 from paretoshop.model.commitments import ANY_OPTION, CommitmentRow
 from paretoshop.model.tables import FAR, NEVER, Tables
 from paretoshop.schedule.graph import Graph
 from paretoshop.schedule.timing import ready_at
-from paretoshop.search.generator import Generator
 from paretoshop.search.reinsertion.gaps import first_gap
 from paretoshop.search.reinsertion.kernel import unbook_all
-from paretoshop.search.reinsertion.recreate import Plan, latest_end, leave_out, put_at, put_back
+from paretoshop.search.reinsertion.recreate import Plan, latest_end, put_at
 
 
 @routine
@@ -22,20 +21,6 @@ def _time_alone(tables: Tables, graph: Graph, plan: Plan, operation: int) -> Non
         end = min(end, gap.end)
         transfer_at = min(transfer_at, gap.start + tables.options[option].transfer)
     graph.nodes[operation].end, graph.timings[operation].transfer_at = end, transfer_at
-
-
-@kernel
-def book_in_order(tables: Tables, graph: Graph, plan: Plan, generator: Generator, order: Ints, slips: Ints) -> None:
-    """Each gets its place in the baseline or one up to its slip later, or else the best gap, or else none."""
-    unbook_all(tables, graph, plan)
-    for operation in range(len(order)):
-        leave_out(tables, graph, plan, operation)
-    for operation in order:
-        row = tables.operations[operation]
-        option, start, picks = row.baseline_option, row.baseline_start, row.given_picks
-        is_in_place = option >= 0 and put_at(tables, graph, plan, operation, option, start, slips[operation], picks)
-        if not is_in_place and not put_back(tables, graph, plan, generator, operation, 0.0):
-            leave_out(tables, graph, plan, operation)
 
 
 @kernel
