@@ -28,7 +28,7 @@ def test_a_lone_solve_borrows_the_idle_core_until_other_work_comes(site):
 
 
 def test_a_stop_before_the_first_schedule_leaves_a_request_and_a_replan_to_the_next_replica(site):
-    first, shop, request = site.serve(), Shop(site, "line"), overbooked_request("pins")
+    first, shop, request = site.serve(), Shop(site, "line"), overbooked_request("pins", count=600)
     orders = request["instance"]["jobs"]
     shop.send(shop.defined(budget_seconds=250), *(shop.event("order_placed", order=job) for job in orders))
     site.send(request, quick_request("short"))

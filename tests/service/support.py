@@ -47,13 +47,14 @@ def quick_request(request_id, **fields):
     return {"schema_version": 1, "request_id": request_id, "instance": instance, "budget_seconds": 0.05} | fields
 
 
-def overbooked_request(request_id, budget_seconds=250):
-    """Pins that cannot hold, which only a search shows: 600 of work on one machine must be done by 599."""
+def overbooked_request(request_id, budget_seconds=250, count=60):
+    """Pins that cannot hold, which only a search shows: the work on one machine must be done 1 too soon."""
+    pin = {"machine": "m1", "start": 10 * count - 1}
     operations = [
         {"id": "cut", "options": [{"machine": "m0", "duration": 10}]},
-        {"id": "ship", "options": [{"machine": "m1", "duration": 0}], "pinned": {"machine": "m1", "start": 599}},
+        {"id": "ship", "options": [{"machine": "m1", "duration": 0}], "pinned": pin},
     ]
-    jobs = [{"id": f"job{job}", "operations": operations} for job in range(60)]
+    jobs = [{"id": f"job{job}", "operations": operations} for job in range(count)]
     instance = {"machines": [{"id": "m0"}, {"id": "m1"}], "jobs": jobs}
     return quick_request(request_id, instance=instance, budget_seconds=budget_seconds)
 
