@@ -1,7 +1,7 @@
 """Exact arithmetic on an instance's times, by counting whole ticks."""
 
 import math
-from datetime import datetime, timedelta, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 from paretoshop_schemas.messages.request import Clock, Moment, Number
@@ -73,3 +73,13 @@ class Timeline:
             moment = moment.astimezone(self.zone)
         text = moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
         return text.replace("+00:00", "Z")
+
+    def day_of(self, ticks: int) -> date:
+        return date.fromisoformat(self.timestamp(ticks)[:10])
+
+    def midnight(self, day: date) -> int:
+        """The tick at which that day begins."""
+        assert self.origin is not None
+        return (
+            datetime(day.year, day.month, day.day, tzinfo=self.zone or self.origin.tzinfo) - self.origin
+        ) // MILLISECOND

@@ -4,7 +4,20 @@ Times are ticks of the request's timeline. Work that has begun is not in the req
 rule, so the solver gets only what follows from it.
 """
 
+from typing import NamedTuple
+
 from msgspec import Struct, field
+
+from paretoshop_schemas.messages.result import LossCause
+
+
+class Blame(NamedTuple):
+    """Something that work may lose time to."""
+
+    cause: LossCause
+    machine: str | None = None
+    resource: str | None = None
+    awaited_job: str | None = None
 
 
 class MachineState(Struct):
@@ -33,11 +46,12 @@ class Booking(Struct):
 class Commitment(Struct, frozen=True):
     """A limit on an operation's start, which a plan keeps if it can. Of two that clash, the lower `rank` is kept.
 
-    One that names a machine starts as early as it can from `earliest` on, and stays there.
+    One that names a machine starts as early as it can from `earliest` on, and stays there. One that names no
+    operation limits the job's end.
     """
 
     job: str
-    operation: str
+    operation: str | None
     rank: int
     machine: str | None
     earliest: int
@@ -70,3 +84,10 @@ class Situation(Struct):
     commitments: list[Commitment] = field(default_factory=list)
     places: dict[tuple[str, str], Place] = field(default_factory=dict)
     most_differences: int | None = None
+    deadlines: dict[str, int] = field(default_factory=dict)  # by job
+    repairs_only: bool = False  # Nothing may move that can stay where the baseline has it.
+    # To explain lateness: the pins that the plan itself has set, the job whose begun work sets an operation's `ready`,
+    # and the pauses that lie ahead of each job's running work.
+    held: list[tuple[str, str]] = field(default_factory=list)
+    awaited: dict[tuple[str, str], str] = field(default_factory=dict)
+    pauses: dict[str, list[tuple[Blame, int]]] = field(default_factory=dict)

@@ -7,9 +7,17 @@ from msgspec.structs import replace
 
 from paretoshop_schemas.codec.leniency import number_in
 from paretoshop_schemas.errors import InputError, quote
+from paretoshop_schemas.messages.event import Event, type_of
 from paretoshop_schemas.messages.request import OBJECTIVES, SCHEMA_VERSION, Number, Operation, Request
 
 OBJECTIVES_OF_VERSION_2 = frozenset(OBJECTIVES[OBJECTIVES.index("late_jobs") :])
+# By type of event. None stands for the type itself.
+FIELDS_OF_VERSION_3: dict[str, tuple[str, ...] | None] = {
+    **dict.fromkeys(["time_passed", "time_corrected", "operation_reopened", "overtime_added", "capacity_added"]),
+    "shop_defined": ("real_time", "backflush"),
+    "order_changed": ("product", "operations", "waits_for"),
+    "operation_completed": ("quantity_scrapped",),
+}
 
 _VERSION_FIELD = re.compile(rb'"schema_version"\s*:\s*"?([\d.]+)')
 
@@ -68,3 +76,8 @@ def _is_of_version_2(step: Operation) -> bool:
         if option.duration_per_unit is not None:
             return True
     return bool(step.waits_for) or (step.after, step.max_wait_after, step.send_ahead) != (None, None, None)
+
+
+def is_of_version_3(event: Event) -> bool:
+    fields = FIELDS_OF_VERSION_3.get(type_of(event), ())
+    return fields is None or any(getattr(event, name) not in (None, False) for name in fields)

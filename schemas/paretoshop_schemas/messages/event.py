@@ -200,6 +200,23 @@ class TimeCorrected(EventBase, tag="time_corrected"):
     """Sets the shop's now back to `at`. What was reported for a later time counts as reported then."""
 
 
+class OvertimeAdded(EventBase, tag="overtime_added"):
+    """Only in a what-if: the `machines` and `resources` also work from `start` to `end`. With no list, all do."""
+
+    start: Moment
+    end: Moment
+    machines: list[str] | None = None
+    resources: list[str] | None = None
+
+
+class CapacityAdded(EventBase, tag="capacity_added"):
+    """Only in a what-if: there are `amount` more of a `machine` or of a `resource`."""
+
+    machine: str | None = None
+    resource: str | None = None
+    amount: Count = 1
+
+
 class ShopDeleted(EventBase, kw_only=True, tag="shop_deleted"):
     """Removes the shop and its plan for good, at its place among the events."""
 
@@ -209,11 +226,13 @@ class ShopDeleted(EventBase, kw_only=True, tag="shop_deleted"):
 class WhatIf(EventBase, kw_only=True, tag="what_if"):
     """Plans a copy of the shop with these further events, and answers on the results topic.
 
-    Each of `events` is an ordinary event that may leave out `event_id`, `shop_id`, `at` and `schema_version`.
+    Each of `events` is an ordinary event that may leave out `event_id`, `shop_id`, `at` and `schema_version`. With
+    `protect`, no planned order may end after both its due date and its planned end, and new ones end soonest.
     """
 
     at: Moment | None = None  # type: ignore[assignment]  # Without it, the question is asked at the shop's now.
     events: list[dict[str, Any]]
+    protect: bool = False
 
 
 Event = (
@@ -236,6 +255,8 @@ Event = (
     | OperationReopened
     | TimePassed
     | TimeCorrected
+    | OvertimeAdded
+    | CapacityAdded
 )
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 

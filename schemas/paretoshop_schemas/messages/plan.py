@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import field
 
 from paretoshop_schemas.messages.request import Number, always_written_version
-from paretoshop_schemas.messages.result import Cause, Downtime, Output, Schedule, ShownClock, SolveInfo
+from paretoshop_schemas.messages.result import Cause, Downtime, Loss, Output, Schedule, ShownClock, SolveInfo
 
 Obstacle = Literal[
     "machine_down",
@@ -42,6 +42,7 @@ class LateOrder(Output):
     machine: str | None = None
     resource: str | None = None
     awaited_job: str | None = None
+    waits: list[Loss] = field(default_factory=list)
 
 
 class UnscheduledOrder(Output):

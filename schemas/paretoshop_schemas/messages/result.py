@@ -1,6 +1,6 @@
 """The result message."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from msgspec import Struct, field
 
@@ -11,6 +11,10 @@ StoppedBy = Literal["budget", "evaluations", "converged", "interrupted"]
 Cause = Literal[
     "release", "machine", "downtime", "changeovers", "pin", "baseline", "own_work", "resource", "job", "max_wait"
 ]
+LossCause = Cause | Literal["closed", "overdue"]
+# Released programs know only the values of `Cause`.
+RELEASED_CAUSES: dict[LossCause, Cause] = {name: name for name in get_args(Cause)}
+RELEASED_CAUSES |= {"closed": "downtime", "overdue": "own_work"}
 
 
 class Output(Struct, omit_defaults=True, gc=False):
@@ -74,15 +78,29 @@ class ResourceUse(Output):
 
 
 class Bottleneck(Output):
-    """The machine or resource that late jobs waited for most. If none waited for any, it is the busiest."""
+    """The machine or resource of which one more would help late jobs most. If none would, it is the busiest."""
 
     kind: Literal["machine", "resource"]
     id: str
     reason: Literal["lateness", "utilisation"]
 
 
+class Loss(Output):
+    """Something that a late job lost time to. A queue is `waited` for in working time.
+
+    `knock_on` is its share of the further time that the job lost by waiting, such as a night that it then met.
+    """
+
+    cause: LossCause
+    waited: Number
+    machine: str | None = None
+    resource: str | None = None
+    awaited_job: str | None = None
+    knock_on: Number = 0
+
+
 class LateJob(Output):
-    """A job that ends after its due date, what it lost most time to, and how much that was."""
+    """A job that ends after its due date. `waits` has all that it lost time to, and the other fields the largest."""
 
     job: str
     late_by: Number
@@ -91,12 +109,33 @@ class LateJob(Output):
     machine: str | None = None
     resource: str | None = None
     awaited_job: str | None = None
+    waits: list[Loss] = field(default_factory=list)
+
+
+class PeriodLoad(Output):
+    """For one machine or resource, in each period: how long it is `open`, and how much of that it is `busy`.
+
+    Both count a resource's whole capacity. A machine is busy with its changeovers too.
+    """
+
+    kind: Literal["machine", "resource"]
+    id: str
+    open: list[Number]
+    busy: list[Number]
+
+
+class Loads(Output):
+    """`dates` has the first day of each period, by the clock's time zone. A week begins on Monday."""
+
+    dates: list[str]
+    rows: list[PeriodLoad]
 
 
 class Explanation(Output):
     """Why a schedule looks as it does. `bottleneck` is the machine with the highest utilisation.
 
-    A shop with due dates or resources also gets a `main_bottleneck`, which may be either.
+    A shop with due dates or resources also gets a `main_bottleneck`, which may be either. With a clock, the chosen
+    schedule has the loads of its first days and weeks.
     """
 
     machines: list[MachineUse]
@@ -104,6 +143,8 @@ class Explanation(Output):
     late_jobs: list[LateJob]
     resources: list[ResourceUse] = field(default_factory=list)
     main_bottleneck: Bottleneck | None = None
+    load_by_day: Loads | None = None
+    load_by_week: Loads | None = None
 
 
 class Schedule(Output):

@@ -6,6 +6,7 @@ import sys
 import typer
 
 from paretoshop_schemas import InputError
+from paretoshop_service.cli.advise import advise
 from paretoshop_service.cli.board import board
 from paretoshop_service.cli.check import check
 from paretoshop_service.cli.common.display import say
@@ -14,6 +15,7 @@ from paretoshop_service.cli.dead_letters import dead_letters
 from paretoshop_service.cli.demo import demo
 from paretoshop_service.cli.doctor import doctor
 from paretoshop_service.cli.events import events
+from paretoshop_service.cli.history import history
 from paretoshop_service.cli.plan import plan
 from paretoshop_service.cli.report import report
 from paretoshop_service.cli.serve import serve
@@ -33,7 +35,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, solve, template, convert, report, check, serve, submit, events, plan, what_if, board, doctor):
+WITHOUT_BROKER = demo, solve, advise, template, convert, report, check
+WITH_BROKER = serve, submit, events, plan, what_if, history, board, doctor
+for command in (*WITHOUT_BROKER, *WITH_BROKER):
     app.command()(command)
 app.add_typer(shops, name="shops")
 app.add_typer(dead_letters, name="dead-letters")

@@ -9,6 +9,7 @@ from paretoshop_schemas import decode_plan
 from paretoshop_schemas.errors import quote
 from paretoshop_service.cli.common import options
 from paretoshop_service.cli.common.exports import Exports
+from paretoshop_service.cli.common.loads import print_loads
 from paretoshop_service.cli.common.plans import present_plan
 from paretoshop_service.cli.common.settings import with_settings
 from paretoshop_service.client.shops import current_plan
@@ -24,6 +25,7 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan message and nothing else.")] = False,
     report: options.Report = None,
     csv: options.Csv = None,
+    load: options.Load = False,
 ) -> None:
     """Print a shop's current plan."""
     configure_logs("critical")
@@ -38,4 +40,6 @@ def plan(
         typer.echo(found)
     else:
         present_plan(decode_plan(found))
+        if load:
+            print_loads(decode_plan(found).chosen)
     exports.write(decode_plan(found))

@@ -18,6 +18,7 @@ from paretoshop_schemas import failed
 from paretoshop_service.cli.common import options
 from paretoshop_service.cli.common.display import COMPILING, present, print_json, say
 from paretoshop_service.cli.common.exports import Exports
+from paretoshop_service.cli.common.loads import print_loads
 from paretoshop_service.cli.common.requests import load_request, rejection_as_json
 from paretoshop_service.runtime.errors import ServiceError
 
@@ -34,6 +35,7 @@ def solve(
     as_json: options.Json = False,
     report: options.Report = None,
     csv: options.Csv = None,
+    load: options.Load = False,
 ) -> None:
     """Solve a file with no broker. Flags override the request. Ctrl-C gives the best so far."""
     with rejection_as_json(as_json):
@@ -57,6 +59,8 @@ def solve(
                 raise ServiceError(stop.message) from None
     result = replace(result, warnings=[*warnings, *result.warnings])
     present(result, as_json)
+    if load and result.chosen and not as_json:
+        print_loads(result.chosen)
     exports.write(result)
 
 

@@ -5,10 +5,12 @@ import uuid
 from typing import Annotated
 
 import typer
+from msgspec.structs import replace
 
 from paretoshop.readers.source import read_bytes
 from paretoshop_schemas import decode_plan, decode_result, encode
 from paretoshop_schemas.codec.event_decoding import supposed_events
+from paretoshop_schemas.codec.versions import is_of_version_3
 from paretoshop_schemas.messages.event import WhatIf
 from paretoshop_service.cli.common import options
 from paretoshop_service.cli.common.display import present, say
@@ -33,13 +35,19 @@ def what_if(
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the answer's message and nothing else.")] = False,
     report: options.Report = None,
+    protect: Annotated[
+        bool, typer.Option("--protect", help="Give the earliest end that makes no planned order late, or later.")
+    ] = False,
 ) -> None:
     """Plan a copy of a shop with some further events, and print what would change."""
     configure_logs("critical")
     exports = Exports(report, None, file)
     with rejection_as_json(as_json):
         question = read_what_if(read_bytes(file), shop, str(uuid.uuid4()))
-        supposed_events(question, 0)  # What is wrong with the file itself needs no broker to tell.
+        events = supposed_events(question, 0)  # What is wrong with the file itself needs no broker to tell.
+    question = replace(question, protect=protect or question.protect)
+    if question.protect or any(is_of_version_3(event) for event, _ in events):
+        question = replace(question, schema_version=3)
     answer = asyncio.run(_ask(connection, question))
     if (result := decode_result(answer)).error:
         present(result, as_json)

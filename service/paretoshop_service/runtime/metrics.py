@@ -69,6 +69,8 @@ class Metrics:
         self.dead_letters = counter("dead_letters", "Dead letters committed.", ("input", "cause"), letters)
         self.events = counter("events", "Events committed.", ("outcome",), [("applied",), ("repeated",), ("refused",)])
         self.plans = counter("plans", "Plans committed, and replans that failed.", ("status",), [("ok",), ("failed",)])
+        self.finished_orders = counter("finished_orders", "Orders of live shops that were finished.")
+        self.finished_late_orders = counter("finished_late_orders", "Those of them that ended after their due date.")
         self.worker_restarts = counter("worker_restarts", "Workers lost.", ("cause",), list(product(LOSSES)))
         self.lost_records = counter(
             "lost_records", "Input that was deleted before it was read.", ("input",), list(product(INPUTS))

@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from paretoshop_schemas import Error, Result, encode, failed
-from paretoshop_service.live.facts.state import Published
+from paretoshop_service.live.facts.state import Published, Quote
 from paretoshop_service.runtime.effort import Effort
 from paretoshop_service.workers.shedding import Scores
 
@@ -86,7 +86,7 @@ class _Front(msgspec.Struct):
 class Answer(Message, frozen=True):
     """An encoded result or plan, and what the parent needs to know of it without decoding it.
 
-    For a plan, `request_id` is the shop's id and `published` is for the shop's state.
+    For a plan, `request_id` is the shop's id and `published` is for the shop's state. So is a what-if's `quote`.
     """
 
     result: bytes
@@ -96,6 +96,7 @@ class Answer(Message, frozen=True):
     effort: Effort | None = None
     published: Published | None = None
     schema_version: int = 1
+    quote: Quote | None = None
 
     @classmethod
     def of(cls, result: Result, effort: Effort | None = None) -> "Answer":

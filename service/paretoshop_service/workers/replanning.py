@@ -7,11 +7,13 @@ from paretoshop.collector import uncollected
 from paretoshop.search.cores import Cores
 from paretoshop.situation import Situation
 from paretoshop_schemas import Plan, Request, Result, encode
-from paretoshop_schemas.codec.event_decoding import decode_event
+from paretoshop_schemas.codec.event_decoding import decode_event, supposed_events
 from paretoshop_schemas.messages.event import WhatIf
-from paretoshop_service.live.facts.state import Published, ShopState
+from paretoshop_service.live.facts.quotes import quote_for
+from paretoshop_service.live.facts.state import Published
 from paretoshop_service.live.planning.replan import Finisher, replan
-from paretoshop_service.live.planning.what_if import as_answer, supposed_state
+from paretoshop_service.live.planning.supposing import supposed_state
+from paretoshop_service.live.planning.what_if import Comparison, Solver
 from paretoshop_service.live.storage.encoding import decode_state
 from paretoshop_service.live.storage.question import Question
 from paretoshop_service.runtime.effort import Effort
@@ -37,7 +39,9 @@ def answer_replan(task: Replan, report: Reporter, should_stop: Callable[[], bool
         effort = Effort.of(plan, time.monotonic() - began, whole)
         return Answer(encode(plan), plan.shop_id, "ok", None, effort, published)
 
-    return _plan(state, Started(definition.shop_id, budget), began, finish, report, should_stop, cores)
+    report(Started(definition.shop_id, budget))
+    solve = _solver(finish, report, should_stop, cores)
+    return finish(*replan(state, solve, should_stop, began + budget - time.monotonic()))
 
 
 def answer_what_if(
@@ -48,28 +52,25 @@ def answer_what_if(
     copy = supposed_state(real, event, question.source.timestamp, warnings)
     budget = allowed_budget(copy.facts.definition.budget_seconds, max_budget_seconds, warnings)
 
-    def finish(plan: Plan, _: Published) -> Answer:
+    events = [one for one, _ in supposed_events(event, 0)]
+
+    def finish(plan: Plan, published: Published) -> Answer:
         plan.warnings[:0] = warnings
-        plan, effort = as_answer(plan, event, real, copy), Effort.of(plan, time.monotonic() - began, budget)
-        return Answer(encode(plan), event.event_id, "ok", None, effort, schema_version=event.schema_version)
-
-    return _plan(copy, Started(event.event_id, budget, event.schema_version), began, finish, report, should_stop, cores)
-
-
-def _plan(
-    state: ShopState,
-    started: Started,
-    began: float,
-    finish: Callable[[Plan, Published], Answer],
-    report: Reporter,
-    should_stop: Callable[[], bool],
-    cores: Cores,
-) -> Answer:
-    def solve(request: Request, situation: Situation, write: Finisher) -> Result:
-        deadline = time.monotonic() + request.budget_seconds
-        return solve_by(
-            request, deadline, should_stop, cores, lambda best: report(BestSoFar(finish(*write(best)))), situation
+        effort, quote = Effort.of(plan, time.monotonic() - began, budget), quote_for(real, events, published)
+        return Answer(
+            encode(plan), event.event_id, "ok", None, effort, schema_version=event.schema_version, quote=quote
         )
 
-    report(started)
-    return finish(*replan(state, solve, should_stop, began + started.budget_seconds - time.monotonic()))
+    report(Started(event.event_id, budget, event.schema_version))
+    comparison = Comparison(event, real, copy, _solver(finish, report, should_stop, cores), should_stop)
+    return finish(*comparison.answer(began + budget - time.monotonic()))
+
+
+def _solver(
+    finish: Callable[[Plan, Published], Answer], report: Reporter, should_stop: Callable[[], bool], cores: Cores
+) -> Solver:
+    def solve(request: Request, situation: Situation, write: Finisher | None) -> Result:
+        save = None if write is None else lambda best: report(BestSoFar(finish(*write(best))))
+        return solve_by(request, time.monotonic() + request.budget_seconds, should_stop, cores, save, situation)
+
+    return solve

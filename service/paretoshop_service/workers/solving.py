@@ -31,7 +31,7 @@ def solve_by(
     deadline: float,
     should_stop: Callable[[], bool],
     cores: Cores,
-    save: Callable[[Result], None],
+    save: Callable[[Result], None] | None,
     situation: Situation | None = None,
 ) -> Result:
     """The request is valid, and `deadline` monotonic. `save` gets the first schedule, and better ones when cheap."""
@@ -41,7 +41,7 @@ def solve_by(
     def on_progress(progress: Progress) -> None:
         nonlocal saved, next_save
         began = time.monotonic()
-        if progress.best != saved and next_save <= began < deadline:
+        if save and progress.best != saved and next_save <= began < deadline:
             result = progress.result()
             result.warnings.append(
                 f"the solve broke off (see the service's log); this is the best schedule after {progress.seconds:.2f} s"

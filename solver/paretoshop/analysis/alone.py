@@ -4,6 +4,8 @@ import numpy as np
 
 from paretoshop.jit.arrays import Ints, signed
 from paretoshop.jit.decorators import kernel
+from paretoshop.model.calendars import Calendar, calendar_rows
+from paretoshop.model.model import Model
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import NEVER, Tables
 from paretoshop.schedule.appending import try_append
@@ -16,6 +18,14 @@ def earliest_times(shop: Shop) -> tuple[Ints, Ints]:
     """Lower bounds on when each operation is ready, and on when it ends."""
     ready, _, ends = _times(shop, without_choices(shop.tables), keeps_order=True)
     return ready, ends
+
+
+def ends_with_and_without_closures(model: Model) -> tuple[Ints, Ints]:
+    """About when each operation would end by itself: in its calendars' open hours, and if they never closed."""
+    tables = model.regular_tables
+    always_open = calendar_rows([Calendar([])] * len(tables.calendars))
+    with_closures = _times(model, tables, keeps_order=True)[2]
+    return with_closures, _times(model, tables._replace(calendars=always_open[0], windows=always_open[1]), True)[2]
 
 
 def without_choices(tables: Tables) -> Tables:

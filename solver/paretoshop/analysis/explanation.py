@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from paretoshop.analysis.lateness import Blame, late_jobs
+from paretoshop.analysis.bottleneck import main_bottleneck
+from paretoshop.analysis.lateness import Lateness
 from paretoshop.analysis.waits import Wait
 from paretoshop.jit.arrays import Table
 from paretoshop.model.model import Model
 from paretoshop.model.tables import BookingRow
 from paretoshop.schedule.graph import Graph
-from paretoshop_schemas.messages.result import Bottleneck, Explanation, MachineUse, ResourceUse
+from paretoshop_schemas.messages.result import Explanation, MachineUse, ResourceUse
 from paretoshop_schemas.timeline import tidy
 
 Span = tuple[int, int]  # in ticks
@@ -22,7 +23,6 @@ def explain(
     graph: Graph,
     waits: Table[Wait],
     bookings: Table[BookingRow],
-    held: list[list[str]],
     loads: Mapping[str, float],
     setups: Mapping[str, float],
 ) -> Explanation:
@@ -30,10 +30,13 @@ def explain(
     span = _span(model, graph, waits)
     machines, resources = list(_machine_use(model, span, loads, setups)), list(_resource_use(model, span, bookings))
     busiest = max(machines, key=lambda use: (use.utilisation, use.processing))
-    late, lost = late_jobs(model, graph, waits, held)
+    jobs = model.tables.jobs
+    suspects = np.flatnonzero(graph.nodes["end"][jobs["last"]] > jobs["due"])
+    suspects = suspects[np.argsort(model.numbering.job_places[suspects])]
+    late, blamed = Lateness(model, graph, waits).explain(suspects.tolist()) if len(suspects) else ([], {})
     explanation = Explanation(machines, busiest.machine if busiest.processing else None, late, resources)
     if resources or np.isfinite(model.tables.jobs["due"]).any():
-        explanation.main_bottleneck = _main_bottleneck(lost, busiest, resources)
+        explanation.main_bottleneck = main_bottleneck(explanation, blamed)
     return explanation
 
 
@@ -79,16 +82,3 @@ def _resource_use(model: Model, span: Span, bookings: Table[BookingRow]) -> Iter
             tidy(min(1, held / available) if available else 0),
             list(zip(map(model.timeline.number, times.tolist()), used.tolist(), strict=True)),
         )
-
-
-def _main_bottleneck(lost: Counter[Blame], busiest: MachineUse, resources: list[ResourceUse]) -> Bottleneck | None:
-    by_holder = Counter[tuple[str | None, str | None]]()
-    for blame, waited in lost.items():
-        if (blame.machine or blame.resource) and waited > 0:
-            by_holder[blame.machine, blame.resource] += waited
-    for (machine, resource), _ in by_holder.most_common(1):
-        return Bottleneck("machine" if machine else "resource", machine or resource or "", "lateness")
-    scarcest = max(resources, key=lambda use: use.utilisation, default=None)
-    if scarcest and scarcest.utilisation > busiest.utilisation:
-        return Bottleneck("resource", scarcest.resource, "utilisation")
-    return Bottleneck("machine", busiest.machine, "utilisation") if busiest.processing else None

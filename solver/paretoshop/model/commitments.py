@@ -24,7 +24,8 @@ def commitment_rows(
     """In the situation's order, and in ticks."""
     found = []
     for one in situation.commitments:
-        number, option = numbering.numbers[one.job, one.operation], ANY_OPTION
+        number = numbering.lasts[one.job] if one.operation is None else numbering.numbers[one.job, one.operation]
+        option = ANY_OPTION
         if one.machine is not None:
             own = np.arange(operations["first_option"][number], operations["end_option"][number])
             on_machine = own[options["machine"][own] == numbering.machine_numbers.get(one.machine, -1)]

@@ -1,5 +1,6 @@
 """Puts the shop of a valid request together, constraint by constraint."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Floats, Ints, Table, joined, table
 from paretoshop.model.baseline import attach_baseline
-from paretoshop.model.calendars import calendar_rows
+from paretoshop.model.calendars import Calendar, calendar_rows
 from paretoshop.model.commitments import commitment_rows
 from paretoshop.model.horizon import Horizon
 from paretoshop.model.numbering import Numbering
@@ -21,7 +22,7 @@ from paretoshop.model.shop import Shop
 from paretoshop.model.tables import DISRUPTION, FAR, LATE_JOBS, NEVER, OF_JOB_ENDS, VALUES, BookingRow, Tables
 from paretoshop.model.ticks import Ticks
 from paretoshop.situation import Situation
-from paretoshop_schemas import OBJECTIVES, InputError, Request
+from paretoshop_schemas import OBJECTIVES, InputError, Machine, Request, Resource
 from paretoshop_schemas.messages.request import Objective
 from paretoshop_schemas.timeline import Timeline
 
@@ -54,7 +55,7 @@ class Model(Shop):
         wished = self.commitments["earliest"]
         moments = (starts, operations["pin_start"], operations["baseline_start"], machines["free_at"], wished)
         self.horizon = Horizon(instance, timeline, situation.now, moments, int(options["duration"].max()), stretch)
-        shifts = Shifts(instance.calendars, ticks, situation.now, self.horizon.end)
+        self._shifts = shifts = Shifts(instance.calendars, ticks, situation.now, self.horizon.end)
         self.calendars = shifts.calendars_of([*instance.machines, *instance.resources])
         calendars, windows = calendar_rows(self.calendars)
         time_pins(self.calendars, self.holds, operations, options, starts)
@@ -115,6 +116,19 @@ class Model(Shop):
         units = np.full(VALUES, self.grid / self.timeline.per_unit)
         units[[DISRUPTION, LATE_JOBS]] = 1
         return units
+
+    @functools.cached_property
+    def regular_calendars(self) -> list[Calendar]:
+        """Like `calendars`, with only the hours that a named calendar closes."""
+        owners: list[Machine | Resource] = [*self.numbering.machines, *self.numbering.resources]
+        return [self._shifts.named(owner.calendar) for owner in owners]
+
+    @functools.cached_property
+    def regular_tables(self) -> Tables:
+        calendars, windows = calendar_rows(self.regular_calendars)
+        for name in ("start", "end", "down_before"):
+            windows[name][windows[name] != NEVER] //= self.grid
+        return self.tables._replace(calendars=calendars, windows=windows)
 
     def _situation_bookings(self, size: int) -> Table[BookingRow]:
         numbers, rows = self.numbering.resource_numbers, table(BookingRow, len(self.situation.bookings))

@@ -16,7 +16,8 @@ MILESTONE = -1
 class Numbering:
     """Jobs, and the operations in each, are numbered so that each comes after all that it waits for.
 
-    A job whose end is not simply that of its last operation gets a *milestone*: one more, which takes no time.
+    A job whose end is not simply that of its last operation, or has a deadline, gets a *milestone*: one more, which
+    takes no time.
     `places` has each operation's place in its job's list, or MILESTONE. `listed` has the numbers of the operations
     that the request lists, in its order.
     """
@@ -34,7 +35,11 @@ class Numbering:
         self.jobs = [instance.jobs[place] for place in self.job_places.tolist()]
         milestone = Operation("", [Option(self.machines[0].id, 0)])
         self.chains = [is_chain(job.operations) for job in self.jobs]
-        routes = [_route_of(job, chain, situation) for job, chain in zip(self.jobs, self.chains, strict=True)]
+        limited = {*situation.deadlines, *(one.job for one in situation.commitments if one.operation is None)}
+        routes = [
+            _route_of(job, chain, situation, job.id in limited)
+            for job, chain in zip(self.jobs, self.chains, strict=True)
+        ]
         self.operations = [
             milestone if place == MILESTONE else job.operations[place]
             for job, route in zip(self.jobs, routes, strict=True)
@@ -52,6 +57,11 @@ class Numbering:
         """By the ids of job and operation."""
         jobs = self.job_of.tolist()
         return {(self.jobs[jobs[at]].id, self.operations[at].id): at for at in self.listed.tolist()}
+
+    @functools.cached_property
+    def lasts(self) -> dict[str, int]:
+        """By the id of its job, the operation with which that ends."""
+        return dict(zip((job.id for job in self.jobs), (self.ends - 1).tolist(), strict=True))
 
     def job_name(self, operation: int) -> str:
         return f"job {quote(self.jobs[self.job_of[operation]].id)}"
@@ -75,7 +85,7 @@ def _order_of(jobs: list[Job]) -> list[int]:
     return in_topological_order([[places[name] for name in awaited_by(job)] for job in jobs])
 
 
-def _route_of(job: Job, chain: bool, situation: Situation) -> list[int]:
+def _route_of(job: Job, chain: bool, situation: Situation, has_deadline: bool) -> list[int]:
     route, last_operations = list(range(len(job.operations))), 1
     if not chain:
         predecessors = predecessors_in(job.operations)
@@ -83,4 +93,4 @@ def _route_of(job: Job, chain: bool, situation: Situation) -> list[int]:
     may_run_longer = job.id in situation.job_ends and all(
         situation.ready.get((job.id, step.id), 0) < situation.job_ends[job.id] for step in job.operations
     )
-    return [*route, MILESTONE] if last_operations > 1 or may_run_longer else route
+    return [*route, MILESTONE] if last_operations > 1 or may_run_longer or has_deadline else route

@@ -90,6 +90,7 @@ def operation_and_option_rows(
     operations["latest_start"] = NEVER
     for column, limits in (("earliest_end", situation.earliest_ends), ("latest_start", situation.latest_starts)):
         rows[column][[numbering.numbers[name] for name in limits]] = list(limits.values())
+    rows["latest_start"][[numbering.lasts[job] for job in situation.deadlines]] = list(situation.deadlines.values())
     rows["resumable"] = [step.resumable for step in steps]
     rows["first_option"], rows["end_option"] = ranges_of(np.bincount(owners[kept], minlength=len(steps)))
 

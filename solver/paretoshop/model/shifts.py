@@ -48,12 +48,16 @@ class Shifts:
         return list(map(self.calendar_of, owners))
 
     def calendar_of(self, owner: Machine | Resource) -> Calendar:
-        if owner.calendar not in self._written:
-            self._written[owner.calendar] = self._counted(self._write_out(owner.calendar or ""))
         if not owner.unavailable:
-            return self._written[owner.calendar]
+            return self.named(owner.calendar)
         own = self._spans(owner.unavailable, f"{type(owner).__name__.lower()} {quote(owner.id)}")
-        return self._counted(Calendar(np.vstack([own, self._written[owner.calendar].pairs])))
+        return self._counted(Calendar(np.vstack([own, self.named(owner.calendar).pairs])))
+
+    def named(self, name: str | None) -> Calendar:
+        """With no name, one that is always open."""
+        if name not in self._written:
+            self._written[name] = self._counted(self._write_out(name or ""))
+        return self._written[name]
 
     @functools.cached_property
     def _weeks(self) -> "_Weeks":

@@ -20,6 +20,13 @@ def _step_at(graph: Graph, resource: int, time: int) -> int:
 
 
 @inline
+def held_at(graph: Graph, resource: int, time: int) -> tuple[int, int]:
+    """The amount that is held, and when that next changes."""
+    step = _step_at(graph, resource, time)
+    return graph.steps[step].used, graph.steps[step + 1].time if step < graph.profiles[resource].last else NEVER
+
+
+@inline
 def free_from(tables: Tables, graph: Graph, resource: int, start: int, end: int, amount: int) -> tuple[int, int]:
     """`start` if the amount is free until `end`. Else the end of the first shortage, and who gave some back then."""
     steps, room, none = graph.steps, tables.resources[resource].capacity - amount, len(graph.order)

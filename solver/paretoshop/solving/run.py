@@ -18,7 +18,7 @@ from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
 from paretoshop.pareto.selection import Selector
 from paretoshop.search.budget import Budget
-from paretoshop.search.construct.baseline import repair_baseline
+from paretoshop.search.construct.baseline import has_baseline, repair_baseline
 from paretoshop.search.construct.initial import first_schedule
 from paretoshop.search.cores import Cores
 from paretoshop.search.evolution.population import Populations
@@ -26,6 +26,7 @@ from paretoshop.search.feasibility import FeasibilitySearch
 from paretoshop.search.hybrid import hybrid
 from paretoshop.search.parts.engine import Incumbent
 from paretoshop.search.reinsertion.booking import schedule_around_places
+from paretoshop.search.reinsertion.mending import mend_baseline
 from paretoshop.search.threads import Search, search_in_threads
 from paretoshop.search.tplpso.engine import SwarmSettings, tplpso
 from paretoshop.search.workspace import Steps, Workspace
@@ -112,7 +113,9 @@ class _Run:
         self._has_schedule, self._steps = False, 0
         # Stagnation takes ever longer to trust: from a blink on a toy shop to hours on a real one.
         self._patience = 200 + 100 * len(model.tables.movable) ** 3
-        repaired, first = repair_baseline(self.space), first_schedule(self.space)
+        self._repairs_only = model.situation.repairs_only and has_baseline(model)
+        repaired = repair_baseline(self.space, may_advance=not self._repairs_only)
+        first = repaired if repaired is not None and self._repairs_only else first_schedule(self.space)
         self._first = first if repaired is None else repaired
         times = self.space.graph.timings["start"], self.space.graph.nodes["end"]
         starts, ends = (column[: model.size] * float(model.grid) for column in times)
@@ -123,10 +126,13 @@ class _Run:
         self._start()
         self._has_schedule = True
         self.writer.schedule(self.space.member(0))  # shows how much time to keep back for writing
-        self._raise_bounds()
-        if self.request.algorithm == "tplpso":
+        if self._repairs_only:
+            self._repair()
+        elif self.request.algorithm == "tplpso":
+            self._raise_bounds()
             self._fly_swarm()
         else:
+            self._raise_bounds()
             populations, incumbent = Populations(), Incumbent(self.model.size)
             self._search(lambda space, thread: hybrid(space, populations, incumbent, thread), populations.note_threads)
         return self._result(self.budget.deadline + WRITING_GRACE_SECONDS)
@@ -143,6 +149,11 @@ class _Run:
                 if self.budget.stopped_by == "interrupted":
                     raise StoppedError
                 raise no_schedule(self.model, search.closest, self.budget.stopped_by == "converged")
+
+    def _repair(self) -> None:
+        if not self._is_over():
+            self._drive(mend_baseline(self.space))
+        self.budget.stop("converged")
 
     def _raise_bounds(self) -> None:
         space, cap = self.space, self.request.max_evaluations

@@ -60,7 +60,7 @@ def warm_up_for(algorithm: str, on_compile: Callable[[], None] | None = None) ->
 
 def _tiny_shop() -> tuple[Request, Model, Workspace, Genes]:
     route = [Operation(name, [Option("m", 1)]) for name in "op"]
-    instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job(name, route) for name in "jk"])
+    instance = Instance([Machine("m", setups=[Setup("a", "b", 1)])], [Job(name, route, due=0) for name in "jk"])
     baseline = Baseline([BaselineOperation("j", "o", "m", 0)])
     request = Request(request_id="warm-up", instance=instance, baseline=baseline)
     situation = Situation(commitments=[Commitment("j", "p", 0, "m", 1000, 1000)])

@@ -4,9 +4,11 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from paretoshop.analysis.calendar_ends import calendar_end_warnings
 from paretoshop.analysis.explanation import explain
+from paretoshop.analysis.loads import loads_of
 from paretoshop.analysis.waits import waits_of
 from paretoshop.collector import uncollected
 from paretoshop.jit.arrays import Floats, Ints
@@ -87,8 +89,18 @@ class Writer:
         verification = Verification(self._reading, rows)
         if verification.faults:
             raise InvalidScheduleError(f"a schedule failed verification: {verification.faults[0]}")
-        explanation = explain(self.model, self._graph, waits, bookings, held, verification.loads, verification.setups)
+        explanation = explain(self.model, self._graph, waits, bookings, verification.loads, verification.setups)
         return Schedule({name: verification.objectives[name] for name in self.names}, rows, explanation)
+
+    def _with_loads(self, schedule: Schedule, genes: Genes) -> Schedule:
+        assert schedule.explanation
+        model, graph = self.model, self._graph
+        decode(model.tables, graph, genes, 0.0)
+        try:
+            days, weeks = loads_of(model, graph, waits_of(model.tables, graph), bookings_of(model, graph)[0])
+        except OverflowError:  # The last week would end after the year 9999.
+            return schedule
+        return replace(schedule, explanation=replace(schedule.explanation, load_by_day=days, load_by_week=weeks))
 
     def _members(self, archive: Archive, count: int) -> list[int]:
         """Those that are worth most to the sender. Where differences are limited, the nearest is always among them."""
@@ -135,6 +147,8 @@ class Writer:
             warnings += calendar_end_warnings(
                 instance.machines, instance.resources, self.model.timeline, chosen.operations
             )
+        if self.model.timeline.origin:
+            chosen = self._with_loads(chosen, genes_of(archive, members[schedules.index(chosen)]))
         alternatives.sort(key=lambda schedule: list(schedule.objectives.values()))
         # Bounds hold for durations rounded up, and the objectives are measured on those stated.
         bounds = {

@@ -59,6 +59,8 @@ def _limit_faults(reading: Reading, job: Job, own: Mapping[str, Run]) -> Iterato
     situation, slack = reading.situation, reading.slack
     release = max(situation.now, reading.timeline.point(job.release))
     for name, run in own.items():
+        if run.end > situation.deadlines.get(job.id, run.end) + slack:
+            yield f"{run.name} ends at {reading.timeline.number(run.end)}, after its job's deadline"
         if run.start < release - slack:
             yield _too_early(reading, run, release, "by its release")
         elif situation.machines:

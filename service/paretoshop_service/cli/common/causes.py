@@ -2,28 +2,41 @@
 
 from paretoshop_schemas.messages.plan import LateOrder
 from paretoshop_schemas.messages.request import Number
-from paretoshop_schemas.messages.result import Bottleneck, Cause, LateJob, ShownClock
-from paretoshop_schemas.timeline import SECONDS_IN
+from paretoshop_schemas.messages.result import Bottleneck, LateJob, Loss, LossCause, ShownClock
+from paretoshop_schemas.timeline import SECONDS_IN, tidy
 
-CAUSES: dict[Cause, str] = {
+CAUSES: dict[LossCause, str] = {
     "release": "it is released too late",
-    "machine": "it waits for {late.machine}",
-    "downtime": "{late.machine} is down",
-    "changeovers": "it waits for changeovers on {late.machine}",
-    "pin": "it is pinned",
-    "baseline": "it keeps its planned start",
+    "machine": "it waits {waited} for other work on {loss.machine}",
+    "downtime": "it loses {waited} while {loss.machine} is down",
+    "closed": "it loses {waited} to the closed hours of {owner}",
+    "changeovers": "it waits {waited} for changeovers on {loss.machine}",
+    "pin": "its pin costs it {waited}",
+    "baseline": "keeping its planned start costs it {waited}",
     "own_work": "its remaining work takes too long",
-    "resource": "it waits {waited} for {late.resource}",
-    "job": "it waits {waited} for job {late.awaited_job}",
+    "overdue": "it was {waited} overdue before the plan begins",
+    "resource": "it waits {waited} for {loss.resource}",
+    "job": "it waits {waited} for job {loss.awaited_job}",
     "max_wait": "it is held back {waited}, so that its next step can follow within max_wait_after",
 }
+MINOR_SHARE = 0.25  # A second cause is named if it is at least this much of the first.
 SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
 
 
 def lateness(late: LateJob | LateOrder, clock: ShownClock | None) -> str:
     name, hours = late.job if isinstance(late, LateJob) else late.order_id, _in_hours(late.late_by, clock)
-    cause = CAUSES[late.cause].format(late=late, waited=length_text(late.waited, clock))
-    return f"{name} by {late.late_by}{f' ({hours})' if hours else ''}: {cause}"
+    first, *others = late.waits or [Loss(late.cause, late.waited, late.machine, late.resource, late.awaited_job)]
+    named = [first, *(loss for loss in others[:1] if loss.waited >= MINOR_SHARE * first.waited)]
+    causes = "; ".join(_cause(loss, clock) for loss in named)
+    if (knock_on := tidy(sum(loss.knock_on for loss in late.waits))) >= MINOR_SHARE * first.waited > 0:
+        causes += f"; waiting costs it {length_text(knock_on, clock)} more, in closed hours and gaps that it cannot use"
+    return f"{name} by {late.late_by}{f' ({hours})' if hours else ''}: {causes}"
+
+
+def _cause(loss: Loss, clock: ShownClock | None) -> str:
+    return CAUSES[loss.cause].format(
+        loss=loss, owner=loss.resource or loss.machine, waited=length_text(loss.waited, clock)
+    )
 
 
 def length_text(length: Number, clock: ShownClock | None) -> str:
@@ -31,7 +44,7 @@ def length_text(length: Number, clock: ShownClock | None) -> str:
 
 
 def bottleneck_text(bottleneck: Bottleneck) -> str:
-    reason = "late jobs wait for most" if bottleneck.reason == "lateness" else "is the busiest"
+    reason = "holds up the late jobs most" if bottleneck.reason == "lateness" else "is the busiest"
     return f"Bottleneck: {bottleneck.kind} {bottleneck.id}, which {reason}"
 
 

@@ -72,9 +72,7 @@ def print_front(title: str, result: Result | Plan, first_number: int = 1) -> Non
     """A plan's alternatives are numbered from 0, as `alternative_selected` counts them."""
     chosen = result.chosen
     assert chosen
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = PIPE_WIDTH
+    console = _console()
     shown = 1 + len(result.alternatives)
     heading = f"{title}: {shown} of {result.front_size} on the Pareto front"
     if solve := result.solve:
@@ -85,6 +83,23 @@ def print_front(title: str, result: Result | Plan, first_number: int = 1) -> Non
         console.print(f"--report, --csv and --json give the {len(chosen.operations):,} operations.")
     elif chosen.operations:
         _print_table(console, _machine_table(chosen))
+
+
+def print_rows(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """A table whose first column has names, and whose others have numbers."""
+    table = _table(titles[0])
+    for title in titles[1:]:
+        table.add_column(title, justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    _print_table(_console(), table)
+
+
+def _console() -> Console:
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
+    return console
 
 
 def _print_table(console: Console, table: Table) -> None:

@@ -85,3 +85,4 @@ Threads = Annotated[int, typer.Option(metavar="N", min=1, help="Threads for a so
 Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a page with the front and Gantt charts.")]
 Csv = Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write a dispatch list; as a workbook for OUT.xlsx.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result message and nothing else on standard output.")]
+Load = Annotated[bool, typer.Option("--load", help="Also print each machine's and resource's load by week and day.")]

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from aiokafka import ConsumerRecord, TopicPartition
 from msgspec.structs import replace
@@ -18,12 +18,16 @@ from paretoshop_service.delivery.events.notices import plans_to_mark
 from paretoshop_service.delivery.events.questions import Questions
 from paretoshop_service.delivery.events.state_log import Entry, StateLog, state_output
 from paretoshop_service.delivery.partition import Partition, Surroundings
+from paretoshop_service.delivery.replies import Reply
 from paretoshop_service.kafka.batches import CutValue
 from paretoshop_service.kafka.clients import Link, Output
 from paretoshop_service.kafka.headers import SOURCE_PARTITION, kept_headers
 from paretoshop_service.kafka.topics import message_limit
 from paretoshop_service.live.facts.apply import apply
 from paretoshop_service.live.facts.clock import at_wall_clock
+from paretoshop_service.live.facts.outcomes import newly_finished
+from paretoshop_service.live.facts.quotes import with_quote
+from paretoshop_service.live.facts.records import FinishedOrder
 from paretoshop_service.live.facts.state import ShopState, Source
 from paretoshop_service.live.facts.validation import unknown_shop
 from paretoshop_service.live.storage.encoding import encode_state
@@ -53,6 +57,7 @@ class EventPartition(Partition):
         self._changed: set[str] = set()
         self._deleted: set[str] = set()
         self._outcomes: list[str] = []
+        self._finished: list[FinishedOrder] = []
         self._letters: dict[int, DeadLetter] = {}  # They outlive a claim, in the form that their topic takes.
         self._gathers_until = 0.0
         self._reminder: asyncio.TimerHandle | None = None
@@ -130,6 +135,7 @@ class EventPartition(Partition):
         if (state := apply(before, event, record.timestamp, warnings)) is before:
             return "repeated"
         self._check_size(event.shop_id, state, may_be_refused=isinstance(event, OrderPlaced | ShopDefined))
+        self._finished += newly_finished(before.facts, state.facts) if before else []
         return self._take(record, state, is_breakdown=isinstance(event, MachineDown | ResourceDown))
 
     def _ask(self, record: ConsumerRecord, event: WhatIf, shop: LiveShop | None) -> str:
@@ -182,7 +188,7 @@ class EventPartition(Partition):
         self._has_uncommitted = self._position > claim.committed.offset
         self._position = self._committed = claim.committed.offset
         self._letters = {offset: letter for offset, letter in self._letters.items() if offset >= self._position}
-        self._changed, self._deleted, self._outcomes = set(), set(), []
+        self._changed, self._deleted, self._outcomes, self._finished = set(), set(), [], []
 
     async def _commit_news(self, claim: Claim, link: Link) -> bool:
         stale = await plans_to_mark(self._around.settings, self.shops.values())
@@ -192,19 +198,16 @@ class EventPartition(Partition):
         if not (drafts or stale or asked or answered or self._has_events_to_commit()):
             return False
         # All is gathered before the first wait, since events go on being applied meanwhile.
-        settings, position, letters, outcomes = (
-            self._around.settings,
-            self._position,
-            self._due_letters(),
-            self._outcomes,
-        )
+        settings, position, letters = self._around.settings, self._position, self._due_letters()
+        outcomes, finished = self._outcomes, self._finished
+        self._keep_quotes(answered.values())
         plans = [self._publish(shop, draft) for shop, draft in drafts.items()]
         plans += [self._record(shop, encode(shop.give_notice(last)), shop.state.source) for shop, last in stale.items()]
         # A deleted shop's plan goes first, since the shop may have been defined and planned again.
         plans[:0] = [Output(settings.plans_topic, name.encode(), None, []) for name in self._deleted]
         keys = {*(name.encode() for name in self._changed), *self._states.left_behind(), *asked}
         states = {key: self._entry(key) for key in keys} | dict.fromkeys(answered)
-        self._changed, self._deleted, self._outcomes = set(), set(), []
+        self._changed, self._deleted, self._outcomes, self._finished = set(), set(), [], []
         try:
             outputs = [state_output(settings, self.name.partition, key, entry) for key, entry in states.items()]
             pause = sum(len(one.value or b"") for one in outputs) / STATE_BYTES_PER_SECOND
@@ -222,6 +225,8 @@ class EventPartition(Partition):
             reply.count(self._around.metrics, self._log)
         for outcome in outcomes:
             self._around.metrics.events.labels(outcome).inc()
+        self._around.metrics.finished_orders.inc(len(finished))
+        self._around.metrics.finished_late_orders.inc(sum(order.is_late for order in finished))
         for letter in letters:
             self._around.metrics.dead_letters.labels("events", letter.code).inc()
         for shop, draft in drafts.items():
@@ -241,6 +246,13 @@ class EventPartition(Partition):
             self._reminder.cancel()
         self._reminder = asyncio.get_running_loop().call_later(GATHER_SECONDS, self._has_news.set)
         return False
+
+    def _keep_quotes(self, replies: Iterable[Reply]) -> None:
+        """They are stored with the answers, so they are there for any order that is placed in response."""
+        for offer in filter(None, (reply.answer.quote for reply in replies)):
+            if shop := self.shops.get(offer.shop_id):
+                shop.state = with_quote(shop.state, offer)
+                self._changed.add(shop.id)
 
     def _entry(self, key: bytes) -> Entry:
         if is_question(key):

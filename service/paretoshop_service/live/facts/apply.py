@@ -5,9 +5,11 @@ import hashlib
 
 from msgspec.structs import replace
 
+from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import (
     AlternativeSelected,
+    CapacityAdded,
     Event,
     MachineDown,
     MachineUp,
@@ -15,6 +17,7 @@ from paretoshop_schemas.messages.event import (
     OrderCancelled,
     OrderChanged,
     OrderPlaced,
+    OvertimeAdded,
     ResourceDown,
     ResourceUp,
     ShopDefined,
@@ -22,8 +25,9 @@ from paretoshop_schemas.messages.event import (
     TimeCorrected,
     TimePassed,
     WhatIf,
+    type_of,
 )
-from paretoshop_service.live.facts import operations, orders
+from paretoshop_service.live.facts import operations, orders, quotes
 from paretoshop_service.live.facts.clock import advanced, set_back
 from paretoshop_service.live.facts.forgetting import forget_the_old
 from paretoshop_service.live.facts.outages import record_attendance
@@ -65,7 +69,7 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
         check_not_far_ahead(event, state.facts, state.facts.definition, sent_at)
         state = _happen(state, event, sent_at, notes)
     turn = state.turn + 1
-    return replace(
+    counted = replace(
         state,
         facts=replace(state.facts, schema_version=max(seen, event.schema_version)),
         turn=turn,
@@ -73,6 +77,7 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
         recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
         notes=_latest([*state.notes, *((turn, f"event {quote(event.event_id)}: {note}") for note in notes)]),
     )
+    return quotes.after_event(counted, event)
 
 
 def id_digest(event_id: str) -> str:
@@ -120,6 +125,9 @@ def _redefine(facts: Facts, event: ShopDefined, at: int, notes: list[str]) -> Fa
 
 def _happen(state: ShopState, event: Event, sent_at: int, notes: list[str]) -> ShopState:
     assert not isinstance(event, ShopDefined | ShopDeleted | WhatIf)
+    if isinstance(event, CapacityAdded | OvertimeAdded):
+        message = f"{type_of(event)} is only for a what_if; to change the shop itself, send shop_defined again"
+        raise InputError("invalid_value", message, "type")
     times = Times(state.facts.definition.clock)
     at = times.tick(event.at)
     facts = advanced(state.facts, event.event_id, at, sent_at)

@@ -80,6 +80,7 @@ def set_back(facts: Facts, now: int) -> Facts:
         facts,
         now=now,
         jump=None,
+        untallied=[replace(one, at=min(now, one.at)) for one in facts.untallied],
         defined_at=min(now, facts.defined_at),
         forgotten_at=None if facts.forgotten_at is None else min(now, facts.forgotten_at),
         orders={name: order_set_back(name, order) for name, order in facts.orders.items()},

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
@@ -10,15 +10,18 @@ from paretoshop_service.live.facts import reports
 from paretoshop_service.live.facts.awaited import awaited_names, awaited_order, lags_end_at
 from paretoshop_service.live.facts.history import History, Stint
 from paretoshop_service.live.facts.outages import Outage, absences_in, shortages_in
+from paretoshop_service.live.facts.outcomes import finished, timed_work
 from paretoshop_service.live.facts.records import (
     Away,
     Back,
     Completed,
     Down,
     Facts,
+    FinishedOrder,
     OrderFacts,
     Report,
     Started,
+    TimedWork,
     Up,
     Work,
 )
@@ -29,6 +32,7 @@ REMEMBERED_ORDERS = 250
 RECENT_OF_RESOURCE = 20
 OPERATIONS_ON_MACHINE = 3  # Late news may show that a machine's last work was done elsewhere, or is not over.
 MOST_PAUSES = 30
+MOST_UNTALLIED = 20_000
 # A sweep reads the whole history, which is too slow for every event.
 REPORTS_BETWEEN_SWEEPS, ABSENCES_BETWEEN_SWEEPS = 50, 20
 
@@ -37,7 +41,7 @@ def forget_the_old(before: Facts, facts: Facts) -> Facts:
     """`before` are the facts before the last event."""
     count = len(facts.reports)
     if count > max(len(before.reports), reports.RECENT_IN_SHOP) and count % REPORTS_BETWEEN_SWEEPS == 0:
-        facts = replace(facts, reports=_worth_keeping(facts))
+        facts = _without_old_reports(facts)
     absences = _count_of_absences(facts)
     if absences > _count_of_absences(before) and absences % ABSENCES_BETWEEN_SWEEPS == 0:
         facts = _without_old_absences(facts)
@@ -71,7 +75,16 @@ def _without_old_orders(facts: Facts) -> Facts:
     closed = {name: order for name, order in facts.closed.items() if name in namesakes or stays(name, order)}
     placings = [facts.forgotten_at, *(order.placed_at for name, order in facts.closed.items() if name not in closed)]
     forgotten_at = max((at for at in placings if at is not None), default=None)
-    return replace(facts, closed=closed, namesakes=namesakes, forgotten_at=forgotten_at)
+    smaller = replace(facts, closed=closed, namesakes=namesakes, forgotten_at=forgotten_at)
+    gone = [order for name, order in facts.closed_orders() if not smaller.order_of((name, order.placed_at, ""))]
+    return _to_be_tallied(smaller, filter(None, map(finished, gone)))
+
+
+def _to_be_tallied(facts: Facts, outcomes: Iterable[FinishedOrder | TimedWork]) -> Facts:
+    """Weeks need a clock. The limit is for a shop whose plans keep failing."""
+    if facts.definition.clock is None:
+        return facts
+    return replace(facts, untallied=[*facts.untallied, *outcomes][:MOST_UNTALLIED])
 
 
 def _without_old_absences(facts: Facts) -> Facts:
@@ -109,8 +122,8 @@ def _interruptions(history: History, stint: Stint) -> list[Outage]:
     return [one for place, one in enumerate(within) if place < MOST_PAUSES or one.start == stop]
 
 
-def _worth_keeping(facts: Facts) -> list[Report]:
-    """The recent reports, and the older ones that still bear on the floor. Those of one operation stay together."""
+def _without_old_reports(facts: Facts) -> Facts:
+    """Keeps the recent reports, and the older ones that bear on the floor. Those of one operation stay together."""
     history = History(facts)
     pending, signals, works = list(_needed(facts, history)), set(), set[Work]()
     while pending:
@@ -121,11 +134,11 @@ def _worth_keeping(facts: Facts) -> list[Report]:
             works.add(report.work)
             for stint in history.stints.get(report.work, ()):
                 pending += _explaining(facts, history, stint)
-    return [
-        report
-        for report in facts.reports
-        if (report.work in works if isinstance(report, Started | Completed) else report in signals)
+    kept = [
+        one for one in facts.reports if (one.work in works if isinstance(one, Started | Completed) else one in signals)
     ]
+    gone = [work for work in history.stints if work not in works]
+    return _to_be_tallied(replace(facts, reports=kept), timed_work(facts, history, gone))
 
 
 def _needed(facts: Facts, history: History) -> Iterator[Report]:

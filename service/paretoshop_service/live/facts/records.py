@@ -168,6 +168,22 @@ class Back(Stored, frozen=True, tag="back"):
     at: int
 
 
+class FinishedOrder(Stored, frozen=True, tag="order"):
+    at: int
+    is_late: bool = False
+
+
+class TimedWork(Stored, frozen=True, tag="work"):
+    """An operation that ran from `start` until `at`, and should have taken `planned` ticks of working time."""
+
+    at: int
+    start: int
+    machine: str
+    planned: int
+    holds: tuple[Hold, ...] = ()
+    pauses: list[tuple[int, int]] = []
+
+
 class Jump(Stored, frozen=True):
     """An event moved now so far ahead that its time may be a mistake."""
 
@@ -182,7 +198,7 @@ class Facts(Stored, frozen=True):
     `closed` has the orders that were finished or cancelled last, and `namesakes` the earlier ones that had the same id.
     `forgotten_at` is the latest placing among those that were dropped. `attendance` is by resource; see `outages`.
     `former_resources` are those that the definition no longer lists and an open order still names. `schema_version`
-    is the highest of the shop's events.
+    is the highest of the shop's events. `untallied` is what was forgotten since the last plan; see `floor.weeks`.
     """
 
     definition: ShopDefined
@@ -197,6 +213,7 @@ class Facts(Stored, frozen=True):
     schema_version: int = 1
     namesakes: dict[str, list[OrderFacts]] = {}
     jump: Jump | None = None
+    untallied: list[FinishedOrder | TimedWork] = []
 
     def orders_named(self, name: str) -> list[OrderFacts]:
         """All that are known by this id, in the order of their placing. Only the last may be open."""

@@ -18,7 +18,7 @@ def select(state: ShopState, event: AlternativeSelected) -> ShopState:
     if not 0 <= event.index < count:
         offer = f"{count} alternatives, counted from 0" if count else "no alternatives"
         raise InputError("invalid_value", f"index is {event.index}, but revision {plan.revision} has {offer}", "index")
-    return replace(state, selected=event.index, held_cost=_cost_that_holds(plan, event.index + 1))
+    return replace(state, selected=event.index, adopted=None, held_cost=_cost_that_holds(plan, event.index + 1))
 
 
 def _cost_that_holds(plan: Published, schedule: int) -> float:

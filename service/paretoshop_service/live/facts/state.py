@@ -33,6 +33,18 @@ class Placement(NamedTuple):
     resources: list[str]
 
 
+Placements = dict[tuple[str, str], Placement]  # by order and operation
+
+
+class Tally(Stored, frozen=True):
+    """Of one week. `machines` has each one's count of operations, and their planned and actual seconds."""
+
+    monday: str
+    finished: int = 0
+    late: int = 0
+    machines: dict[str, tuple[int, int, int]] = {}
+
+
 class PresumedSetup(Stored, frozen=True):
     """What plans had a machine change over to since its last work, whose family is the first; see `changeovers`.
 
@@ -50,7 +62,8 @@ class Published(Stored, frozen=True):
 
     `costs` are those of a unit of each objective, by which it was chosen. `stale` is why readers were last told that
     it could not be renewed. `ends` has each planned order's, for what-ifs to be compared with. At `true_until`, the
-    passing of time makes it untrue; only a shop that keeps real time has that.
+    passing of time makes it untrue; only a shop that keeps real time has that. `weeks` has what the facts
+    have forgotten, including the first `tallied` of their `untallied`.
     """
 
     revision: int
@@ -68,8 +81,10 @@ class Published(Stored, frozen=True):
     resources: list[str] = []
     ends: dict[str, int] = {}
     true_until: int | None = None
+    weeks: list[Tally] = []
+    tallied: int = 0
 
-    def placements(self, schedule: int) -> dict[tuple[str, str], Placement]:
+    def placements(self, schedule: int) -> Placements:
         sketch = self.schedules[schedule]
         return {name: self.placement(sketch, row) for row, name in enumerate(self.operations)}
 
@@ -95,6 +110,15 @@ class Correction(Stored, frozen=True):
     subject: Subject
 
 
+class Quote(Stored, frozen=True):
+    """The answer to a what-if that places orders, by their digests. It holds while the shop is at this turn."""
+
+    shop_id: str
+    turn: int
+    orders: list[str]
+    schedule: Published
+
+
 class ShopState(Stored, frozen=True, kw_only=True):
     """`selected` is an alternative of `plan` that waits to be published. `notes` are warnings by turn, likewise.
 
@@ -114,30 +138,47 @@ class ShopState(Stored, frozen=True, kw_only=True):
     source: Source = Source()
     recent_questions: list[str] = []
     corrections: list[Correction] = []
+    quotes: list[Quote] = []
+    adopted: Quote | None = None  # Its orders were placed, so its schedule waits to be published.
 
     @property
     def needs_plan(self) -> bool:
         return self.plan is None or self.plan.turn < self.turn
 
     @property
-    def placements(self) -> dict[tuple[str, str], Placement]:
+    def has_choice(self) -> bool:
+        """Whether somebody has chosen the next plan."""
+        return self.selected is not None or self.adopted is not None
+
+    @property
+    def placements(self) -> Placements:
         """Of the schedule that the floor is to follow."""
-        return self.plan.placements(self._followed) if self.plan else {}
+        plan, schedule = self._followed
+        return plan.placements(schedule) if plan else {}
 
     def placement_of(self, order_id: str, operation: str) -> Placement | None:
         """Likewise, for one operation."""
-        if self.plan is None or (order_id, operation) not in self.plan.operations:
+        plan, schedule = self._followed
+        if plan is None or (order_id, operation) not in plan.operations:
             return None
-        return self.plan.placement(
-            self.plan.schedules[self._followed], self.plan.operations.index((order_id, operation))
-        )
+        return plan.placement(plan.schedules[schedule], plan.operations.index((order_id, operation)))
 
     @property
-    def _followed(self) -> int:
-        return 0 if self.selected is None else self.selected + 1
+    def _followed(self) -> tuple[Published | None, int]:
+        if self.adopted:
+            return self.adopted.schedule, 0
+        return self.plan, 0 if self.selected is None else self.selected + 1
 
     def with_plan(self, published: Published) -> "ShopState":
         """The state once a plan that was made from an earlier snapshot of it is published."""
         notes = [(turn, note) for turn, note in self.notes if turn > published.turn]
         corrections = [one for one in self.corrections if one.turn > published.turn]
-        return replace(self, plan=published, selected=None, notes=notes, corrections=corrections)
+        return replace(
+            self,
+            facts=replace(self.facts, untallied=self.facts.untallied[published.tallied :]),
+            plan=replace(published, tallied=0),
+            selected=None,
+            adopted=self.adopted if self.adopted and self.adopted.turn > published.turn else None,
+            notes=notes,
+            corrections=corrections,
+        )

@@ -84,9 +84,9 @@ class Backlog:
         ]
         ready = {name: self._ready_after(name, order) for name in awaited_names(order.facts, remainder.steps)}
         for step in remainder.steps if ready else ():
-            times = (ready[name] for name in (*order.facts.waits_for, *step.waits_for))
-            if limits := [time for time in times if time is not None and time > self._floor.now]:
-                remainder.ready[step.id] = max(*limits, remainder.ready.get(step.id, limits[0]))
+            for name in (*order.facts.waits_for, *step.waits_for):
+                if (time := ready[name]) is not None and time > remainder.ready.get(step.id, self._floor.now):
+                    remainder.ready[step.id], remainder.awaited[step.id] = time, name
         return remainder._replace(steps=steps)
 
     def _ready_after(self, name: str, follower: OpenOrder) -> int | None:

@@ -63,8 +63,8 @@ class Floor:
     def __init__(self, facts: Facts) -> None:
         self.facts, self.times, history = facts, Times(facts.definition.clock), History(facts)
         self.now, self._stints = max(facts.now, self.times.zero), history.stints
-        self._hours = Hours(facts.definition, self.times, *self._time_in_view())
-        self.shifts = self._hours.machines
+        self.hours = Hours(facts.definition, self.times, *self._time_in_view())
+        self.shifts = self.hours.machines
         self.outages = {name: history.outages[name] for name in self.shifts}
         self.working = {name for name, outages in self.outages.items() if not outages or outages[-1].end is not None}
         self.last_work = {name: (past[-1].at, past[-1].report.family) for name, past in history.past_work().items()}
@@ -74,6 +74,7 @@ class Floor:
         self.capacities = {name: self._present(name, stated) for name, stated in self.stated_capacities.items()}
         self.has_all_resources = self.capacities == self.stated_capacities and not facts.former_resources
         self.running: list[Running] = []
+        self.to_be_broken_off: list[Running] = []  # by an outage that a what-if has ahead; it waits again from its end
         self.orders: list[OpenOrder] = []
         self.waiting_families: dict[tuple[str, str], str | None] = {}  # also of orders that are not planned
         routings = routings_of(facts.definition)
@@ -84,16 +85,14 @@ class Floor:
     @property
     def holding(self) -> list[Running]:
         """The running work that holds one of the shop's machines."""
-        return [work for work in self.running if work.takes_time and work.machine in self.shifts]
+        return [
+            work for work in (*self.running, *self.to_be_broken_off) if work.takes_time and work.machine in self.shifts
+        ]
 
     def calendar(self, machine: str) -> Calendar:
         """With its outages. One with no end lasts until now."""
         outages = [(one.start, self.now if one.end is None else one.end) for one in self.outages[machine]]
         return Calendar([*self.shifts[machine], *outages])
-
-    def closed_for(self, work: Running) -> list[Span]:
-        """By the definition: its machine, or something that it holds throughout."""
-        return self._hours.closed_for(work.machine, work.holds)
 
     def stints_of(self, name: str, order: OrderFacts, step: str) -> list[Stint]:
         """Of a step that is to be done again, only those since it was last completed."""
@@ -121,12 +120,16 @@ class Floor:
         begun, waiting, first_running, lot = {}, [], len(self.running), Lot(order, steps)
         for step in [*steps, *(one.step for one in order.retired.values())]:
             stints, pieces = self.stints_of(name, order, step.id), lot.pieces_for(step.id)
-            estimate = Estimate(step, pieces, _progress_of(order, step.id), stints, self.times.timeline, self._hours)
+            estimate = Estimate(step, pieces, _progress_of(order, step.id), stints, self.times.timeline, self.hours)
             if (end := ended_at(order, step, self.times.timeline)) is not None:
                 begun[step.id] = self._completed(step, pieces, end)
             elif stints and stints[-1].stop is None:
                 begun[step.id] = self._note_running(name, step, stints[-1], estimate)
             elif step.id not in order.retired:
+                if stints and (stop := stints[-1].stop) is not None and stop > self.now:
+                    start = stints[-1].start
+                    work = Running(name, step, start.machine, start.at, stop, start.takes_time, start.holds, 0)
+                    self.to_be_broken_off.append(work)
                 left = self._as_left(step, estimate, pieces, order.quantity)
                 waiting.append(self._as_pinned(order, left, self._stints.get((name, order.placed_at, step.id), [])))
         self.waiting_families |= {(name, step.id): step.family for step in waiting}

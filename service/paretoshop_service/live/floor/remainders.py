@@ -17,17 +17,18 @@ NO_LIMIT = -(2**62)
 
 
 class Remainder(NamedTuple):
-    """The limits are by step, in the state's ticks."""
+    """The limits are by step, in the state's ticks. `awaited` has the other order that sets a step's `ready`."""
 
     order: OpenOrder
     steps: list[Operation]
     ready: dict[str, int]
     earliest_ends: dict[str, int]
     latest_starts: dict[str, int]
+    awaited: dict[str, str]
 
 
 def remainder_of(order: OpenOrder, timeline: Timeline) -> Remainder:
-    remainder = Remainder(order, order.waiting, {}, {}, {})
+    remainder = Remainder(order, order.waiting, {}, {}, {}, {})
     if not order.begun or not order.waiting:
         return remainder
     steps, predecessors = order.steps, predecessors_in(order.steps)

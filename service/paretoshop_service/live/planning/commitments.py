@@ -22,11 +22,18 @@ class Rank(IntEnum):
     LONGEST_WAIT = 0
     PIN = 1
     OVERDUE_PIN = 2
-    FREEZE = 3
+    DEADLINE = 3
+    FREEZE = 4
 
 
 # The share of the budget that a search for room may take, where a quick rule finds none and there is no proof.
-SEARCH_SHARES: dict[int, float] = {Rank.LONGEST_WAIT: 0.15, Rank.PIN: 0.25, Rank.OVERDUE_PIN: 0.05, Rank.FREEZE: 0.05}
+SEARCH_SHARES: dict[int, float] = {
+    Rank.LONGEST_WAIT: 0.15,
+    Rank.PIN: 0.25,
+    Rank.OVERDUE_PIN: 0.05,
+    Rank.DEADLINE: 0.15,
+    Rank.FREEZE: 0.05,
+}
 
 
 def longest_waits(replanning: Replanning) -> Iterator[Commitment]:
@@ -56,7 +63,7 @@ def pins(replanning: Replanning) -> Iterator[Commitment]:
 def settled(replanning: Replanning, settlement: Settlement) -> Replanning:
     """With what is kept as hard limits, and the rest in the plan's lists and warnings."""
     request, times = replanning.request, replanning.floor.times
-    ranks = {(one.job, one.operation): one.rank for one in settlement.kept if one.machine}
+    ranks = {(one.job, one.operation or ""): one.rank for one in settlement.kept if one.machine}
 
     def as_kept(job: str, step: Operation) -> Operation:
         if (job, step.id) not in ranks:
@@ -71,13 +78,17 @@ def settled(replanning: Replanning, settlement: Settlement) -> Replanning:
         replace(job, operations=[as_kept(job.id, step) for step in job.operations]) if job.id in held else job
         for job in request.instance.jobs
     ]
-    waits = (one for one in settlement.kept if one.rank == Rank.LONGEST_WAIT)
-    latest_starts = {(one.job, one.operation): one.latest for one in waits if one.latest is not None}
-    return replanning._replace(
-        request=replace(request, instance=replace(request.instance, jobs=jobs)),
-        situation=replace(replanning.situation, commitments=[], latest_starts=latest_starts, places=settlement.places),
-        settlement=settlement,
+    limits = [(one.job, one.operation, one.latest) for one in settlement.kept if one.machine is None]
+    situation = replace(
+        replanning.situation,
+        commitments=[],
+        latest_starts={(job, step): latest for job, step, latest in limits if step is not None and latest is not None},
+        deadlines={job: latest for job, step, latest in limits if step is None and latest is not None},
+        places=settlement.places,
+        held=[name for name, rank in ranks.items() if rank != Rank.PIN],
     )
+    request = replace(request, instance=replace(request.instance, jobs=jobs))
+    return replanning._replace(request=request, situation=situation, settlement=settlement)
 
 
 def _with_people(step: Operation, place: Place) -> Operation:
@@ -90,24 +101,20 @@ def _with_people(step: Operation, place: Place) -> Operation:
     return replace(step, needs=needs, options=[replace(option, needs=[])])
 
 
-def pinned_orders(settlement: Settlement) -> set[str]:
-    return {one.job for one in settlement.kept if one.rank in (Rank.PIN, Rank.OVERDUE_PIN)}
-
-
 def dropped_pins(settlement: Settlement) -> list[DroppedPin]:
     return [
-        DroppedPin(one.job, one.operation, "impossible_pin" if is_proven else "no_schedule_found")
+        DroppedPin(one.job, one.operation or "", "impossible_pin" if is_proven else "no_schedule_found")
         for one, is_proven in settlement.given_up
         if one.rank in (Rank.PIN, Rank.OVERDUE_PIN)
     ]
 
 
 def given_up_at(settlement: Settlement, rank: Rank) -> list[OperationName]:
-    return [OperationName(one.job, one.operation) for one, _ in settlement.given_up if one.rank == rank]
+    return [OperationName(one.job, one.operation or "") for one, _ in settlement.given_up if one.rank == rank]
 
 
 def warnings_of(settlement: Settlement) -> list[str]:
-    found = [_warning(one) for one in settlement.given_up if one.commitment.rank != Rank.FREEZE]
+    found = [_warning(one) for one in settlement.given_up if one.commitment.rank < Rank.DEADLINE]
     if unfrozen := given_up_at(settlement, Rank.FREEZE):
         names = "; ".join(_name(one.order_id, one.operation) for one in unfrozen[:MOST_NAMED])
         more = f"; and {len(unfrozen) - MOST_NAMED} more in unfrozen" if unfrozen[MOST_NAMED:] else ""
@@ -128,7 +135,7 @@ def _warning(given_up: GivenUp) -> str:
         problem = "its pin cannot hold"
     else:
         problem = "no schedule was found that keeps its pin, though there may be one"
-    return f"{_name(one.job, one.operation)}: {problem}"
+    return f"{_name(one.job, one.operation or '')}: {problem}"
 
 
 def _name(order_id: str, operation: str) -> str:

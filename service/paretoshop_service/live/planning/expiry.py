@@ -28,7 +28,7 @@ def _overruns(replanning: Replanning) -> Iterator[int]:
     """Nobody reports while a machine is closed, so work that is due to end then is overdue only when it opens."""
     floor = replanning.floor
     for work in floor.running:
-        yield Calendar(floor.closed_for(work)).after_working(work.end, 1)
+        yield Calendar(floor.hours.closed_for(work.machine, work.holds)).after_working(work.end, 1)
 
 
 def _ends_of_outages(replanning: Replanning) -> Iterator[int]:

@@ -39,9 +39,9 @@ def _falsely_delayed(state: ShopState, replanning: Replanning, until: int, toler
     floor = replanning.floor
     subjects = {one.subject for one in state.corrections if one.at < state.plan.now}
     subjects.update(("order", name) for name in _done_unnoticed(replanning, state.plan.now))
-    if not subjects or not replanning.remainders:
+    if not subjects:
         return set()
-    soonest, found = _soonest_starts(replanning), set()
+    soonest, found = soonest_starts(replanning), set()
     awaited = {order.id: awaited_names(order.facts, order.steps) for order in floor.orders}
     for name, place in sorted(replanning.baseline.items(), key=lambda entry: entry[1].start):
         own: set[Subject] = {("order", name[0]), ("machine", place.machine)}
@@ -68,8 +68,10 @@ def _done_unnoticed(replanning: Replanning, planned_at: int) -> Iterator[str]:
                 yield order_id
 
 
-def _soonest_starts(replanning: Replanning) -> dict[Name, int]:
+def soonest_starts(replanning: Replanning) -> dict[Name, int]:
     """If all work kept its machine and its turn, and did not wait for its planned start."""
+    if not replanning.request.instance.jobs:
+        return {}
     model = Model(replanning.request, ["disruption"], replanning.situation)
     genes, graph = baseline_genes(model), new_graph(model.tables)
     genes["not_before"] = 0

@@ -16,7 +16,8 @@ from paretoshop_service.live.facts.state import Published, ShopState, Sketch
 from paretoshop_service.live.floor.doubts import doubts_about
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.hours import Hours
-from paretoshop_service.live.planning.commitments import Rank, dropped_pins, given_up_at, pinned_orders, warnings_of
+from paretoshop_service.live.floor.weeks import stored_weeks
+from paretoshop_service.live.planning.commitments import Rank, dropped_pins, given_up_at, warnings_of
 from paretoshop_service.live.planning.expiry import true_until
 from paretoshop_service.live.planning.request import Replanning
 
@@ -33,7 +34,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         for work in floor.running
     ]  # fmt: skip
     chosen, *alternatives = schedules = [
-        _shown(replanning, running, one) for one in (result.chosen, *result.alternatives)
+        replace(one, operations=running + one.operations) for one in (result.chosen, *result.alternatives)
     ]
     late = chosen.explanation.late_jobs if chosen.explanation else []
     machines = _numbered([*floor.shifts, *(row.machine for row in running)])
@@ -57,6 +58,8 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
             name: setup for name, setup in replanning.presumed.items() if setup.changed_for or setup.families[1:]
         },
         true_until=true_until(replanning, result.chosen) if definition.real_time else None,
+        weeks=stored_weeks(state),
+        tallied=len(state.facts.untallied),
     )
     plan = Plan(
         schema_version=state.facts.schema_version,
@@ -71,7 +74,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         front_size=result.front_size,
         lower_bounds=result.lower_bounds,
         running=[RunningOperation(row.job, row.operation) for row in running],
-        changes=_changes(state, replanning, published),
+        changes=changes_of(state, replanning, published),
         late_orders=[LateOrder(*astuple(job)) for job in late],
         unscheduled=replanning.unscheduled,
         warnings=[
@@ -114,17 +117,6 @@ def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
     return found
 
 
-def _shown(replanning: Replanning, running: list[ScheduledOperation], schedule: Schedule) -> Schedule:
-    """With the running operations. To the solver frozen work is pinned, but it waits for its planned start."""
-    assert schedule.explanation
-    pinned = pinned_orders(replanning.settlement)
-    late = [
-        replace(job, cause="baseline") if job.cause == "pin" and job.job not in pinned else job
-        for job in schedule.explanation.late_jobs
-    ]
-    return Schedule(schedule.objectives, running + schedule.operations, replace(schedule.explanation, late_jobs=late))
-
-
 def _sketch(floor: Floor, machines: dict[str, int], resources: dict[str, int], schedule: Schedule) -> Sketch:
     rows, tick, span = schedule.operations, floor.times.tick, floor.times.timeline.span
     starts = [tick(row.start_at or row.start) - floor.now for row in rows]
@@ -133,7 +125,7 @@ def _sketch(floor: Floor, machines: dict[str, int], resources: dict[str, int], s
     return Sketch(schedule.objectives, [machines[row.machine] for row in rows], starts, setups, held)
 
 
-def _changes(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:
+def changes_of(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:
     """What the floor itself did, by starting or completing work, is no news to it and is left out."""
     floor, number, orders = replanning.floor, replanning.floor.times.number, state.facts.orders
     tolerance = floor.times.timeline.span(replanning.goals.tolerance)

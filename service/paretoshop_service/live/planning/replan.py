@@ -10,15 +10,16 @@ from paretoshop.analysis.refusals import ImpossibleOperationsError
 from paretoshop.collector import uncollected
 from paretoshop.situation import Situation
 from paretoshop.solving.concessions import GivenUp, settle
+from paretoshop.solving.run import Controls, run
 from paretoshop_schemas import InputError, Job, Plan, Request, Result
 from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
-from paretoshop_service.live.facts.state import Published, ShopState
+from paretoshop_service.live.facts.state import Placements, Published, ShopState
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.obstacles import places_in
 from paretoshop_service.live.planning.commitments import SEARCH_SHARES, longest_waits, pins, settled
 from paretoshop_service.live.planning.freeze import frozen_starts
 from paretoshop_service.live.planning.plan import write_plan
-from paretoshop_service.live.planning.request import to_request
+from paretoshop_service.live.planning.request import Replanning, to_request
 
 LEAST_SECONDS = 0.001
 
@@ -27,11 +28,17 @@ Solver = Callable[[Request, Situation, Finisher], Result]
 
 
 def replan(
-    state: ShopState, solve: Solver, should_stop: Callable[[], bool] = lambda: False, seconds: float | None = None
+    state: ShopState,
+    solve: Solver,
+    should_stop: Callable[[], bool] = lambda: False,
+    seconds: float | None = None,
+    adjust: Callable[[Replanning], Replanning] = lambda replanning: replanning,
+    followed: Placements | None = None,
 ) -> tuple[Plan, Published]:
     """`solve` may use the finisher on its results so far. `seconds` replaces the shop's budget.
 
-    Raises StoppedError if stopped before there is any result.
+    `adjust` may change the request and add commitments, and `followed` replaces the baseline. Raises StoppedError if
+    stopped before there is any result.
     """
     deadline = time.monotonic() + (state.facts.definition.budget_seconds if seconds is None else seconds)
     with uncollected():
@@ -45,8 +52,9 @@ def replan(
     # Orders that cannot be planned are found before any search, and all at once. So this comes round seldom, and soon.
     while True:
         with uncollected():
-            replanning = to_request(state, floor, left_out)
+            replanning = adjust(to_request(state, floor, left_out, followed))
             commitments = [*longest_waits(replanning), *pins(replanning), *frozen_starts(state, replanning)]
+        commitments += replanning.situation.commitments
         untried = [GivenUp(one, is_proven=False) for one in commitments if one.job in in_vain]
         situation = replace(replanning.situation, commitments=[one for one in commitments if one.job not in in_vain])
         try:
@@ -67,11 +75,25 @@ def replan(
                 left_out |= blamed
 
 
+def as_request(state: ShopState) -> tuple[Request, Situation, list[str]]:
+    """The waiting work with all that a plan keeps as hard limits, and warnings about the orders that it lacks."""
+    solved: list[tuple[Request, Situation]] = []
+
+    def solve(request: Request, situation: Situation, _: Finisher) -> Result:
+        solved.append((request, situation))
+        return run(replace(request, budget_seconds=LEAST_SECONDS), Controls(), situation)
+
+    plan, _ = replan(state, solve)
+    return *solved[-1], [f"left out: {order.message}" for order in plan.unscheduled]
+
+
 def _unscheduled(errors: list[InputError], jobs: list[Job]) -> dict[str, UnscheduledOrder]:
     found = {}
     for error in errors:
         place, step = places_in(error)
         job, message = jobs[place], f"order {error.message.removeprefix('job ')}"
         cause: Obstacle = "no_schedule_found" if error.code == "no_schedule_found" else "impossible"
-        found[job.id] = UnscheduledOrder(job.id, job.operations[step].id, cause, [], message)
+        found[job.id] = UnscheduledOrder(
+            job.id, job.operations[min(step, len(job.operations) - 1)].id, cause, [], message
+        )
     return found

@@ -11,7 +11,7 @@ from paretoshop_schemas import Baseline, BaselineOperation, Instance, Job, Machi
 from paretoshop_schemas.messages.plan import UnscheduledOrder
 from paretoshop_schemas.messages.request import Moment
 from paretoshop_service.live.facts.outages import Outage
-from paretoshop_service.live.facts.state import Placement, PresumedSetup, ShopState
+from paretoshop_service.live.facts.state import Placements, PresumedSetup, ShopState
 from paretoshop_service.live.floor.backlog import Backlog
 from paretoshop_service.live.floor.changeovers import presumed_setups
 from paretoshop_service.live.floor.floor import Floor
@@ -37,30 +37,33 @@ class Replanning(NamedTuple):
     floor: Floor
     remainders: list[Remainder]
     unscheduled: list[UnscheduledOrder]
-    previous: dict[tuple[str, str], Placement]
-    baseline: dict[tuple[str, str], Placement]
+    previous: Placements
+    baseline: Placements
     presumed: dict[str, PresumedSetup]
     goals: Goals
     settlement: Settlement
 
 
-def to_request(state: ShopState, floor: Floor, left_out: Mapping[str, UnscheduledOrder]) -> Replanning:
-    """`left_out` are the orders that the solver has refused."""
+def to_request(
+    state: ShopState, floor: Floor, left_out: Mapping[str, UnscheduledOrder], followed: Placements | None = None
+) -> Replanning:
+    """`left_out` are the orders that the solver has refused. `followed` takes the place of the state's baseline."""
     definition, backlog = state.facts.definition, Backlog(floor, left_out)
     jobs = [_job(floor, backlog, remainder) for remainder in backlog.remainders]
     goals = goals_for(definition, jobs, state.held_cost)
     # A plan for a time that has been taken back would hold all work at that time.
     is_void = state.plan is not None and state.plan.now > floor.now + floor.times.timeline.span(goals.tolerance)
     previous = state.plan.placements(0) if state.plan else {}
-    planned = {} if is_void else previous if state.selected is None else state.placements
+    if followed is None:
+        followed = {} if is_void else state.placements if state.has_choice else previous
     presumed = presumed_setups(floor, None if is_void else state.plan, previous)
-    if state.selected is not None:
+    if state.has_choice:
         goals = keeping_the_baseline(goals)
     rows = [
         BaselineOperation(job.id, step.id, place.machine, floor.times.moment(place.start), resources=place.resources)
         for job in jobs
         for step in job.operations
-        if (place := planned.get((job.id, step.id)))
+        if (place := followed.get((job.id, step.id)))
     ]
     request = Request(
         request_id=definition.shop_id,
@@ -72,7 +75,7 @@ def to_request(state: ShopState, floor: Floor, left_out: Mapping[str, Unschedule
         algorithm=definition.algorithm,
         seed=definition.seed,
         max_evaluations=definition.max_evaluations,
-        baseline=Baseline(rows, goals.tolerance),
+        baseline=Baseline(rows, 0 if state.adopted else goals.tolerance),
     )
     situation = situation_of(floor, backlog.remainders, presumed)
     situation.most_differences = DIFFERENCES_PER_ALTERNATIVE * max(USUAL_ALTERNATIVES, definition.max_alternatives)
@@ -84,7 +87,7 @@ def to_request(state: ShopState, floor: Floor, left_out: Mapping[str, Unschedule
         backlog.remainders,
         backlog.unscheduled,
         previous,
-        planned,
+        followed,
         presumed,
         goals,
         unsettled,

@@ -28,13 +28,13 @@ def planned_timetable(shop: Shop, other: Timetable) -> Timetable:
     return Timetable(placements, other.values)
 
 
-def repair_baseline(space: Workspace) -> Genes | None:
-    """Offers the baseline as it is, and with no waiting. Returns the first."""
+def repair_baseline(space: Workspace, may_advance: bool = True) -> Genes | None:
+    """Offers the baseline as it is and, if work may advance, with no waiting. Returns the first."""
     if not has_baseline(space.shop):
         return None
     planned = baseline_genes(space.shop)
     versions = []
-    for waits in (True, False):
+    for waits in (True, False) if may_advance else (True,):
         for squeezed in (True, False) if len(space.tables.pins) and space.tables.has_setups else (False,):
             genes = planned.copy()
             genes["not_before"], genes["squeezed"] = planned["not_before"] * waits, squeezed
