@@ -108,8 +108,7 @@ class Comparison:
         for name in delayed.keys() & undelayed.keys() & rows.keys():
             rows[name] = rows[name]._replace(start=rows[name].start - max(0, delayed[name] - undelayed[name]))
         carried = self._plan(self._without, seconds, _repair_only, rows)
-        moves = sum(change.kind == "moved" for change in carried.plan.changes)
-        if _cost(carried.plan, moves, without.goals) >= _cost(reference.plan, 0, without.goals):
+        if _cost(carried.plan, without.goals) >= _cost(reference.plan, without.goals):
             return trial, reference
         compared = with_events._replace(previous=carried.published.placements(0))
         changes = changes_of(self._copy, compared, trial.published)
@@ -198,9 +197,9 @@ def _protecting(deadlines: dict[str, int], placed: set[str], replanning: Replann
     )
 
 
-def _cost(plan: Plan, moves: int, goals: Goals) -> list[Number]:
-    """To compare plans of one shop by."""
-    values = plan.chosen.objectives | {"disruption": moves}
+def _cost(plan: Plan, goals: Goals) -> list[Number]:
+    """To compare plans of one shop by, whatever they move."""
+    values = plan.chosen.objectives | {"disruption": 0}
     if goals.preference and goals.preference.costs:
         return [sum(cost * values.get(name, 0) for name, cost in goals.preference.costs.items())]
     return [values.get(name, 0) for name in goals.objectives]

@@ -93,7 +93,7 @@ def _book(
 ) -> None:
     """Each gets its wish or a start up to its slip later, or else the best gap, or else none."""
     unbook_all(tables, graph, plan)
-    for operation in range(len(order)):
+    for operation in range(len(wishes)):
         if not plan.items[operation].is_booked:
             leave_out(tables, graph, plan, operation)
     for operation in order:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretoshop.jit.arrays import Ints, ranges_of, table
+from paretoshop.jit.arrays import Flags, Ints, ranges_of, table
 from paretoshop.model.precedence import longest_paths_forward
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import DISRUPTION, TOTAL_SETUP, TOTAL_WORKLOAD
@@ -35,12 +35,22 @@ class Reinserter:
         return int(self.plan.counts[LEFT_OUT])
 
     @property
-    def has_moved(self) -> bool:
-        """Whether any operation is off its place in the baseline."""
-        return bool(self.graph.timings["disrupted"].any())
+    def moves(self) -> int:
+        """How many operations are off their place in the baseline."""
+        return int(self.graph.timings["disrupted"].sum())
 
-    def _start_from(self, goal: Goal, timetable: Timetable, slip: int = 0, penalty: float = LEAST_PENALTY) -> None:
-        """Work may start `slip` later than the timetable says. `penalty` is for leaving out work with a baseline."""
+    def _start_from(
+        self,
+        goal: Goal,
+        timetable: Timetable,
+        slip: int = 0,
+        penalty: float = LEAST_PENALTY,
+        first: Flags | None = None,
+    ) -> None:
+        """Work may start `slip` later than the timetable says. `penalty` is for leaving work out.
+
+        The operations marked as `first` get their places before the others.
+        """
         shop, items, terms, (placements, values) = self.space.shop, self.plan.items, self.plan.terms, timetable
         terms[:] = with_slopes(goal.cost_function, shop, values)
         terms["weight"] += terms["penalty"] * (values >= terms["cap"]) * ~np.isin(np.arange(len(values)), MAXIMA)
@@ -50,9 +60,10 @@ class Reinserter:
             items[name] = placements[name]
         rows = shop.tables.operations[:-1]
         items["start"] = np.where(shop.has_fixed_start, rows["latest_start"], items["start"])
-        items["penalty"] = items["least_penalty"] = np.where(rows["baseline_option"] >= 0, penalty, LEAST_PENALTY)
+        items["penalty"] = items["least_penalty"] = penalty
         turns = longest_paths_forward(shop.arcs, 0, items["start"])
-        order = np.lexsort((turns, ~shop.has_fixed_start, ~shop.is_pinned)).astype(np.uint32)
+        is_later = np.ones(shop.size, np.bool_) if first is None else ~first
+        order = np.lexsort((turns, is_later, ~shop.has_fixed_start, ~shop.is_pinned)).astype(np.uint32)
         load(shop.tables, self.graph, self.plan, order, slip)
         self.space.count(0, 50_000 + 100 * shop.size)
 
@@ -69,10 +80,16 @@ class Reinserter:
             yield
 
     def mend(
-        self, goal: Goal, timetable: Timetable, work: float, slip: int = 0, penalty: float = LEAST_PENALTY
+        self,
+        goal: Goal,
+        timetable: Timetable,
+        work: float,
+        slip: int = 0,
+        penalty: float = LEAST_PENALTY,
+        first: Flags | None = None,
     ) -> Steps:
         """Keeps what it can of a schedule, and looks for room for the rest until all has some, or the work is done."""
-        self._start_from(goal, timetable, slip, penalty)
+        self._start_from(goal, timetable, slip, penalty, first)
         until = self.space.work + work
         self._slice(0.0, 0)
         while self.left_out and self.space.work < until:
