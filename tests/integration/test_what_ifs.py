@@ -108,3 +108,20 @@ def test_one_that_is_too_large_to_store_or_to_answer_is_told_so(served):
         "result_too_large",
     ]
     assert list(places(shop.current())) == ["A/o"]
+
+
+def test_an_order_that_is_placed_as_it_was_tried_keeps_its_date_and_is_counted_once_finished(site):
+    replica, shop = site.serve(), Shop(site, "quoting")
+    first = {"id": "A", "due": 10, "operations": [step("o", {"m0": 10})]}
+    rush = {"id": "R", "due": 5, "weight": 100, "operations": [step("o", {"m0": 5})]}
+    shop.send(shop.defined(budget_seconds=0.5), shop.event("order_placed", order=first))
+    shop.current()
+    shop.send(shop.event("what_if", event_id="q", protect=True, events=[{"type": "order_placed", "order": rush}]))
+    answer = site.result("q")
+
+    shop.send(shop.event("order_placed", order=rush))
+    assert [[one["end"] for one in plan["orders"]] for plan in (answer, shop.current())] == [[10, 15], [10, 15]]
+
+    shop.send(*(shop.event("operation_completed", order_id=name, operation="o", at=10) for name in "AR"))
+    eventually(lambda: replica.metric("paretoshop_finished_orders_total") == 2)
+    assert replica.metric("paretoshop_finished_late_orders_total") == 1

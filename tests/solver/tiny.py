@@ -64,3 +64,8 @@ def times(schedule):
 
 def front(result):
     return [tuple(schedule["objectives"].values()) for schedule in [result["chosen"], *result["alternatives"]]]
+
+
+def largest_waits(late):
+    """Late jobs or orders without `waits`, whose first entry their other fields repeat."""
+    return [{name: value for name, value in one.items() if name != "waits"} for one in late]

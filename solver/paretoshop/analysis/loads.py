@@ -1,5 +1,8 @@
 """How busy each machine and resource is by day and by week, beside the hours in which it is open."""
 
+import functools
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date, timedelta
 
 import numpy as np
@@ -50,17 +53,33 @@ def _holdings(model: Model, graph: Graph, waits: Table[Wait], bookings: Table[Bo
     machines = model.tables.options["machine"][graph.nodes["option"][:size]]
     work = [machines, graph.timings["start"][:size] * grid, graph.nodes["end"][:size] * grid, 1, waits["setup"] * grid]
     held = [count + bookings["resource"], bookings["start"] * grid, bookings["end"] * grid, bookings["amount"], 0]
-    running = [
+    others: list[tuple[int, ...]] = [
         (model.numbering.machine_numbers[name], situation.now, state.free_at, 1, 0)
         for name, state in situation.machines.items()
     ]
-    running += [
+    others += [
         (count + model.numbering.resource_numbers[one.resource], one.start, one.end, one.amount, 0)
         for one in situation.bookings
         if not one.is_outage
     ]
+    others += _pauses_for_people(model, graph, bookings)
     parts = [np.stack(np.broadcast_arrays(*columns), axis=1) for columns in (work, held)]
-    return np.vstack([*parts, np.array(running, np.int64).reshape(-1, 5)]).astype(np.int64)
+    return np.vstack([*parts, np.array(others, np.int64).reshape(-1, 5)]).astype(np.int64)
+
+
+def _pauses_for_people(model: Model, graph: Graph, bookings: Table[BookingRow]) -> Iterator[tuple[int, ...]]:
+    """As holdings of a negative amount, since the machine does not work then."""
+    nodes, count, held = graph.nodes, len(model.numbering.machines), defaultdict[int, set[int]](set)
+    own = nodes[bookings["operation"]]
+    paused = bookings[(bookings["end"] == own["end"]) & (bookings["end"] - bookings["start"] > own["duration"])]
+    for operation, resource in zip(paused["operation"].tolist(), paused["resource"].tolist(), strict=True):
+        held[operation].add(count + resource)
+    joint = functools.cache(lambda *numbers: Calendar.joint([model.calendars[one] for one in numbers]).pairs)
+    for operation, numbers in held.items():
+        machine, closed = int(model.tables.options["machine"][nodes["option"][operation]]), joint(*sorted(numbers))
+        start, end = int(graph.timings["start"][operation]) * model.grid, int(nodes["end"][operation]) * model.grid
+        for first, last in closed[(closed[:, 0] < end) & (closed[:, 1] > start)].tolist():
+            yield machine, max(start, first), min(end, last), -1, 0
 
 
 def _busy_until(calendar: Calendar, holdings: Ints, edges: Ints) -> Floats:

@@ -124,7 +124,7 @@ def test_an_unknown_field_is_named_with_a_guess():
         (("objectives",), ["makespan", "makespan"], "invalid_value", "listed twice"),
         (("objectives",), [], "invalid_value", "objectives is empty"),
         (("preference", "weights"), {"total_setup": 1}, "invalid_value", "not among the objectives (makespan)"),
-        (("schema_version",), 3, "unsupported_version", "schema_version 3 is not supported"),
+        (("schema_version",), 4, "unsupported_version", "schema_version 4 is not supported"),
     ],
 )
 def test_a_fault_is_named_in_the_senders_terms(path, value, code, message):
@@ -147,7 +147,7 @@ def test_the_path_leads_to_the_field():
         (b'{"a": NaN}', "NaN is not a JSON number"),
         (b"[" * 100_000, "nested too deeply"),
         (b"[]", "must be an object"),
-        (b'{"schema_version": 3, "shape": "new"}', "schema_version 3"),
+        (b'{"schema_version": 4, "shape": "new"}', "schema_version 4"),
     ],
     ids=lambda value: repr(value)[:20],
 )

@@ -307,8 +307,8 @@ def test_strict_guesses_what_was_meant():
         ("2", 2, "wrong_type"),
         (1, 1, "wrong_type"),
         (ABSENT, 1, "wrong_type"),
-        (3, 1, "unsupported_version"),
-        ("3", 1, "unsupported_version"),
+        (4, 1, "unsupported_version"),
+        ("4", 1, "unsupported_version"),
     ],
 )
 def test_a_rejection_repeats_the_version_if_that_is_one_that_is_read(stated, repeated, code):

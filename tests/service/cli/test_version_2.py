@@ -36,7 +36,7 @@ def invoke(tmp_path):
 
 def test_solve_names_the_bottleneck_and_why_jobs_are_late(invoke):
     assert invoke("solve", crewed_request()).stdout.splitlines()[-4:] == [
-        f"Bottleneck: resource {CREW}, which late jobs wait for most",
+        f"Bottleneck: resource {CREW}, which holds up the late jobs most",
         "Late jobs: 2",
         f"  B by 180 (3 h): it waits 3 h for {CREW}",
         "  C by 70 (1 h 10 min): it waits 1 h 10 min for job B",
@@ -52,7 +52,7 @@ def test_a_plan_has_words_for_each_cause(capsys):
     lines = capsys.readouterr().out.splitlines()
     assert len({line for line in lines if line.startswith("  A by 5: ")}) == len(late)
     assert {"  A by 5: it waits 4 min for setters", "  A by 5: it waits 4 min for job panel"} < set(lines)
-    assert f"Bottleneck: resource {CREW}, which late jobs wait for most" in lines
+    assert f"Bottleneck: resource {CREW}, which holds up the late jobs most" in lines
     assert lines[-2:] == ["Unscheduled: 1", f"  {left_out.message}"]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from paretoshop_schemas import InputError
 from tests.service.live.day import Day, places, step
+from tests.solver.tiny import largest_waits
 
 HOURS = {"origin": "2026-03-27T00:00:00+01:00", "unit": "hour", "timezone": "Europe/Berlin"}  # a Friday
 DAYS = {"id": "days", "weekly": [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": "06:00", "to": "14:00"}]}
@@ -233,4 +234,4 @@ def test_an_order_that_waits_for_the_crew_is_still_late_for_that_reason_in_the_n
     waited = need.get("first", 10)
     late = [{"order_id": "B", "late_by": waited, "cause": "resource", "waited": waited, "resource": "crew"}]
 
-    assert [day.plan()["late_orders"], day.plan()["late_orders"]] == [late, late]
+    assert [largest_waits(day.plan()["late_orders"]) for _ in range(2)] == [late, late]

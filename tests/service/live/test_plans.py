@@ -2,6 +2,7 @@ import pytest
 
 from paretoshop_schemas import InputError
 from tests.service.live.day import Day, places, step
+from tests.solver.tiny import largest_waits
 
 BOLT = {
     "id": "bolt",
@@ -30,7 +31,7 @@ def test_an_order_for_a_product_takes_its_time_by_the_quantity_and_can_be_change
     day.event("order_changed", 0, order_id="A", quantity=3, release=4, due=5, weight=2)
     plan = day.plan()
     assert (places(plan), plan["chosen"]["objectives"]["total_tardiness"]) == ({"A/cut": ("saw", 4, 7.5)}, 5)
-    assert plan["late_orders"] == [{"order_id": "A", "late_by": 2.5, "cause": "release", "waited": 2.5}]
+    assert largest_waits(plan["late_orders"]) == [{"order_id": "A", "late_by": 2.5, "cause": "release", "waited": 2.5}]
 
 
 def test_an_order_that_waits_for_running_work_is_late_because_of_that_machine():
@@ -38,7 +39,7 @@ def test_an_order_that_waits_for_running_work_is_late_because_of_that_machine():
     day.start(0, "A/o", "saw")
     day.order(2, "B", step("o", {"saw": 10}), due=15)
     day.event("order_changed", 2, order_id="A", due=9)
-    assert day.plan()["late_orders"] == [
+    assert largest_waits(day.plan()["late_orders"]) == [
         {"order_id": "B", "late_by": 5, "cause": "machine", "waited": 8, "machine": "saw"},
         {"order_id": "A", "late_by": 1, "cause": "own_work", "waited": 0},
     ]

@@ -2,11 +2,12 @@
 
 import pytest
 
-from tests.solver.tiny import having, job, need, pin, shop, solved, step, windows
+from tests.solver.tiny import having, job, largest_waits, need, pin, shop, solved, step, windows
 
 
 def explanation(request, objective="total_tardiness"):
-    return solved(request, objectives=[objective])["chosen"]["explanation"]
+    found = solved(request, objectives=[objective])["chosen"]["explanation"]
+    return found | {"late_jobs": largest_waits(found["late_jobs"])}
 
 
 def test_a_job_waits_for_a_tool_that_another_holds():
@@ -37,7 +38,7 @@ def test_a_tool_that_comes_free_just_as_the_machine_closes_is_still_to_blame():
         holder, job("B", step("o", {"n": 3}, needs=[need("die")]), due=3), n={"unavailable": windows((20, 22))}
     )
     [late] = explanation(having(request, resources=[{"id": "die"}]))["late_jobs"]
-    assert late == {"job": "B", "late_by": 22, "cause": "resource", "waited": 22, "resource": "die"}
+    assert late == {"job": "B", "late_by": 22, "cause": "resource", "waited": 20, "resource": "die"}
 
 
 def test_an_assembly_waits_for_its_part():
