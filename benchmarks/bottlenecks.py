@@ -99,7 +99,7 @@ def trial(seed: int) -> tuple[bool, bool] | None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 1200), metavar=("FIRST", "END"))
+    parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 1100), metavar=("FIRST", "END"))
     seeds = range(*parser.parse_args().seeds)
     with processes(2) as pool:
         outcomes = [outcome for outcome in pool.map(trial, seeds) if outcome]
