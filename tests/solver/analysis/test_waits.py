@@ -72,6 +72,23 @@ def test_a_pin_on_a_slow_machine_is_no_own_work():
     assert waits(shop(work)) == [{"cause": "pin", "waited": 95}]
 
 
+def test_a_slower_machine_is_put_down_to_the_work_on_the_faster():
+    blocker = job("A", step("o", {"fast": 200}), due=200, weight=9)
+    assert waits(shop(blocker, job("B", step("o", {"fast": 10, "slow": 100}), due=20))) == [
+        {"cause": "machine", "waited": 90, "machine": "fast"}
+    ]
+
+
+def test_a_planned_start_is_not_to_blame_for_a_day_that_was_too_short():
+    request = having(
+        shop(job("A", step("o", {"saw": 8}), release=2, due=12), clock=MONDAY, saw=BY_DAY), calendars=[DAYS]
+    )
+    first = solved(request, objectives=["total_tardiness"])["chosen"]
+    second = solved(request | {"baseline": first}, objectives=["disruption"])["chosen"]
+    expected = [{"cause": "closed", "waited": 20, "machine": "saw"}]
+    assert [one["explanation"]["late_jobs"][0]["waits"] for one in (first, second)] == [expected, expected]
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_no_job_waits_for_anything_longer_than_that_works_and_all_lateness_is_accounted_for(seed):
     instance = bottlenecks.plant(seed)
