@@ -16,7 +16,7 @@ else
 PYTEST := $(BIN)/pytest
 endif
 
-.PHONY: demo test test-system test-cluster test-bounds test-image coverage public-surface fault-run cluster-run benchmark
+.PHONY: demo test test-system test-long test-cluster test-bounds test-image coverage public-surface fault-run cluster-run benchmark
 .PHONY: lint lint-python lint-scripts format setup
 
 demo: setup
@@ -29,7 +29,10 @@ test: .venv/.dev
 	$(REPORT)
 
 test-system:
-	$(MAKE) test MARKS="system and not image and not cluster"
+	$(MAKE) test MARKS="system and not image and not cluster and not long"
+
+test-long:
+	$(MAKE) test MARKS=long
 
 test-cluster:
 	$(MAKE) test MARKS=cluster

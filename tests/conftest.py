@@ -6,7 +6,7 @@ from tests.paths import ROOT
 
 TESTS = ROOT / "tests"
 # What makes a test a system test, besides that marker itself.
-SYSTEM_MARKERS = {"cluster", "image"}
+SYSTEM_MARKERS = {"cluster", "image", "long"}
 SYSTEM_FIXTURES = {"real_kafka", "browser"}
 SYSTEM_PLACES = [TESTS / "ops", TESTS / "test_version.py"]
 CHECKED_FOR_BOUNDS = [TESTS / "schemas", TESTS / "solver", TESTS / "bounds_checks_are_on.py"]

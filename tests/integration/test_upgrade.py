@@ -62,9 +62,9 @@ class Flow:
             self.producer.produce(f"{self.site.prefix}.{topic}", json.dumps(message), shop.name, shop.partition)
         assert self.producer.flush(PATIENCE_SECONDS) == 0
 
-    def until_served_by(self, replica):
-        """Until it has committed one more result and one more plan."""
-        before = {event: len(replica.logged(event)) for event in ("answered", "planned")}
+    def until_served_by(self, replica, plans=True):
+        """Until it has committed one more result and, if it plans, one more plan."""
+        before = {event: len(replica.logged(event)) for event in ["answered", *["planned"] * plans]}
         self.until(lambda: all(len(replica.logged(event)) > count for event, count in before.items()))
 
     def until_each_shop_is_planned_by(self, replica):
@@ -98,9 +98,11 @@ def test_a_rolling_upgrade_loses_nothing_and_answers_nothing_twice(site, release
     new = start(site, TODAY)
     flow.until_served_by(new)
     flow.stop(second)
-    flow.until(lambda: len(held(new, "events")) == PARTITIONS / 2)
+    # From the second release on, an old leader too gives all events to the replicas that read the newest states.
+    gets_all_events = release in OUTDATED and release != RELEASES[0]
+    flow.until(lambda: len(held(new, "events")) == (PARTITIONS if gets_all_events else PARTITIONS / 2))
     flow.until(lambda: all(state_versions(site).get(number) == STATE_VERSION for number in held(new, "events")))
-    flow.until_served_by(leader)
+    flow.until_served_by(leader, plans=not gets_all_events)
 
     # The new one fails, so its states go to the old leader, which exits unless it can read them.
     new.process.kill()

@@ -61,7 +61,7 @@ def test_the_command_prints_the_answer_for_people_and_for_programs(served):
         "  R at 4 (not in the current plan)",
         "  A at 14 (4 later, late)",
         "Become late: 1",
-        "  A by 4: it waits for m0",
+        "  A by 4: it waits 4 for other work on m0",
         "Changes: 1 moved, 1 added",
         "  A/o: m0@0 -> m0@4",
     ]

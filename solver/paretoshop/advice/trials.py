@@ -66,10 +66,10 @@ class _Advisor:
         first = best = self._solve(instance, None, FIRST_SHARE * seconds)
         if not _tardiness(first):
             return Advice(self._objectives(instance, first), _late(first), [], [], [])
-        began = time.monotonic()
         candidates = candidates_for(Model(self._request, ["total_tardiness"], self._situation), first)
+        began = time.thread_time()  # A stall of the machine must not make every trial look dear.
         self._solve(instance, first, 0.001)
-        least, trials = LEAST_TRIAL * (time.monotonic() - began), list[_Trial]()
+        least, trials = LEAST_TRIAL * (time.thread_time() - began), list[_Trial]()
         tried = 0
         for candidate in candidates:
             if (left := deadline - time.monotonic()) < least and tried:

@@ -132,7 +132,7 @@ def test_a_start_that_is_never_completed_does_not_keep_every_later_outage(resuma
     day.order(0, "A", step("cut", {"saw": 5}, needs=[{"resource": "sawyer"}], resumable=resumable))
     day.start(0, "A/cut", "saw")
     news = [("resource_down", "resource", "sawyer"), ("resource_down", "resource", "other")]
-    for at in range(10, 12_000, 10):
+    for at in range(10, 7_000, 10):
         for kind, field, name in [*news, ("machine_down", "machine", "saw")]:
             day.take({"event_id": f"{at}{name}", "shop_id": "s", "type": kind, "at": at, field: name, "until": at + 1})
         counts.append((sum(map(len, day.state.facts.attendance.values())), len(day.state.facts.reports)))

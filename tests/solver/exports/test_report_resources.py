@@ -45,7 +45,7 @@ def test_the_load_is_drawn_against_the_capacity_on_the_charts_own_axis(show, res
 def test_the_bottleneck_and_the_causes_are_named_as_text(show, result):
     page = show(result).page
 
-    assert page.inner_text("#bottleneck") == f"Bottleneck: resource {CREW}, which late jobs wait for most."
+    assert page.inner_text("#bottleneck") == f"Bottleneck: resource {CREW}, which holds up the late jobs most."
     assert page.locator("#resources td").all_inner_texts()[:3] == [f"{CREW} (bottleneck for late jobs)", "2", "380"]
     assert "bottleneck" not in page.inner_text("#machines")
     assert page.locator("#late td").all_inner_texts() == [

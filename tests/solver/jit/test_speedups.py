@@ -31,7 +31,7 @@ def test_the_speed_ups_know_the_releases_that_the_image_gets():
 
 
 @pytest.mark.slow
-@pytest.mark.system
+@pytest.mark.long
 def test_an_unknown_numba_compiles_the_solver_without_the_speed_ups():
     # A folder of its own, so that other tests do not wait for its lock. It is kept, so that a second run is quick.
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache_folder() / "without-speed-ups")}

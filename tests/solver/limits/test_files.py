@@ -8,7 +8,7 @@ import pytest
 
 from tests.solver.limits.capped import outcome_of
 
-pytestmark = pytest.mark.system
+pytestmark = pytest.mark.long
 
 TITLES = ["job", "operation", "machine", "duration"]
 SHEET = "xl/worksheets/sheet1.xml"

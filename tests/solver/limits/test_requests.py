@@ -7,7 +7,7 @@ from tests.solver.limits import large_requests as large
 from tests.solver.limits.capped import outcome_of
 from tests.solver.tiny import windows
 
-pytestmark = pytest.mark.system
+pytestmark = pytest.mark.long
 
 LIMITS = [
     (large.with_bytes, 64 * 2**20, "too many bytes"),
