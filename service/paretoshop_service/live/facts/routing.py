@@ -13,7 +13,11 @@ Routings = Mapping[str, list[Operation]]
 
 
 def name_of(order_id: str, step: Operation) -> str:
-    return f"order {quote(order_id)}, operation {quote(step.id)}"
+    return name_by_ids(order_id, step.id)
+
+
+def name_by_ids(order_id: str, operation: str) -> str:
+    return f"order {quote(order_id)}, operation {quote(operation)}"
 
 
 def routings_of(definition: ShopDefined) -> Routings:

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from paretoshop.situation import Commitment, Place
 from paretoshop.solving.concessions import GivenUp, Settlement
 from paretoshop_schemas import Operation, Pin
-from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.plan import DroppedPin, OperationName
 from paretoshop_schemas.routes import needs_of
+from paretoshop_service.live.facts.routing import name_by_ids
 from paretoshop_service.live.planning.request import Replanning
 
 MOST_NAMED = 5
@@ -116,7 +116,7 @@ def given_up_at(settlement: Settlement, rank: Rank) -> list[OperationName]:
 def warnings_of(settlement: Settlement) -> list[str]:
     found = [_warning(one) for one in settlement.given_up if one.commitment.rank < Rank.DEADLINE]
     if unfrozen := given_up_at(settlement, Rank.FREEZE):
-        names = "; ".join(_name(one.order_id, one.operation) for one in unfrozen[:MOST_NAMED])
+        names = "; ".join(name_by_ids(one.order_id, one.operation) for one in unfrozen[:MOST_NAMED])
         more = f"; and {len(unfrozen) - MOST_NAMED} more in unfrozen" if unfrozen[MOST_NAMED:] else ""
         found.append(f"no room was found for frozen work to keep its start, so it is planned anew: {names}{more}")
     return found
@@ -135,8 +135,4 @@ def _warning(given_up: GivenUp) -> str:
         problem = "its pin cannot hold"
     else:
         problem = "no schedule was found that keeps its pin, though there may be one"
-    return f"{_name(one.job, one.operation or '')}: {problem}"
-
-
-def _name(order_id: str, operation: str) -> str:
-    return f"order {quote(order_id)}, operation {quote(operation)}"
+    return f"{name_by_ids(one.job, one.operation or '')}: {problem}"

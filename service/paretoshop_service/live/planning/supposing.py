@@ -33,8 +33,7 @@ def supposed_state(state: ShopState, question: WhatIf, sent_at: int, warnings: l
     for index, (event, notes) in enumerate(supposed_events(question, times.moment(now))):
         with within_what_if(index):
             if isinstance(event, CapacityAdded | OvertimeAdded):
-                check_strictly(copy.facts, notes)
-                warnings += [f"event {quote(event.event_id)}: {note}" for note in notes]
+                warnings += _unknown_fields(copy.facts, event, notes)
                 copy = replace(copy, facts=with_capacity(copy.facts, event))
             elif _lies_ahead(event, copy.facts):
                 ahead.append((index, event, notes))
@@ -45,8 +44,7 @@ def supposed_state(state: ShopState, question: WhatIf, sent_at: int, warnings: l
     for index, event, notes in sorted(ahead, key=lambda entry: times.tick(entry[1].at or 0)):
         with within_what_if(index):
             if isinstance(event, MachineDown | ResourceDown) and _lies_ahead(event, copy.facts):
-                check_strictly(copy.facts, notes)
-                warnings += [f"event {quote(event.event_id)}: {note}" for note in notes]
+                warnings += _unknown_fields(copy.facts, event, notes)
                 copy = replace(copy, facts=_interrupting(_with_outage_ahead(copy.facts, event), event))
             else:
                 copy = apply(replace(copy, recent_events=[]), event, sent_at, notes)
@@ -56,6 +54,12 @@ def supposed_state(state: ShopState, question: WhatIf, sent_at: int, warnings: l
             "begins earlier; to look ahead from now instead, give an order a release, or an outage an until"
         )
     return copy
+
+
+def _unknown_fields(facts: Facts, event: Event, notes: list[str]) -> list[str]:
+    """The warnings of an event that does not go through `apply`. A strict shop refuses it instead."""
+    check_strictly(facts, notes)
+    return [f"event {quote(event.event_id)}: {note}" for note in notes]
 
 
 def _lies_ahead(event: Event, facts: Facts) -> bool:
