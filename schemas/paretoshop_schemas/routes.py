@@ -2,16 +2,43 @@
 
 import graphlib
 import heapq
+import math
 from collections.abc import Sequence
 
-from paretoshop_schemas.messages.request import Job, Need, Number, Operation, Option
+from paretoshop_schemas.messages.request import Job, Machine, MaterialUse, Need, Number, Operation, Option
+
+QUANTITY_NOISE = 1e-9  # Sizes and quantities that differ by no more than this are equal.
 
 
 def duration_of(option: Option, quantity: Number) -> Number:
     if not option.duration_per_unit:
         return option.duration or 0
+    if option.units_per_cycle:
+        quantity = math.ceil(quantity / option.units_per_cycle - QUANTITY_NOISE)
     duration = (option.duration or 0) + option.duration_per_unit * quantity
     return int(duration) if isinstance(duration, float) and duration.is_integer() else duration
+
+
+def size_of(operation: Operation, quantity: Number) -> Number:
+    """The room that it takes in an oven."""
+    if operation.size is None and operation.size_per_unit is None:
+        return 1
+    return (operation.size or 0) + (operation.size_per_unit or 0) * quantity
+
+
+def fits_into(machine: Machine, operation: Operation, option: Option, quantity: Number) -> bool:
+    """False for a lot that is too large for an oven. Work that takes no time takes no room."""
+    if machine.batch_capacity is None or not duration_of(option, quantity):
+        return True
+    return size_of(operation, quantity) <= machine.batch_capacity + QUANTITY_NOISE
+
+
+def amount_of(use: MaterialUse, quantity: Number) -> Number:
+    return (use.quantity or 0) + (use.quantity_per_unit or 0) * quantity
+
+
+def location_of(machine: Machine) -> str:
+    return machine.id if machine.location is None else machine.location
 
 
 def choices_of(need: Need) -> list[str]:

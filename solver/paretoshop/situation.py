@@ -18,6 +18,7 @@ class Blame(NamedTuple):
     machine: str | None = None
     resource: str | None = None
     awaited_job: str | None = None
+    material: str | None = None
 
 
 class MachineState(Struct):
@@ -67,7 +68,7 @@ class Place(Struct):
 
 
 class Situation(Struct):
-    """`ready`, `earliest_ends` and `latest_starts` are by job and operation. Work that has begun sets them.
+    """`ready`, `ready_on`, `earliest_ends` and `latest_starts` are by job and operation. Work that has begun sets them.
 
     `solving.concessions` decides which `commitments` are kept. It gives the `places` from which a solve can start.
     The alternatives together differ from the chosen schedule in at most `most_differences` rows, unless one alone does.
@@ -77,6 +78,7 @@ class Situation(Struct):
     busy_until: int = 0  # when all running work is expected to have ended
     machines: dict[str, MachineState] = field(default_factory=dict)
     ready: dict[tuple[str, str], int] = field(default_factory=dict)
+    ready_on: dict[tuple[str, str], dict[str, int]] = field(default_factory=dict)  # by machine, with the travel to it
     earliest_ends: dict[tuple[str, str], int] = field(default_factory=dict)
     latest_starts: dict[tuple[str, str], int] = field(default_factory=dict)
     bookings: list[Booking] = field(default_factory=list)

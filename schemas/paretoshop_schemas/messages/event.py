@@ -12,14 +12,17 @@ from paretoshop_schemas.messages.request import (
     Count,
     Input,
     Machine,
+    Material,
     Moment,
     Number,
     Objective,
     Operation,
     Positive,
     Preference,
+    Receipt,
     Resource,
     SetupTable,
+    Travel,
     always_written_version,
 )
 
@@ -42,6 +45,8 @@ class Order(Input):
     due: Moment | None = None
     weight: Amount = 1
     waits_for: list[str] = field(default_factory=list)
+    deadline: Moment | None = None
+    earliness_weight: Amount = 1
 
 
 class EventBase(Input, kw_only=True, tag_field="type"):
@@ -80,6 +85,8 @@ class ShopDefined(EventBase, tag="shop_defined"):
     strict: bool = False
     real_time: bool = False
     backflush: bool = False
+    travel: list[Travel] = field(default_factory=list)
+    materials: list[Material] = field(default_factory=list)
 
 
 class OrderPlaced(EventBase, tag="order_placed"):
@@ -99,6 +106,8 @@ class OrderChanged(EventBase, tag="order_changed"):
     product: str | None = None
     operations: list[Operation] | None = None
     waits_for: list[str] | None = None
+    deadline: Moment | None = None
+    earliness_weight: Amount | None = None
 
 
 class OrderCancelled(EventBase, tag="order_cancelled"):

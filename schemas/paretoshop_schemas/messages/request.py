@@ -16,6 +16,7 @@ Objective = Literal[
     "late_jobs",
     "max_tardiness",
     "total_flow_time",
+    "total_earliness",
 ]
 Algorithm = Literal["hybrid", "tplpso"]
 Unit = Literal["second", "minute", "hour", "day"]
@@ -94,8 +95,33 @@ class SetupTable(Input):
     setups: list[Setup]
 
 
+class Travel(Input):
+    """The time, `duration`, to carry a lot between two locations. Entries are looked up as setups are."""
+
+    from_: str | None = field(name="from", default=None)
+    to: str | None = None
+    duration: Amount | None = None  # It is required, but must stand last.
+
+
+class Need(Input):
+    """What an operation holds beside its machine: a `resource`, or `any_of` several. `first` limits it to the start.
+
+    With `handover`, another of `any_of` may take over while the operation is under way.
+    """
+
+    resource: str | None = None
+    amount: Count = 1
+    first: Positive | None = None
+    any_of: list[str] | None = None
+    handover: bool = False
+
+
 class Machine(Input):
-    """Runs one operation at a time. It does not work while `unavailable`, or while its `calendar` is closed."""
+    """Runs one operation at a time. It does not work while `unavailable`, or while its `calendar` is closed.
+
+    If `unlimited`, it runs any number at once. With a `batch_capacity` it is an oven, which runs one batch at a time.
+    Each changeover holds the `setup_needs`. Its `location` is its id by default.
+    """
 
     id: str
     unavailable: list[Window] = []
@@ -103,6 +129,10 @@ class Machine(Input):
     initial_family: str | None = None
     calendar: str | None = None
     setup_table: str | None = None
+    unlimited: bool = False
+    batch_capacity: Positive | None = None
+    location: str | None = None
+    setup_needs: list[Need] = []
 
 
 class Resource(Input):
@@ -114,22 +144,40 @@ class Resource(Input):
     unavailable: list[Window] = []
 
 
-class Need(Input):
-    """What an operation holds beside its machine: a `resource`, or `any_of` several. `first` limits it to the start."""
+class Receipt(Input):
+    """A delivery of a material."""
 
-    resource: str | None = None
-    amount: Count = 1
-    first: Positive | None = None
-    any_of: list[str] | None = None
+    at: Moment
+    quantity: Amount
+
+
+class Material(Input):
+    """What operations consume or produce. `stock` is on hand at time 0, and is 0 by default."""
+
+    id: str
+    stock: Amount | None = None
+    receipts: list[Receipt] | None = None
+
+
+class MaterialUse(Input):
+    """The amount is `quantity`, plus `quantity_per_unit` times the job's quantity."""
+
+    material: str
+    quantity: Amount | None = None
+    quantity_per_unit: Amount | None = None
 
 
 class Option(Input):
-    """A machine that can run an operation. It takes `duration`, plus `duration_per_unit` times the job's quantity."""
+    """A machine that can run an operation. It takes `duration`, plus `duration_per_unit` times the job's quantity.
+
+    With `units_per_cycle`, `duration_per_unit` is the time of one cycle, and the quantity takes whole cycles.
+    """
 
     machine: str
     duration: Amount | None = None
     duration_per_unit: Amount | None = None
     needs: list[Need] = []
+    units_per_cycle: Positive | None = None
 
 
 class Pin(Input):
@@ -144,6 +192,9 @@ class Operation(Input):
 
     If `resumable`, it may pause over downtime. Its successors start between `lag_after` and `max_wait_after` past its
     end. With `send_ahead`, those in its job may start once that share of it is done.
+
+    In an oven it takes the room `size`, plus `size_per_unit` times the job's quantity, or 1 if it has neither. It
+    `consumes` materials at its start, and `produces` them at its end.
     """
 
     id: str
@@ -157,12 +208,16 @@ class Operation(Input):
     waits_for: list[str] = []
     max_wait_after: Amount | None = None
     send_ahead: Share | None = None
+    size: Amount | None = None
+    size_per_unit: Amount | None = None
+    consumes: list[MaterialUse] = []
+    produces: list[MaterialUse] = []
 
 
 class Job(Input):
     """A route of operations, which begins after the jobs that it `waits_for`.
 
-    `due` is soft: each unit of time past it costs `weight`.
+    `due` is soft: each unit of time past it costs `weight`, and each before it `earliness_weight`. `deadline` is hard.
     """
 
     id: str
@@ -172,6 +227,8 @@ class Job(Input):
     weight: Amount = 1
     quantity: Positive = 1
     waits_for: list[str] = []
+    deadline: Moment | None = None
+    earliness_weight: Amount = 1
 
 
 class Instance(Input):
@@ -183,6 +240,8 @@ class Instance(Input):
     calendars: list[Calendar] = []
     resources: list[Resource] = []
     setup_tables: list[SetupTable] = []
+    travel: list[Travel] = []
+    materials: list[Material] = []
 
 
 class Preference(Input):
@@ -194,6 +253,22 @@ class Preference(Input):
     limits: dict[Objective, Number] = {}
     weights: dict[Objective, Amount] = {}
     costs: dict[Objective, Amount] = {}
+
+
+class BaselineHandover(Input):
+    """Who took over in an earlier schedule."""
+
+    need: int
+    at: Number
+    resource: str
+
+
+class BaselineChangeover(Input):
+    """When an earlier schedule had a changeover, and who did it."""
+
+    start: Number
+    end: Number
+    resources: list[str] = []
 
 
 class BaselineOperation(Input):
@@ -209,6 +284,9 @@ class BaselineOperation(Input):
     setup: Number = 0
     pinned: bool = False
     resources: list[str] = []
+    option: int | None = None
+    handovers: list[BaselineHandover] = []
+    changeover: BaselineChangeover | None = None
 
 
 class Baseline(Input):

@@ -9,10 +9,20 @@ from paretoshop_schemas.messages.request import Algorithm, Number, Unit, always_
 
 StoppedBy = Literal["budget", "evaluations", "converged", "interrupted"]
 Cause = Literal[
-    "release", "machine", "downtime", "changeovers", "pin", "baseline", "own_work", "resource", "job", "max_wait"
+    "release",
+    "machine",
+    "downtime",
+    "changeovers",
+    "pin",
+    "baseline",
+    "own_work",
+    "resource",
+    "job",
+    "max_wait",
+    "material",
 ]
 LossCause = Cause | Literal["closed", "overdue"]
-# Released programs know only the values of `Cause`.
+# Programs for versions 1 and 2 know only these values. `material` arises only in a shop of version 3.
 RELEASED_CAUSES: dict[LossCause, Cause] = {name: name for name in get_args(Cause)}
 RELEASED_CAUSES |= {"closed": "downtime", "overdue": "own_work"}
 
@@ -21,10 +31,28 @@ class Output(Struct, omit_defaults=True, gc=False):
     """Results hold no cycles, and a large one would otherwise stall the garbage collector."""
 
 
+class Handover(Output):
+    """From `at` on, `resource` meets the need that has the index `need` in the row's `resources`."""
+
+    need: int
+    at: Number
+    resource: str
+
+
+class Changeover(Output):
+    """A changeover over [start, end), with the id taken for each of its machine's `setup_needs`."""
+
+    start: Number
+    end: Number
+    resources: list[str]
+
+
 class ScheduledOperation(Output):
     """One operation on its machine over [start, end). The timestamps come with a clock.
 
     `setup` is the working time of the changeover before it. `resources` has the id taken for each need, in order.
+    `option` is the index of the one taken, if several have that machine. Rows that start together on an oven are one
+    batch, and only one of them has its `setup` and `changeover`.
     """
 
     job: str
@@ -37,6 +65,9 @@ class ScheduledOperation(Output):
     setup: Number = 0
     pinned: bool = False
     resources: list[str] = field(default_factory=list)
+    option: int | None = None
+    handovers: list[Handover] = field(default_factory=list)
+    changeover: Changeover | None = None
 
 
 class Downtime(Output):
@@ -56,12 +87,17 @@ class ShownClock(Output):
 
 
 class MachineUse(Output):
-    """`utilisation` is processing plus setup time over the machine's working time while the schedule runs."""
+    """`utilisation` is processing plus setup time over the machine's working time while the schedule runs.
+
+    That of an `unlimited` machine is 0. An oven has its `batch_capacity`, and its `processing` counts a batch once.
+    """
 
     machine: str
     processing: Number
     setup: Number
     utilisation: Number
+    unlimited: bool = False
+    batch_capacity: Number | None = None
 
 
 class ResourceUse(Output):
@@ -97,6 +133,7 @@ class Loss(Output):
     resource: str | None = None
     awaited_job: str | None = None
     knock_on: Number = 0
+    material: str | None = None
 
 
 class LateJob(Output):
@@ -110,6 +147,7 @@ class LateJob(Output):
     resource: str | None = None
     awaited_job: str | None = None
     waits: list[Loss] = field(default_factory=list)
+    material: str | None = None
 
 
 class PeriodLoad(Output):

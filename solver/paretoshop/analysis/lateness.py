@@ -100,7 +100,7 @@ class Lateness:
                 found.append((cause, share, 0))
                 left -= share
         entries = [
-            Loss(blame.cause, tidy(length * self._unit), *blame[1:], knock_on=tidy(more * self._unit))
+            Loss(**blame._asdict(), waited=tidy(length * self._unit), knock_on=tidy(more * self._unit))
             for blame, length, more in found
         ]
         return sorted((entry for entry in entries if entry.waited > 0), key=lambda entry: -entry.waited)
@@ -120,4 +120,6 @@ def _late_job(name: str, late_by: float, entries: list[Loss]) -> LateJob:
     first = entries[0] if entries else Loss("own_work", 0)
     cause = RELEASED_CAUSES[first.cause]
     waited = 0 if cause == "own_work" else first.waited
-    return LateJob(name, late_by, cause, waited, first.machine, first.resource, first.awaited_job, entries)
+    return LateJob(
+        name, late_by, cause, waited, first.machine, first.resource, first.awaited_job, entries, first.material
+    )

@@ -7,8 +7,8 @@ from paretoshop.jit.bundles import bundle
 
 # Where each value stands in a vector of objectives. OVERRUN is the time by which hard limits, such as pins, are broken.
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, TOTAL_TARDINESS, TOTAL_SETUP, DISRUPTION = range(6)
-LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME, OVERRUN = range(6, 10)
-VALUES = 10
+LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME, TOTAL_EARLINESS, OVERRUN = range(6, 11)
+VALUES = 11
 OF_JOB_ENDS = [TOTAL_TARDINESS, LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME]
 
 NEVER = 2**62
