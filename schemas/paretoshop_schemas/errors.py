@@ -18,6 +18,7 @@ NAMED_LISTS = {
     "resources": "resource",
     "calendars": "calendar",
     "setup_tables": "setup table",
+    "materials": "material",
 }
 
 
@@ -41,6 +42,11 @@ def quote(value: object) -> str:
     text = json.dumps(value, ensure_ascii=False, default=str)
     text = text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "..."
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def rounded(amount: float) -> str:
+    """A size or an amount of material that was computed, without its binary noise."""
+    return f"{amount:.9f}".rstrip("0").rstrip(".") if amount < 1 else f"{amount:.13g}"
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

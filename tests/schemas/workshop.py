@@ -77,9 +77,9 @@ CUT, STAIN, SEAL = ((*LEGS, "operations", index) for index in range(3))
 TOP, RAILS, JOIN = ((*TABLE, "operations", index) for index in range(3))
 
 
-def changed(*changes):
-    """The workshop as JSON. Each change is the steps of a path, and then the value to put there."""
-    document = copy.deepcopy(WORKSHOP)
+def changed(*changes, request=WORKSHOP):
+    """The request as JSON. Each change is the steps of a path, and then the value to put there."""
+    document = copy.deepcopy(request)
     for *path, last, value in changes:
         node = document
         for key in path:

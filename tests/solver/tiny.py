@@ -52,6 +52,10 @@ def need(resource, **fields):
     return {"any_of" if isinstance(resource, list) else "resource": resource, **fields}
 
 
+def use(material, quantity):
+    return {"material": material, "quantity": quantity}
+
+
 def solved(request, **arguments):
     """The result as plain JSON values. The cap, not the clock, ends the search."""
     defaults = {"seed": 1, "max_evaluations": 100_000, "budget_seconds": 120}

@@ -9,6 +9,7 @@ import msgspec
 from paretoshop_schemas.errors import InputError, Path, path_text
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Instance, Job
+from paretoshop_schemas.routes import location_of
 
 MOST_BYTES = 64 * 2**20
 MOST_EVENT_BYTES = 4 * 2**20
@@ -24,6 +25,12 @@ MOST_SHIFTS = 100  # of one calendar
 MOST_NEEDS, MOST_WAYS = 16, 10**15  # of an operation with one of its options; the product of their choices
 MOST_WINDOWS = 10_000_000  # once the weekly calendars are written out
 MOST_ARCS = 1_000_000
+MOST_MATERIALS = 50_000
+MOST_RECEIPTS = 200_000
+MOST_USES_OF_OPERATION = 1000  # entries in consumes and produces
+MOST_USES = 500_000
+MOST_TRAVEL_TIMES = 250_000
+MOST_LOCATIONS = 2000  # in a plant with travel times
 MOST_VALUES = 6_000_000
 DEEPEST_NESTING = 64
 LONGEST_KEY = 1000
@@ -64,15 +71,24 @@ def check_counts(option_counts: Iterable[int]) -> None:
 
 def check_jobs(jobs: list[Job]) -> None:
     check_counts(len(step.options) for job in jobs for step in job.operations)
+    uses = sum(len(step.consumes) + len(step.produces) for job in jobs for step in job.operations)
+    if uses > MOST_USES:
+        raise too_large(f"the operations have {uses:,} entries in consumes and produces", MOST_USES, "instance.jobs")
 
 
 def check_plant(plant: Instance | ShopDefined, path: Path) -> None:
     setups = sum(len(machine.setups) for machine in plant.machines) + sum(len(one.setups) for one in plant.setup_tables)
+    receipts = sum(len(material.receipts or ()) for material in plant.materials)
+    locations = len(set(map(location_of, plant.machines))) if plant.travel else 0
     for field, finding, count, most in (
         ("machines", "there are {:,} setups (a setup table or a rule for any family needs fewer)", setups, MOST_SETUPS),
         ("resources", "there are {:,} resources", len(plant.resources), MOST_RESOURCES),
         ("calendars", "there are {:,} calendars", len(plant.calendars), MOST_CALENDARS),
         ("setup_tables", "there are {:,} setup tables", len(plant.setup_tables), MOST_SETUP_TABLES),
+        ("materials", "there are {:,} materials", len(plant.materials), MOST_MATERIALS),
+        ("materials", "there are {:,} receipts", receipts, MOST_RECEIPTS),
+        ("travel", "there are {:,} travel times", len(plant.travel), MOST_TRAVEL_TIMES),
+        ("travel", "there are {:,} locations (machines that stand together can share one)", locations, MOST_LOCATIONS),
     ):
         if count > most:
             raise too_large(finding.format(count), most, path_text((*path, field)))

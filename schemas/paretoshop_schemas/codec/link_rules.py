@@ -1,20 +1,21 @@
-"""The rules for what routes refer to: other operations, other jobs, and resources."""
+"""The rules for what routes refer to: other operations, other jobs, resources and ovens."""
 
 import graphlib
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from paretoshop_schemas.codec.need_rules import check_needs_known, excess_in
 from paretoshop_schemas.codec.rules import Rules
-from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
-from paretoshop_schemas.messages.request import Job, Need, Operation
+from paretoshop_schemas.errors import Path, did_you_mean, fault, quote, rounded
+from paretoshop_schemas.messages.request import Job, Machine, Need, Number, Operation
 from paretoshop_schemas.routes import (
     awaited_by,
-    choices_of,
+    fits_into,
     in_topological_order,
     is_chain,
     needs_of,
     overlaps,
     predecessors_in,
+    size_of,
 )
 
 LONGEST_WALK = 12
@@ -31,7 +32,7 @@ def check_order_of_operations(rules: Rules, operations: list[Operation], path: P
                 raise fault("unknown_operation", rules.message, (*path, index, "after", at), problem)
     predecessors = predecessors_in(operations)
     if cycle := _cycle_in(predecessors):
-        walk = _walk([operations[place].id for place in cycle], "comes after")
+        walk = walk_of([operations[place].id for place in cycle], "comes after")
         advice = "change an after (an operation without one follows the one listed before it)"
         raise fault("cycle", rules.message, (*path, cycle[0], "after"), f"this is a cycle: {walk}; {advice}")
     for index in {place for before in predecessors for place in before}:
@@ -51,7 +52,7 @@ def check_order_of_jobs(rules: Rules, jobs: list[Job], path: Path) -> None:
         for name, inner in _waits_of(job):
             rules.check_known(name, places, "job", (*path, place, *inner))
     if cycle := _cycle_in([[places[name] for name in awaited_by(job)] for job in jobs]):
-        problem = f"this is a cycle: {_walk([jobs[place].id for place in cycle], 'waits for')}; remove one of these"
+        problem = f"this is a cycle: {walk_of([jobs[place].id for place in cycle], 'waits for')}; remove one of these"
         inner = next(inner for name, inner in _waits_of(jobs[cycle[0]]) if name == jobs[cycle[1]].id)
         raise fault("cycle", rules.message, (*path, cycle[0], *inner), problem)
 
@@ -65,39 +66,52 @@ def _waits_of(job: Job) -> Iterator[tuple[str, Path]]:
 
 def check_resources_known(rules: Rules, operations: list[Operation], capacities: Mapping[str, int], path: Path) -> None:
     for here, needs in _needs_in(operations, path):
-        for index, need in enumerate(needs):
-            for at, name in enumerate(choices_of(need)):
-                if name not in capacities:
-                    field: Path = ("any_of", at) if need.any_of else ("resource",)
-                    rules.check_known(name, capacities, "resource", (*here, index, *field))
+        check_needs_known(rules, needs, capacities, here)
 
 
 def check_capacities(rules: Rules, operations: list[Operation], capacities: Mapping[str, int], path: Path) -> None:
     for here, needs in _needs_in(operations, path):
-        if excess := _excess_in(needs, capacities):
+        if excess := excess_in(needs, capacities):
             raise fault("impossible_operation", rules.message, (*here, excess[0], "amount"), excess[1])
     # An option's needs add to its operation's. That is at fault only if it leaves no option to take.
     for index, step in enumerate(operations):
         if step.needs and all(option.needs for option in step.options):
-            excesses = [_excess_in(needs_of(step, option), capacities) for option in step.options]
+            excesses = [excess_in(needs_of(step, option), capacities) for option in step.options]
             if excesses[0] and all(excesses):
                 place, problem = excesses[0]
                 here = (*path, index, "options", 0, "needs", place - len(step.needs), "amount")
                 raise fault("impossible_operation", rules.message, here, f"with its option's needs, {problem}")
 
 
-def _excess_in(needs: list[Need], capacities: Mapping[str, int]) -> tuple[int, str] | None:
-    """The place of the first need that goes past a capacity, and what to say of it."""
-    held = Counter[str]()
-    for index, need in enumerate(needs):
-        name = max(choices_of(need), key=capacities.__getitem__)
-        held[name] += 0 if need.any_of else need.amount
-        if (amount := need.amount if need.any_of else held[name]) > capacities[name]:
-            return index, (
-                f"it needs {amount} of resource {quote(name)}, whose capacity is {capacities[name]}"
-                f"{', the largest in any_of' if need.any_of else ''}: lower the amount, or raise the capacity"
-            )
-    return None
+def check_sizes(
+    rules: Rules, operations: list[Operation], quantity: Number, machines: Mapping[str, Machine], path: Path
+) -> None:
+    """Each lot must fit into one of its machines, and into the one that it is pinned to. Only ovens need be given."""
+    for index, step in enumerate(operations):
+        usable = {
+            option.machine
+            for option in step.options
+            if option.machine not in machines or fits_into(machines[option.machine], step, option, quantity)
+        }
+        if not usable:
+            largest = max((machines[option.machine] for option in step.options), key=_room_in)
+            problem = f"it fits into none of its ovens: {_too_small(largest, step, quantity)}"
+            field = "size_per_unit" if step.size_per_unit else "size"
+            raise fault("impossible_operation", rules.message, (*path, index, field), problem)
+        if step.pinned and step.pinned.machine not in usable and step.pinned.machine in machines:
+            problem = f"it does not fit where it is pinned: {_too_small(machines[step.pinned.machine], step, quantity)}"
+            raise fault("impossible_pin", rules.message, (*path, index, "pinned", "machine"), problem)
+
+
+def _room_in(oven: Machine) -> Number:
+    return oven.batch_capacity or 0
+
+
+def _too_small(oven: Machine, step: Operation, quantity: Number) -> str:
+    return (
+        f"its size is {rounded(size_of(step, quantity))}, and machine {quote(oven.id)} has a batch_capacity of "
+        f"{oven.batch_capacity}; split the lot into smaller jobs, or use a larger oven"
+    )
 
 
 def _needs_in(operations: list[Operation], path: Path) -> Iterator[tuple[Path, list[Need]]]:
@@ -123,7 +137,8 @@ def _cycle_in(predecessors: Sequence[Sequence[int]]) -> list[int]:
     return []
 
 
-def _walk(names: list[str], verb: str) -> str:
+def walk_of(names: list[str], verb: str) -> str:
+    """The names of a cycle, which has the first again at its end, as a clause."""
     hidden = max(0, len(names) - 1 - LONGEST_WALK)
     shown = list(map(quote, names[:LONGEST_WALK] if hidden else names))
     rest = f", and so on through {hidden:,} more back to {shown[0]}" * (hidden > 0)

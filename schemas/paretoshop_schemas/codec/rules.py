@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Protocol
 from zoneinfo import ZoneInfo
 
+from paretoshop_schemas.codec.limits import MOST_NEEDS, MOST_OPTIONS
 from paretoshop_schemas.errors import InputError, Path, did_you_mean, fault, quote
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import (
@@ -40,7 +41,7 @@ class Rules:
         if clock:
             self.check_clock(clock, (*clock_in, "clock"))
         self.timeline = Timeline(clock)
-        self.machines = dict.fromkeys(machine.id for machine in machines)
+        self.machines = {machine.id: machine for machine in machines}
 
     def check_settings(self, request: Request | ShopDefined) -> None:
         if not 0 < request.budget_seconds < math.inf:
@@ -92,9 +93,18 @@ class Rules:
     def check_baseline(self, baseline: Baseline) -> None:
         self.check_duration(baseline.tolerance, ("baseline", "tolerance"))
         for index, row in enumerate(baseline.operations):
-            self.check_moment(row.start, ("baseline", "operations", index, "start"))
+            path = ("baseline", "operations", index)
+            self.check_moment(row.start, (*path, "start"))
             if row.start_at is not None:
-                self.check_timestamp(row.start_at, ("baseline", "operations", index, "start_at"))
+                self.check_timestamp(row.start_at, (*path, "start_at"))
+            if row.option is not None:
+                self.check_range(row.option, 0, MOST_OPTIONS, (*path, "option"))
+            for at, handover in enumerate(row.handovers):
+                self.check_range(handover.need, 0, MOST_NEEDS, (*path, "handovers", at, "need"))
+                self.check_moment(handover.at, (*path, "handovers", at, "at"))
+            if row.changeover:
+                self.check_moment(row.changeover.start, (*path, "changeover", "start"))
+                self.check_moment(row.changeover.end, (*path, "changeover", "end"))
 
     def check_ids(self, items: Iterable[Named], path: Path) -> None:
         seen: set[str] = set()
@@ -122,7 +132,7 @@ class Rules:
     def check_duration(self, duration: Number, path: Path) -> None:
         self.check_range(duration, 0, self.timeline.largest, path)
 
-    def check_range(self, value: Number, least: int, most: int, path: Path) -> None:
+    def check_range(self, value: Number, least: Number, most: Number, path: Path) -> None:
         if not least <= value <= most:
             rule = f"be at most {most}" if value > most else f"be at least {least}" if least else "not be negative"
             raise self.invalid(path, f"{{field}} must {rule}, but is {quote(value)}")

@@ -9,10 +9,13 @@ from paretoshop_schemas.codec.link_rules import (
     check_order_of_jobs,
     check_order_of_operations,
     check_resources_known,
+    check_sizes,
 )
+from paretoshop_schemas.codec.material_rules import check_materials_known
 from paretoshop_schemas.codec.plant_rules import check_plant
 from paretoshop_schemas.codec.route_rules import check_job
 from paretoshop_schemas.codec.rules import Rules
+from paretoshop_schemas.codec.supply_rules import check_supply
 from paretoshop_schemas.codec.versions import check_version
 from paretoshop_schemas.errors import InputError
 from paretoshop_schemas.messages.request import Objective, Request
@@ -63,6 +66,8 @@ def _check_request(request: Request) -> None:
     check_plant(rules, instance, ("instance",))
     rules.check_ids(instance.jobs, ("instance", "jobs"))
     capacities = {resource.id: resource.capacity for resource in instance.resources}
+    ovens = {machine.id: machine for machine in instance.machines if machine.batch_capacity}
+    materials = dict.fromkeys(material.id for material in instance.materials)
     for index, job in enumerate(instance.jobs):
         path = ("instance", "jobs", index, "operations")
         check_job(rules, job, path[:-1])
@@ -70,6 +75,10 @@ def _check_request(request: Request) -> None:
         check_resources_known(rules, job.operations, capacities, path)
         if capacities:
             check_capacities(rules, job.operations, capacities, path)
+        if ovens:
+            check_sizes(rules, job.operations, job.quantity, ovens, path)
+        check_materials_known(rules, job.operations, materials, path)
     check_order_of_jobs(rules, instance.jobs, ("instance", "jobs"))
+    check_supply(rules, instance, ("instance",))
     if request.baseline:
         rules.check_baseline(request.baseline)

@@ -1,21 +1,22 @@
 """Which versions of the messages are read, and which one a request needs."""
 
 import re
+from collections.abc import Iterable
 
 import msgspec
 from msgspec.structs import replace
 
 from paretoshop_schemas.codec.leniency import number_in
 from paretoshop_schemas.errors import InputError, quote
-from paretoshop_schemas.messages.event import Event, type_of
-from paretoshop_schemas.messages.request import OBJECTIVES, SCHEMA_VERSION, Number, Operation, Request
+from paretoshop_schemas.messages.event import Event, Order, OrderPlaced, ShopDefined, type_of
+from paretoshop_schemas.messages.request import SCHEMA_VERSION, Instance, Job, Need, Number, Operation, Request
 
-OBJECTIVES_OF_VERSION_2 = frozenset(OBJECTIVES[OBJECTIVES.index("late_jobs") :])
+OBJECTIVES_OF_VERSION_2 = frozenset(["late_jobs", "max_tardiness", "total_flow_time"])
 # By type of event. None stands for the type itself.
 FIELDS_OF_VERSION_3: dict[str, tuple[str, ...] | None] = {
     **dict.fromkeys(["time_passed", "time_corrected", "operation_reopened", "overtime_added", "capacity_added"]),
     "shop_defined": ("real_time", "backflush"),
-    "order_changed": ("product", "operations", "waits_for"),
+    "order_changed": ("product", "operations", "waits_for", "deadline", "earliness_weight"),
     "operation_completed": ("quantity_scrapped",),
 }
 
@@ -56,11 +57,17 @@ def version_in(data: bytes) -> int:
 
 
 def with_needed_version(request: Request) -> Request:
-    """With 2 if it uses any of that version, so that an older replica refuses it and does not ignore part of it."""
-    instance, rows = request.instance, request.baseline.operations if request.baseline else []
-    uses_version_2 = (
+    """With the version of what it uses, so that an older replica refuses it and does not ignore part of it."""
+    needed = 3 if uses_version_3(request) else 2 if _uses_version_2(request) else 1
+    return replace(request, schema_version=needed) if needed > request.schema_version else request
+
+
+def _uses_version_2(request: Request) -> bool:
+    instance = request.instance
+    rows = request.baseline.operations if request.baseline else []
+    return (
         request.strict
-        or OBJECTIVES_OF_VERSION_2.intersection(request.objectives or ())
+        or not OBJECTIVES_OF_VERSION_2.isdisjoint(request.objectives or ())
         or any((instance.calendars, instance.resources, instance.setup_tables))
         or any(setup.from_ is None or setup.to is None for machine in instance.machines for setup in machine.setups)
         or any(
@@ -68,7 +75,6 @@ def with_needed_version(request: Request) -> Request:
         )
         or any(row.resources for row in rows)
     )
-    return replace(request, schema_version=2) if uses_version_2 else request
 
 
 def _is_of_version_2(step: Operation) -> bool:
@@ -78,6 +84,55 @@ def _is_of_version_2(step: Operation) -> bool:
     return bool(step.waits_for) or (step.after, step.max_wait_after, step.send_ahead) != (None, None, None)
 
 
+def uses_version_3(request: Request) -> bool:
+    """Whether it has any field or objective that version 3 adds, whatever its `schema_version` says."""
+    rows = request.baseline.operations if request.baseline else []
+    return (
+        "total_earliness" in (request.objectives or ())
+        or _plant_uses_version_3(request.instance)
+        or any(map(_job_uses_version_3, request.instance.jobs))
+        or any(row.option is not None or row.handovers or row.changeover for row in rows)
+    )
+
+
 def is_of_version_3(event: Event) -> bool:
     fields = FIELDS_OF_VERSION_3.get(type_of(event), ())
-    return fields is None or any(getattr(event, name) not in (None, False) for name in fields)
+    if fields is None or any(getattr(event, name) is not None and getattr(event, name) is not False for name in fields):
+        return True
+    if isinstance(event, ShopDefined):
+        return (
+            "total_earliness" in (event.objectives or ())
+            or _plant_uses_version_3(event)
+            or any(_route_uses_version_3(product.operations) for product in event.products)
+        )
+    return isinstance(event, OrderPlaced) and _job_uses_version_3(event.order)
+
+
+def _plant_uses_version_3(plant: Instance | ShopDefined) -> bool:
+    return bool(plant.travel or plant.materials) or any(
+        machine.unlimited or machine.batch_capacity or machine.location or machine.setup_needs
+        for machine in plant.machines
+    )
+
+
+def _job_uses_version_3(job: Job | Order) -> bool:
+    return job.deadline is not None or job.earliness_weight != 1 or _route_uses_version_3(job.operations or ())
+
+
+def _route_uses_version_3(operations: Iterable[Operation]) -> bool:
+    """Every solve asks this of every option, so the loops are plain."""
+    for step in operations:
+        if step.consumes or step.produces or step.size is not None or step.size_per_unit is not None:
+            return True
+        if step.needs and _has_handover(step.needs):
+            return True
+        for option in step.options:
+            if option.units_per_cycle or (option.needs and _has_handover(option.needs)):
+                return True
+        if len({option.machine for option in step.options}) < len(step.options):
+            return True
+    return False
+
+
+def _has_handover(needs: list[Need]) -> bool:
+    return any(need.handover for need in needs)

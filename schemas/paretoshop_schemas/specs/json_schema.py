@@ -8,7 +8,11 @@ import msgspec
 from paretoshop_schemas.messages.request import Amount
 from paretoshop_schemas.specs.asyncapi import MESSAGES, asyncapi_document
 
-ALTERNATIVE_FIELDS = {"Option": ("anyOf", ("duration", "duration_per_unit")), "Need": ("oneOf", ("resource", "any_of"))}
+ALTERNATIVE_FIELDS = {
+    "Option": ("anyOf", ("duration", "duration_per_unit")),
+    "Need": ("oneOf", ("resource", "any_of")),
+    "MaterialUse": ("anyOf", ("quantity", "quantity_per_unit")),
+}
 
 
 def schema_files() -> dict[str, str]:
@@ -28,9 +32,9 @@ def _adjust(definitions: dict[str, Any]) -> None:
     """Says what the types alone cannot."""
     for definition in definitions.values():
         definition.pop("additionalProperties", None)  # Readers ignore fields that they do not know.
-    if setup := definitions.get("Setup"):
-        setup["required"] = ["duration"]
-        setup["properties"]["duration"] = msgspec.json.schema(Amount)
+    for name in definitions.keys() & {"Setup", "Travel"}:
+        definitions[name]["required"] = ["duration"]
+        definitions[name]["properties"]["duration"] = msgspec.json.schema(Amount)
     for name, (keyword, fields) in ALTERNATIVE_FIELDS.items():
         if name in definitions:
             definitions[name][keyword] = [

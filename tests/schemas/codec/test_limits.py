@@ -6,6 +6,7 @@ from paretoshop_schemas import InputError, decode_request
 from paretoshop_schemas.codec import limits
 from tests.schemas.workshop import CALENDAR, CUT, FITTERS, TOP, changed
 from tests.service.support import quick_request
+from tests.solver.limits import large_requests as large
 
 pytestmark = pytest.mark.slow
 
@@ -119,6 +120,26 @@ def test_a_list_is_taken_up_to_its_limit(most, changes, message):
 
     assert (error.code, error.message) == ("too_large", f"{message}, and the limit is {most:,}")
     assert (error.request_id, error.schema_version) == ("workshop", 2)
+
+
+@pytest.mark.parametrize(
+    ("build", "name", "words"),
+    [
+        (large.with_materials, "MOST_MATERIALS", "there are 4 materials"),
+        (large.with_receipts, "MOST_RECEIPTS", "there are 4 receipts"),
+        (large.with_uses_in_an_operation, "MOST_USES_OF_OPERATION", 'operation "o": it has 4 entries in consumes'),
+        (large.with_uses, "MOST_USES", "the operations have 4 entries in consumes"),
+        (large.with_travel_times, "MOST_TRAVEL_TIMES", "there are 4 travel times"),
+        (large.with_locations, "MOST_LOCATIONS", "there are 4 locations"),
+    ],
+)
+def test_a_list_of_version_3_is_taken_up_to_its_limit(monkeypatch, build, name, words):
+    monkeypatch.setattr(limits, name, 3)
+    assert decode_request(json.dumps(build(3)).encode())[1] == []
+
+    error = refusal(build(4))
+
+    assert (error.code, words in error.message) == ("too_large", True)
 
 
 def test_the_choices_of_an_operations_needs_are_limited_together():

@@ -6,6 +6,7 @@ import pytest
 from paretoshop_schemas import InputError, encode, rejected
 from paretoshop_schemas.specs.json_schema import schema_files
 from tests.paths import ROOT
+from tests.schemas import heat_shop
 from tests.schemas.codec.test_decoding import REQUEST
 from tests.schemas.workshop import ABSENT, CUT, SHIFT, STAINS, WORKSHOP, changed
 from tests.solver.tiny import solved
@@ -66,3 +67,12 @@ def test_the_examples_fit(path):
 def test_the_schema_refuses_what_the_service_would(change):
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(json.loads(changed(change)), schema("request"))
+
+
+@pytest.mark.parametrize(
+    "path", [(*heat_shop.TRAVEL, 0, "duration"), (*heat_shop.TURN_AXLES, "consumes", 0, "quantity")], ids=str
+)
+def test_the_schema_knows_what_version_3_requires(path):
+    check_with_both_documents(heat_shop.HEAT_SHOP, "request")
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(json.loads(heat_shop.changed((*path, ABSENT))), schema("request"))

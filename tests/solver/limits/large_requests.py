@@ -6,7 +6,7 @@ import math
 import msgspec
 
 from paretoshop_schemas.messages.request import DAYS
-from tests.solver.tiny import having, hours_from, job, need, shop, step, windows
+from tests.solver.tiny import having, hours_from, job, need, shop, step, use, windows
 
 CLOCK = hours_from("2026-01-05T00:00:00+01:00", timezone="Europe/Berlin")
 YEAR = 52 * 168
@@ -158,3 +158,44 @@ def with_links_in_a_job(count):
 
 def with_links_between_jobs(count):
     return having(shop(*(job(name, step("o", {"m": 1}), waits_for=before) for name, before in links(count).items())))
+
+
+def with_materials(count):
+    """Each is made from the next, by a job that is listed later."""
+    steps = (step("o", {"m": 1}, consumes=[use(str(at + 1), 1)], produces=[use(str(at), 1)]) for at in range(count - 1))
+    materials = [{"id": str(at), "stock": int(at == count - 1)} for at in range(count)]
+    return having(shop(*map(job, names(count), steps)), materials=materials)
+
+
+def with_receipts(count):
+    receipts = [{"at": at, "quantity": 1} for at in range(count)]
+    jobs = (job(name, step("o", {"m": 1}, consumes=[use("x", count // 100)])) for name in names(100))
+    return having(shop(*jobs), materials=[{"id": "x", "receipts": receipts}])
+
+
+def consuming(sizes):
+    """A job for each size, which consumes that many materials."""
+    steps = (step("o", {"m": 1}, consumes=[use(name, 1) for name in names(size)]) for size in sizes)
+    materials = [{"id": name, "stock": len(sizes)} for name in names(max(sizes))]
+    return having(shop(*map(job, names(len(sizes)), steps)), materials=materials)
+
+
+def with_uses_in_an_operation(count):
+    return consuming([count] * 10)
+
+
+def with_uses(count):
+    return consuming([min(10, count - first) for first in range(0, count, 10)])
+
+
+def travelling(locations, travel):
+    anywhere = dict.fromkeys(names(locations), 1)
+    return having(shop(job("A", step("here", anywhere), step("there", anywhere))), travel=travel)
+
+
+def with_travel_times(count):
+    return travelling(math.isqrt(count) + 1, pairs(count))
+
+
+def with_locations(count):
+    return travelling(count, [{"duration": 1}])

@@ -27,6 +27,12 @@ LIMITS = [
     (large.with_machines_on_a_full_calendar, 263, "too many windows"),
     (large.with_links_in_a_job, 1_000_000, "too many pairs of operations"),
     (large.with_links_between_jobs, 1_000_000, "too many pairs of operations"),
+    (large.with_materials, 50_000, "50,001 materials"),
+    (large.with_receipts, 200_000, "200,001 receipts"),
+    (large.with_uses_in_an_operation, 1000, "1,001 entries in consumes and produces"),
+    (large.with_uses, 500_000, "500,001 entries in consumes and produces"),
+    (large.with_travel_times, 250_000, "250,001 travel times"),
+    (large.with_locations, 2000, "2,001 locations"),
     (large.with_nesting, 64, "64 levels"),
     (large.with_id, 1000, "1,001 characters"),
 ]
