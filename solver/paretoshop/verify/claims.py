@@ -28,7 +28,7 @@ def _verdict(request: Request, reading: Reading, schedule: Schedule) -> Verdict:
     rows, most = schedule.operations, 2 * reading.timeline.largest
     if any(calendar.weekly for calendar in request.instance.calendars):
         most = CENTURY_MS // reading.timeline.per_unit
-    if faults := [f"{_name(row)} lies beyond {most:,}" for row in rows if max(abs(row.start), abs(row.end)) > most]:
+    if faults := [f"{_name(row)} lies beyond {most:,}" for row in rows if max(map(abs, _times_in(row))) > most]:
         return Verdict(faults, {})
     verification = Verification(reading, rows)
     faults = [*verification.faults, *(fault for row in rows for fault in _check_timestamps(reading, row))]
@@ -38,6 +38,11 @@ def _verdict(request: Request, reading: Reading, schedule: Schedule) -> Verdict:
             faults.append(f"{name} is given as {given}, but is {actual}")
     names = [name for name in schedule.objectives or objectives_of(request) if name in verification.objectives]
     return Verdict(faults, {name: verification.objectives[name] for name in names})
+
+
+def _times_in(row: ScheduledOperation) -> list[Number]:
+    changeover = [row.changeover.start, row.changeover.end] if row.changeover else []
+    return [row.start, row.end, *changeover, *(handover.at for handover in row.handovers)]
 
 
 def _check_timestamps(reading: Reading, row: ScheduledOperation) -> Iterator[str]:

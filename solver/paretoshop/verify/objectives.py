@@ -18,15 +18,19 @@ def measure(
         number(max([running.get(job.id, 0), *(run.end for run in runs)]))
         for job, runs in zip(reading.jobs, jobs, strict=True)
     ]
-    dues = map(reading.due, reading.jobs)
-    late = [
-        (job.weight, end - due)
-        for job, end, due in zip(reading.jobs, ends, dues, strict=True)
-        if due is not None and end > due
-    ]
+    late = []
+    earliness = 0.0
+    for job, end in zip(reading.jobs, ends, strict=True):
+        if (due := reading.due(job)) is None:
+            continue
+        if end > due:
+            late.append((job.weight, end - due))
+        else:
+            earliness += job.earliness_weight * (due - end)
+    limited = (load for name, load in loads.items() if not reading.stations[name].machine.unlimited)
     return {
         "makespan": max([number(reading.situation.busy_until), *ends]),
-        "max_workload": tidy(max(loads.values(), default=0)),
+        "max_workload": tidy(max(limited, default=0)),
         "total_workload": tidy(sum(loads.values())),
         "total_tardiness": tidy(sum(weight * late_by for weight, late_by in late)),
         "total_setup": tidy(sum(setups.values())),
@@ -35,6 +39,7 @@ def measure(
         "total_flow_time": tidy(
             sum(job.weight * (end - _released(reading, job)) for job, end in zip(reading.jobs, ends, strict=True))
         ),
+        "total_earliness": tidy(earliness),
         "disruption": sum(_has_moved(reading, run) for runs in jobs for run in runs) if reading.baseline else 0,
     }
 
@@ -49,7 +54,6 @@ def _released(reading: Reading, job: Job) -> float:
 
 
 def _has_moved(reading: Reading, run: Run) -> bool:
-    machine, start = reading.baseline.get((run.job.id, run.operation.id), (run.machine, run.start))
-    return (
-        machine != run.machine or not -reading.slack / 2 <= run.start - start <= reading.tolerance + reading.slack / 2
-    )
+    machine, start = reading.baseline.get((run.job.id, run.operation.id), (run.row.machine, run.start))
+    is_on_time = -reading.slack / 2 <= run.start - start <= reading.tolerance + reading.slack / 2
+    return machine != run.row.machine or not is_on_time

@@ -40,6 +40,7 @@ def test_a_valid_schedule_is_measured():
         "late_jobs": 2,
         "max_tardiness": 8 - 6,
         "total_flow_time": 2 * (8 - 1) + 32,
+        "total_earliness": 0,
         "disruption": 0,
     }
 
