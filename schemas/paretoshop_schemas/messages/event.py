@@ -19,7 +19,6 @@ from paretoshop_schemas.messages.request import (
     Operation,
     Positive,
     Preference,
-    Receipt,
     Resource,
     SetupTable,
     Travel,
