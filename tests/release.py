@@ -2,11 +2,9 @@
 
 import os
 import subprocess
-import tempfile
-from pathlib import Path
 
 from tests.paths import ROOT
-from tests.tools import CACHE, lacking
+from tests.tools import CACHE, cached, lacking
 
 RELEASES = ("07badb4", "8c8adb1")  # Oldest first.
 LAST_RELEASE = RELEASES[-1]
@@ -14,20 +12,14 @@ LAST_RELEASE = RELEASES[-1]
 
 def release_folder(commit):
     """The release's files."""
-    folder = CACHE / f"release-{commit}"
-    if not folder.exists():
+
+    def unpack(folder):
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
         if archive.returncode:
             lacking(f"commit {commit} is not in this checkout's git history")
-        CACHE.mkdir(parents=True, exist_ok=True)
-        # Renamed only when whole, so that another test never finds half of it.
-        with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
-            whole = Path(scratch, "release")
-            whole.mkdir()
-            subprocess.run(["tar", "-x", "-C", whole], input=archive.stdout, check=True)
-            if not folder.exists():
-                whole.rename(folder)
-    return folder
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+
+    return cached(CACHE / f"release-{commit}", unpack)
 
 
 def release_environment(commit):

@@ -3,8 +3,10 @@
 import os
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
+import filelock
 import platformdirs
 import pytest
 
@@ -22,6 +24,19 @@ def tool(name):
     check_allowed(name)
     folders = [str(Path(sys.executable).parent), str(CACHE / "bin"), os.environ["PATH"]]
     return shutil.which(name, path=os.pathsep.join(folders)) or lacking(f"{name} is not installed; .ci/run installs it")
+
+
+def cached(folder, fill):
+    """The folder, which `fill` gets empty the first time. Other processes wait for it, and never find half of it."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with filelock.FileLock(f"{folder}.lock"):
+        if not folder.exists():
+            with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+                unfinished = Path(scratch, folder.name)
+                unfinished.mkdir()
+                fill(unfinished)
+                unfinished.rename(folder)
+    return folder
 
 
 def lacking(reason):

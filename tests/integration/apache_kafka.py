@@ -5,12 +5,11 @@ import hashlib
 import re
 import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 
 from paretoshop_service.demo.broker import LOOPBACK, listening
 from tests.service.support import reserve_port
-from tests.tools import CACHE, check_allowed
+from tests.tools import CACHE, cached, check_allowed
 
 POM = Path(__file__).with_name("pom.xml")
 JARS = CACHE / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
@@ -48,17 +47,10 @@ def what_is_missing():
     return None
 
 
-def fetch_jars():
-    if JARS.exists():
-        return
-    JARS.parent.mkdir(parents=True, exist_ok=True)
-    # Renamed only when whole, so that a broken download is not taken for a cache.
-    with tempfile.TemporaryDirectory(dir=JARS.parent) as folder:
-        goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
-        shutil.copy(POM, folder)
-        subprocess.run(["mvn", "-q", "-B", goal, f"-DoutputDirectory={folder}/jars"], cwd=folder, check=True)
-        if not JARS.exists():
-            Path(folder, "jars").rename(JARS)
+def fetch_jars(folder):
+    goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
+    shutil.copy(POM, folder)
+    subprocess.run(["mvn", "-q", "-B", goal, f"-DoutputDirectory={folder}"], cwd=folder, check=True)
 
 
 class ApacheKafka(contextlib.ExitStack):
@@ -70,7 +62,7 @@ class ApacheKafka(contextlib.ExitStack):
     def __init__(self, folder, listeners=None, properties="", node=1, controllers=None):
         super().__init__()
         check_allowed("Apache Kafka")
-        fetch_jars()
+        cached(JARS, fetch_jars)
         self.pid = None
         protocols = {"PLAINTEXT": "PLAINTEXT", "CONTROLLER": "PLAINTEXT"} | (listeners or {})
         self.addresses = {name: f"{LOOPBACK}:{reserve_port()}" for name in protocols}

@@ -3,10 +3,10 @@
 import functools
 import json
 import subprocess
-import tempfile
 from pathlib import Path
 
-from tests.tools import CACHE, lacking, tool
+from tests.service.support import PATIENCE_SECONDS
+from tests.tools import CACHE, cached, lacking, tool
 
 # Each names its CRDs in its package.json. The next major versions are not made from CRDs, and name no release.
 KEDA = ("keda", "0.4.2")  # KEDA 2.10.1
@@ -22,23 +22,16 @@ DEFINITIONS = {
 @functools.cache
 def installed(name, version):
     package = f"@kubernetes-models/{name}"
-    folder = CACHE / f"npm-{name}-{version}"
-    if not folder.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
-            prefix = Path(scratch) / "prefix"
-            options = ["--prefix", prefix, "--no-package-lock", "--ignore-scripts", "--no-audit", "--no-fund"]
-            run = subprocess.run(
-                [tool("npm"), "install", *options, f"{package}@{version}"], capture_output=True, text=True, timeout=300
-            )
-            if run.returncode:
-                lacking(f"npm could not install {package}@{version}: {run.stderr}")
-            try:
-                prefix.rename(folder)
-            except OSError:
-                if not folder.exists():  # Otherwise another test process was first.
-                    raise
-    return folder / "node_modules" / package
+
+    def install(folder):
+        options = ["--prefix", folder, "--no-package-lock", "--ignore-scripts", "--no-audit", "--no-fund"]
+        run = subprocess.run(
+            [tool("npm"), "install", *options, f"{package}@{version}"], capture_output=True, text=True, timeout=300
+        )
+        if run.returncode:
+            lacking(f"npm could not install {package}@{version}: {run.stderr}")
+
+    return cached(CACHE / f"npm-{name}-{version}", install) / "node_modules" / package
 
 
 def faults(resource):
@@ -49,7 +42,7 @@ def faults(resource):
         input=json.dumps(resource),
         capture_output=True,
         text=True,
-        timeout=60,
+        timeout=PATIENCE_SECONDS,
     )
     assert run.returncode == 0, run.stderr
     return json.loads(run.stdout)
