@@ -9,6 +9,10 @@ from paretoshop.exports.report import as_html
 from tests.service.support import PATIENCE_SECONDS
 from tests.tools import tool
 
+PATIENCE_MS = 1000 * PATIENCE_SECONDS
+
+expect.set_options(timeout=PATIENCE_MS)
+
 
 @contextlib.contextmanager
 def chromium():
@@ -17,13 +21,20 @@ def chromium():
         yield browser
 
 
+def new_page(browser, **options):
+    page = browser.new_page(**options)
+    page.set_default_timeout(PATIENCE_MS)
+    return page
+
+
 class Chart:
     """A page with the Gantt chart. `trouble` gathers errors, dialogs, and any request that is not below `home`."""
 
     def __init__(self, browser, home, width=1400, height=1000, **options):
         # The reader is in another time zone than the shop.
         options |= {"viewport": {"width": width, "height": height}, "timezone_id": "America/Los_Angeles"}
-        self.page, self.trouble = browser.new_page(**options), []
+        self.page = new_page(browser, **options)
+        self.trouble = []
         self.page.on("pageerror", self.trouble.append)
         self.page.on("dialog", lambda dialog: (self.trouble.append(dialog.message), dialog.dismiss()))
         self.page.on("request", lambda request: request.url.startswith(home) or self.trouble.append(request.url))
@@ -70,11 +81,10 @@ class Board(Chart):
     def __init__(self, browser, port, place, **options):
         super().__init__(browser, home := f"http://127.0.0.1:{port}/", **options)
         self.page.on("console", lambda message: "Security Policy" in message.text and self.trouble.append(message.text))
-        self.page.set_default_timeout(1000 * PATIENCE_SECONDS)
         self.page.goto(f"{home}#{urlencode(place)}")
 
     def shows(self, selector, text):
-        expect(self.page.locator(selector)).to_contain_text(text, timeout=1000 * PATIENCE_SECONDS)
+        expect(self.page.locator(selector)).to_contain_text(text)
 
     def button(self, name, within="body"):
         return self.page.locator(within).get_by_role("button", name=name, exact=True)

@@ -25,7 +25,6 @@ MESSAGE_TYPES = {name: kind for module in (request, result, event, plan) for nam
 STARTS_THE_SERVICE = ("paretoshop serve", "paretoshop demo --keep")
 # These only read what the service writes in its own time, so they are repeated until they show what the page does.
 WAITS_FOR_THE_SERVICE = ("paretoshop plan ", "paretoshop dead-letters list")
-SERVICE_SECONDS = 60
 
 
 class Reader(contextlib.ExitStack):
@@ -65,7 +64,7 @@ class Reader(contextlib.ExitStack):
     def _run_and_compare(self, example):
         lines = example.text.replace("\\\n", " ").splitlines()
         may_wait = all(line.startswith(WAITS_FOR_THE_SERVICE) for line in lines)
-        deadline = time.monotonic() + SERVICE_SECONDS * may_wait
+        deadline = time.monotonic() + PATIENCE_SECONDS * may_wait
         while True:
             if example.language == "python":
                 runs = [self._in_child(interpreter.run_python, example.text)]

@@ -19,7 +19,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from paretoshop_service.kafka.clients import open_admin, open_reader
 from paretoshop_service.runtime.settings import Settings
-from tests.service.support import PARETOSHOP, eventually, reserve_port
+from tests.service.support import PARETOSHOP, PATIENCE_SECONDS, eventually, reserve_port
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -33,7 +33,7 @@ class Replica:
 
     def get(self, path):
         try:
-            with DIRECT.open(f"http://127.0.0.1:{self.port}{path}", timeout=10) as response:
+            with DIRECT.open(f"http://127.0.0.1:{self.port}{path}", timeout=PATIENCE_SECONDS) as response:
                 return response.status, response.read().decode()
         except urllib.error.HTTPError as refusal:
             return refusal.code, refusal.read().decode()
@@ -71,7 +71,7 @@ class Replica:
 
     def stop(self):
         self.process.terminate()
-        return self.process.wait(60)
+        return self.process.wait(PATIENCE_SECONDS)
 
 
 class Site(contextlib.ExitStack):
@@ -113,10 +113,10 @@ class Site(contextlib.ExitStack):
     def create_topic(self, name, partitions=1, **config):
         config = {key.replace("_", "."): str(value) for key, value in config.items()}
         topic = NewTopic(f"{self.prefix}.{name}", partitions, 1, config=config)
-        self.admin.create_topics([topic])[topic.topic].result(60)
+        self.admin.create_topics([topic])[topic.topic].result(PATIENCE_SECONDS)
 
     def delete_topic(self, name):
-        self.admin.delete_topics([f"{self.prefix}.{name}"])[f"{self.prefix}.{name}"].result(60)
+        self.admin.delete_topics([f"{self.prefix}.{name}"])[f"{self.prefix}.{name}"].result(PATIENCE_SECONDS)
 
     def commit(self, name, offset, metadata):
         """With aiokafka, because confluent-kafka adds a byte to the metadata."""
@@ -130,12 +130,12 @@ class Site(contextlib.ExitStack):
 
     def config(self, name):
         (answer,) = self.admin.describe_configs([ConfigResource("topic", f"{self.prefix}.{name}")]).values()
-        return {setting: entry.value for setting, entry in answer.result(60).items()}
+        return {setting: entry.value for setting, entry in answer.result(PATIENCE_SECONDS).items()}
 
     def resize(self, name, most_bytes):
         change = ConfigEntry("max.message.bytes", str(most_bytes), incremental_operation=AlterConfigOpType.SET)
         topic = ConfigResource("topic", f"{self.prefix}.{name}", incremental_configs=[change])
-        self.admin.incremental_alter_configs([topic])[topic].result(60)
+        self.admin.incremental_alter_configs([topic])[topic].result(PATIENCE_SECONDS)
 
     def producer(self, compression="none", **more):
         options = {"compression.type": compression, "enable.idempotence": True, "message.max.bytes": 10**9}
@@ -149,18 +149,18 @@ class Site(contextlib.ExitStack):
             data = json.dumps(value).encode() if isinstance(value, dict) else value
             topic = f"{self.prefix}.{to}"
             producer.produce(topic, data, key, partition, headers=headers, on_delivery=lambda e, _: faults.append(e))
-        producer.flush(60)
+        producer.flush(PATIENCE_SECONDS)
         assert faults == [None] * len(values)
 
     def read(self, name, isolation="read_committed"):
         """All that a read_committed reader finds on the topic now, or one of another isolation level."""
         topic = f"{self.prefix}.{name}"
         with self.consumer(isolation) as consumer:
-            unread = set(consumer.list_topics(topic, timeout=30).topics[topic].partitions)
+            unread = set(consumer.list_topics(topic, timeout=PATIENCE_SECONDS).topics[topic].partitions)
             consumer.assign([TopicPartition(topic, number, OFFSET_BEGINNING) for number in unread])
             records = []
             while unread:
-                record = consumer.poll(30)
+                record = consumer.poll(PATIENCE_SECONDS)
                 if record.error():
                     assert record.error().code() == KafkaError._PARTITION_EOF
                     unread.discard(record.partition())
@@ -178,10 +178,10 @@ class Site(contextlib.ExitStack):
         """Until no transaction is open on the topic. The broker confirms a commit before readers can see it."""
         topic = f"{self.prefix}.{name}"
         with self.consumer() as careful, self.consumer("read_uncommitted") as eager:
-            for number in careful.list_topics(topic, timeout=30).topics[topic].partitions:
+            for number in careful.list_topics(topic, timeout=PATIENCE_SECONDS).topics[topic].partitions:
                 partition = TopicPartition(topic, number)
-                _, end = eager.get_watermark_offsets(partition, 30)
-                eventually(lambda at=partition, end=end: careful.get_watermark_offsets(at, 30)[1] >= end)
+                _, end = eager.get_watermark_offsets(partition, PATIENCE_SECONDS)
+                eventually(lambda at=partition, end=end: careful.get_watermark_offsets(at, PATIENCE_SECONDS)[1] >= end)
 
     def answered_ids(self):
         self.wait_until_decided("results")

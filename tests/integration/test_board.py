@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser import Board, chromium
+from tests.browser import Board, chromium, new_page
 from tests.integration.apache_kafka import ApacheKafka
 from tests.integration.fault_run import QUICK_RESTART
 from tests.integration.shop import Shop
@@ -258,7 +258,7 @@ def test_another_sites_page_can_neither_read_nor_act_even_for_a_user_whom_the_pr
       return tried("/api/shops");
     }"""
     handler = lambda *arguments: http.server.SimpleHTTPRequestHandler(*arguments, directory=tmp_path)  # noqa: E731
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as other, browser.new_page() as page:
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as other, new_page(browser) as page:
         threading.Thread(target=other.serve_forever, daemon=True).start()
         page.set_extra_http_headers({"X-Forwarded-User": "dispatcher-1"})
         (tmp_path / "index.html").write_text(f'<iframe src="{home}/"></iframe>')

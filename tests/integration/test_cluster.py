@@ -9,7 +9,7 @@ from tests.integration.cluster import Cluster
 from tests.integration.cluster_run import ClusterRun
 from tests.integration.shop import Shop
 from tests.integration.site import Site
-from tests.service.support import eventually, quick_request, run_cli
+from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, run_cli
 
 pytestmark = pytest.mark.cluster
 
@@ -27,7 +27,7 @@ def site(cluster, tmp_path):
 
 
 def copies_of(site, name):
-    topic = site.admin.list_topics(timeout=30).topics.get(f"{site.prefix}.{name}")
+    topic = site.admin.list_topics(timeout=PATIENCE_SECONDS).topics.get(f"{site.prefix}.{name}")
     return topic and {len(partition.replicas) for partition in topic.partitions.values()}
 
 
@@ -62,7 +62,8 @@ def test_a_broker_that_comes_back_after_a_password_was_rotated_is_noticed_and_re
 
     def set_password(text):
         info = admin.ScramCredentialInfo(admin.ScramMechanism.SCRAM_SHA_256, 4096)
-        site.admin.alter_user_scram_credentials([admin.UserScramCredentialUpsertion("u", info, text)])["u"].result(60)
+        login = admin.UserScramCredentialUpsertion("u", info, text)
+        site.admin.alter_user_scram_credentials([login])["u"].result(PATIENCE_SECONDS)
         (tmp_path / "password").write_bytes(text)
 
     set_password(b"first")

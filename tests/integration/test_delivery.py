@@ -146,7 +146,7 @@ def test_a_rebalance_keeps_the_solve_on_the_partition_that_stays(site):
     second.process.terminate()
     first.process.terminate()
 
-    assert (first.process.wait(60), second.process.wait(60)) == (0, 0)
+    assert (first.process.wait(PATIENCE_SECONDS), second.process.wait(PATIENCE_SECONDS)) == (0, 0)
     assert site.answered_ids() == ["on-0", "on-1"]
     assert len(first.logged("solving")) == 2
     (kept,) = first.logged("answered")

@@ -8,7 +8,7 @@ import pytest
 from tests.integration.apache_kafka import ApacheKafka
 from tests.integration.fault_run import FAULTS, FREEZABLE, NO_FENCING, QUICK_RESTART, FaultRun
 from tests.integration.site import Site
-from tests.service.support import eventually, quick_request, slow_request
+from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, slow_request
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_the_service_waits_for_the_broker_at_its_start_and_later_and_loses_nothi
     eventually(lambda: stays.logged("a worker was lost"))
     assert (stays.get("/readyz")[0], stays.get("/healthz")[0]) == (503, 200)
     leaves.process.send_signal(signal.SIGTERM)
-    assert leaves.process.wait(60) == 0
+    assert leaves.process.wait(PATIENCE_SECONDS) == 0
     kafka.start()
     site.send(quick_request("later"))
 

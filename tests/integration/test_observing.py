@@ -15,7 +15,7 @@ from paretoshop_service.runtime.settings import Settings
 from tests.integration.site import DIRECT
 from tests.ops.chart import ALERTS, CHART, DASHBOARD
 from tests.service.live.histories import history
-from tests.service.support import eventually, quick_request, reserve_port, run_cli, slow_request
+from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, reserve_port, run_cli, slow_request
 from tests.tools import tool
 
 pytestmark = pytest.mark.usefixtures("real_kafka")
@@ -101,7 +101,7 @@ def test_liveness_fails_when_the_poll_loop_is_stuck(site):
 
 def test_the_doctor_finds_nothing_wrong_before_or_beside_a_running_service_and_leaves_no_trace(site):
     before = run_cli("doctor", *site.flags, "--group-id", site.prefix)
-    assert site.prefix not in str(site.admin.list_topics(timeout=30).topics)
+    assert site.prefix not in str(site.admin.list_topics(timeout=PATIENCE_SECONDS).topics)
     replica = site.serve(workers=1)
     beside = run_cli("doctor", *site.flags, "--group-id", site.prefix)
     site.send(quick_request("r1"))

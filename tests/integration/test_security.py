@@ -13,7 +13,7 @@ from confluent_kafka import admin
 from paretoshop_service.kafka.diagnosis import why_unreachable
 from paretoshop_service.runtime.settings import Connection
 from tests.integration.secured import KEY_PASSWORD, PASSWORD, token
-from tests.service.support import eventually, quick_request, run_cli
+from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, run_cli
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +24,7 @@ def flags(kafka, credentials):
         login = admin.UserScramCredentialUpsertion(
             "planner", admin.ScramCredentialInfo(mechanism, 4096), PASSWORD.encode()
         )
-        client.alter_user_scram_credentials([login])["planner"].result(60)
+        client.alter_user_scram_credentials([login])["planner"].result(PATIENCE_SECONDS)
 
     def way(listener, protocol, *more):
         trust = ["--ssl-ca-file", credentials.authority] if protocol.endswith("SSL") else []
@@ -99,7 +99,7 @@ def test_an_expired_token_is_named_and_a_renewed_one_needs_no_restart(site, flag
 def test_each_missing_permission_is_named_and_those_in_the_manual_are_enough(site, flags):
     def grant(kind, name, operation):
         binding = admin.AclBinding(kind, name, "PREFIXED", "User:guest", "*", operation, "ALLOW")
-        site.admin.create_acls([binding])[binding].result(60)
+        site.admin.create_acls([binding])[binding].result(PATIENCE_SECONDS)
 
     def wait_for(words):
         eventually(lambda: f"permission denied: this Kafka user needs {words}" in replica.get("/readyz")[1])

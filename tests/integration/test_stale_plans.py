@@ -77,13 +77,14 @@ def test_one_notice_is_given_through_retries_failed_commits_and_a_new_owner_and_
 
 
 def test_people_and_the_last_release_read_a_stale_plan_even_of_a_shop_that_never_had_one(narrow, tmp_path):
-    narrow.serve(workers=1, sabotage="retry no replan,fail commits by turns")
+    replica = narrow.serve(workers=1, sabotage="retry no replan,fail commits by turns")
     planned, new = Shop(narrow, "planned"), Shop(narrow, "new")
     planned.send(planned.defined(), planned.order("A"))
     planned.current()
     planned.send(huge_order(planned))
     new.send(new.defined(), huge_order(new))
     plans = [stale_plan(planned), stale_plan(new)]
+    assert replica.stop() == 0
 
     assert [list(places(plan)) for plan in plans] == [["A/o"], []]
     for plan in plans:
