@@ -16,7 +16,7 @@ def unmet(needs: Sequence[Need], names: Sequence[str]) -> str | None:
     """The end of a sentence about what should hold these, if the names are not one for each need."""
     if len(names) == len(needs) and all(map(may_meet, needs, names)):
         return None
-    wanted = ", ".join(" or ".join(map(quote, need.any_of or [need.resource])) for need in needs)
+    wanted = ", ".join(" or ".join(map(quote, need.any_of or [need.resource or ""])) for need in needs)
     return f"needs the resources {wanted}, but has {', '.join(map(quote, names)) or 'none'}"
 
 
