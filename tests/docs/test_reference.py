@@ -70,10 +70,12 @@ def test_each_field_of_an_instance_and_of_an_explanation_is_described():
 
     plant = fields_of(request.Instance, request.Machine, request.Resource, request.Calendar, request.Shift)
     work = fields_of(request.Job, request.Operation, request.Option, request.Need)
+    supply = fields_of(request.Material, request.Receipt, request.MaterialUse)
+    rows = fields_of(result.ScheduledOperation, result.Handover, result.Changeover, result.MachineUse)
     explanation = fields_of(result.Explanation, result.ResourceUse, result.Bottleneck, result.LateJob)
 
-    assert unnamed(plant + work, "shop-model.md") == []
-    assert unnamed([*explanation, *get_args(result.Cause)], "messages.md") == []
+    assert unnamed(plant + work + supply, "shop-model.md") == []
+    assert unnamed([*rows, *explanation, *get_args(result.Cause)], "messages.md") == []
 
 
 @pytest.mark.parametrize("package", [paretoshop, paretoshop_schemas], ids=lambda package: package.__name__)
