@@ -26,6 +26,7 @@ REJECTIONS = (
     *("repeated_id", "unknown_field", "unknown_machine", "unknown_calendar", "unknown_resource"),
     *("unknown_setup_table", "unknown_job", "unknown_operation", "cycle"),
     *("impossible_pin", "impossible_operation", "no_schedule_found"),
+    *("unknown_material", "unknown_location", "material_shortage", "impossible_deadline"),
 )
 REFUSALS = (
     *("unknown_shop", "unknown_order", "unknown_product"),
