@@ -60,11 +60,15 @@ class Commitment(Struct, frozen=True):
 
 
 class Place(Struct):
-    """Where an operation can run and, if that is known too, when and with whom."""
+    """Where an operation can run and, if that is known too, when and with whom. The fields are as in a row."""
 
     machine: str
     start: int | None = None
     resources: list[str] = field(default_factory=list)
+    option: int | None = None
+    handovers: list[tuple[int, str]] = field(default_factory=list)  # the need's index, and who takes over
+    changeover_start: int = 0
+    setters: list[str] = field(default_factory=list)
 
 
 class Situation(Struct):

@@ -62,6 +62,11 @@ def with_needed_version(request: Request) -> Request:
     return replace(request, schema_version=needed) if needed > request.schema_version else request
 
 
+def version_of_answer(request: Request) -> int:
+    """The request's own, unless the answer may have fields of version 3."""
+    return 3 if request.schema_version < 3 and uses_version_3(request) else request.schema_version
+
+
 def _uses_version_2(request: Request) -> bool:
     instance = request.instance
     rows = request.baseline.operations if request.baseline else []

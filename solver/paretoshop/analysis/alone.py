@@ -5,6 +5,7 @@ import numpy as np
 from paretoshop.jit.arrays import Ints, signed
 from paretoshop.jit.decorators import kernel
 from paretoshop.model.calendars import Calendar, calendar_rows
+from paretoshop.model.materials import with_all_produced
 from paretoshop.model.model import Model
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import NEVER, Tables
@@ -16,8 +17,13 @@ from paretoshop.schedule.timing import ready_at
 
 def earliest_times(shop: Shop) -> tuple[Ints, Ints]:
     """Lower bounds on when each operation is ready, and on when it ends."""
-    ready, _, ends = _times(shop, without_choices(shop.tables), keeps_order=True)
+    ready, _, ends = _times(shop, relaxed(shop.tables), keeps_order=True)
     return ready, ends
+
+
+def earliest_starts(shop: Shop) -> Ints:
+    """Lower bounds too. Unlike the time when an operation is ready, they count its hours and its materials."""
+    return _times(shop, relaxed(shop.tables), keeps_order=True)[1]
 
 
 def ends_with_and_without_closures(model: Model) -> tuple[Ints, Ints]:
@@ -28,12 +34,24 @@ def ends_with_and_without_closures(model: Model) -> tuple[Ints, Ints]:
     return with_closures, _times(model, tables._replace(calendars=always_open[0], windows=always_open[1]), True)[2]
 
 
-def without_choices(tables: Tables) -> Tables:
-    """With no need that has a choice of people. The rule picks greedily, so its answer for those is no bound."""
-    holds = tables.holds.copy()
+def relaxed(tables: Tables) -> Tables:
+    """A shop in which the timing rule gives lower bounds, since it has nothing that the rule decides greedily.
+
+    It has no choice of people, no changeovers and only the least travel. Its ovens are unlimited and hold nothing.
+    """
+    holds, options = tables.holds.copy(), tables.options.copy()
     has_choice = holds["end_choice"] > holds["first_choice"] + 1
     holds["end_choice"][has_choice] = holds["first_choice"][has_choice]
-    return tables._replace(holds=holds)
+    options["end_hold"] = np.where(options["is_oven"], options["first_hold"], options["end_hold"])
+    options["is_unlimited"] |= options["is_oven"]
+    options["is_oven"] = options["hands_over"] = options["needs_setter"] = False
+    return with_all_produced(tables)._replace(
+        holds=holds,
+        options=options,
+        has_setups=False,
+        has_travel=False,
+        has_end_limits=tables.has_end_limits and not tables.has_ovens,  # In a long batch, work ends late enough anyway.
+    )
 
 
 def first_chances(shop: Shop) -> tuple[Ints, Ints]:
@@ -45,7 +63,8 @@ def first_chances(shop: Shop) -> tuple[Ints, Ints]:
 
 def _times(shop: Shop, tables: Tables, keeps_order: bool) -> tuple[Ints, Ints, Ints]:
     ready, starts, ends = (np.zeros(shop.size, np.int64) for _ in range(3))
-    _time_alone(tables._replace(has_setups=False), new_graph(tables), keeps_order, ready, starts, ends)
+    tables = with_all_produced(tables)._replace(has_setups=False, has_travel=False)
+    _time_alone(tables, new_graph(tables), keeps_order, ready, starts, ends)
     return ready, starts, ends
 
 

@@ -20,7 +20,9 @@ def holder_of(blame: Blame) -> Holder | None:
 
 
 def utilisations_in(explanation: Explanation) -> dict[Holder, float]:
-    found: dict[Holder, float] = {("machine", use.machine): use.utilisation for use in explanation.machines}
+    found: dict[Holder, float] = {
+        ("machine", use.machine): use.utilisation for use in explanation.machines if not use.unlimited
+    }
     return found | {("resource", use.resource): use.utilisation for use in explanation.resources}
 
 

@@ -11,6 +11,7 @@ from paretoshop.analysis.prices import machine_prices
 from paretoshop.jit.arrays import Flags, Floats, Ints
 from paretoshop.jit.decorators import kernel
 from paretoshop.model.features import Feature
+from paretoshop.model.machine_kinds import least_loads
 from paretoshop.model.model import Model
 from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import (
@@ -39,8 +40,14 @@ class _Relaxation:
     def __init__(self, model: Model) -> None:
         self.model, self.prices = model, machine_prices(model)
         self.ready, self.ends = earliest_times(model)
-        self.groups, self._jobs = _groups(model), model.tables.jobs
+        self._options = model.tables.options[: len(model.durations)]
+        self._loads = least_loads(self._options)
+        self._least_loads = self._least(self._loads)
+        self.groups, self._jobs = _groups(model, self._least_loads > 0), model.tables.jobs
         self._late_by = np.maximum(0, self.ends[self._jobs["last"]] - self._jobs["due"])
+
+    def _least(self, by_option: Ints | Floats) -> Floats:
+        return np.asarray(np.minimum.reduceat(by_option, self.model.first_options))
 
     def makespan(self) -> float:
         model, tails = self.model, self.model.time_after()
@@ -48,23 +55,25 @@ class _Relaxation:
         for machines, members in self.groups:
             # Each machine that is used waits for a different first operation, and is followed by a different last.
             waits = np.sort(self.ready[members])[:machines] + np.sort(tails[members])[:machines]
-            busy = int(model.shortest[members].sum()) + np.cumsum(waits - waits[0])
+            busy = int(self._least_loads[members].sum()) + np.cumsum(waits - waits[0])
             makespan = max(makespan, int(((busy - 1) // np.arange(1, len(waits) + 1) + 1 + waits[0]).min()))
         return max(makespan, _resource_bound(model, self.ready, tails))
 
     def max_workload(self) -> float:
-        return max(self._heaviest_share(), int(self.model.tables.machines["load"].max()))
+        machines = self.model.tables.machines
+        return max(self._heaviest_share(), int(machines["load"][~machines["is_unlimited"]].max(initial=0)))
 
     def _heaviest_share(self) -> int:
         model = self.model
-        shares = [-(-int(model.shortest[members].sum()) // machines) for machines, members in self.groups]
+        shares = [-(-int(self._least_loads[members].sum()) // machines) for machines, members in self.groups]
         # At any prices, the heaviest load is at least the cheapest bill for all work over the sum of the prices.
-        bills = model.durations * self.prices[model.tables.options["machine"][: len(model.durations)]]
-        priced = np.minimum.reduceat(bills, model.first_options).sum() / self.prices.sum()
-        return int(max(model.shortest.max(), math.ceil(priced * (1 - 1e-9)), *shares))
+        priced = self._least(self._loads * self.prices[self._options["machine"]]).sum() / self.prices.sum()
+        longest = self._least(model.durations * ~self._options["is_unlimited"]).max()
+        return int(max(longest, math.ceil(priced * (1 - 1e-9)), *shares))
 
     def total_workload(self) -> float:
-        return float(self.model.shortest.sum() + self.model.tables.machines["load"].sum())
+        work = np.where(self._options["is_unlimited"], self.model.durations, self._loads)
+        return float(self._least(work).sum() + self.model.tables.machines["load"].sum())
 
     def total_tardiness(self) -> float:
         return float(self._jobs["weight"] @ self._late_by)
@@ -98,7 +107,8 @@ class _Relaxation:
 
 
 # A feature that only takes schedules away leaves every bound sound. OVERLAPS adds some, which `alone` and
-# `Model.time_after` allow for. A new one like that must be looked at, and listed, bound by bound.
+# `Model.time_after` allow for. So do BATCHES and UNLIMITED_MACHINES, for which there are `least_loads`.
+# A new one like that must be looked at, and listed, bound by bound.
 HANDLED = (
     Feature.DOWNTIME
     | Feature.SETUPS
@@ -108,6 +118,13 @@ HANDLED = (
     | Feature.RESOURCES
     | Feature.OVERLAPS
     | Feature.MAX_WAITS
+    | Feature.UNLIMITED_MACHINES
+    | Feature.BATCHES
+    | Feature.TRAVEL
+    | Feature.SETTERS
+    | Feature.HANDOVERS
+    | Feature.MATERIALS
+    | Feature.EARLINESS
 )
 BOUNDS: dict[int, tuple[Callable[[_Relaxation], float], Feature]] = {
     MAKESPAN: (_Relaxation.makespan, HANDLED),
@@ -135,7 +152,11 @@ def _resource_bound(model: Model, ready: Ints, tails: Ints) -> int:
     if not len(model.tables.holds):
         return 0
     needs: dict[frozenset[str], list[tuple[int, int]]] = defaultdict(list)
-    for number, (step, shortest) in enumerate(zip(model.numbering.operations, model.shortest.tolist(), strict=True)):
+    # The members of a batch share what they hold.
+    unshared = np.minimum.reduceat(
+        model.durations * ~model.tables.options["is_oven"][: len(model.durations)], model.first_options
+    )
+    for number, (step, shortest) in enumerate(zip(model.numbering.operations, unshared.tolist(), strict=True)):
         for need in step.needs if shortest else ():
             length = min(shortest, model.timeline.span(need.first) // model.grid) if need.first else shortest
             needs[frozenset(choices_of(need))].append((number, need.amount * length))
@@ -147,10 +168,9 @@ def _resource_bound(model: Model, ready: Ints, tails: Ints) -> int:
     return bound
 
 
-def _groups(model: Model) -> list[tuple[int, Ints]]:
-    """Numbers of machines, each with the operations that can run nowhere else."""
+def _groups(model: Model, real: Flags) -> list[tuple[int, Ints]]:
+    """Numbers of machines, each with those of the `real` operations that can run nowhere else."""
     machine_of = model.tables.options["machine"][: len(model.durations)]
-    real: Flags = model.shortest > 0
     alone = np.flatnonzero(real & (model.option_counts == 1))
     alone = alone[np.argsort(machine_of[model.first_options[alone]], kind="stable")]
     groups = [

@@ -36,7 +36,8 @@ class DelayGrid:
     """A *place* is an option that ends in a cell, taken at the cell's latest end.
 
     `positions` has each place's end on the working clock of its machine, in buckets, and `lengths` each option's work
-    and least changeover. On that clock no two operations of a machine overlap. `start_cells` has the latest cell in
+    and least changeover. On that clock no two operations of a machine overlap, but for those that share it
+    and have no length. `start_cells` has the latest cell in
     which a place can start.
     """
 
@@ -59,7 +60,9 @@ class DelayGrid:
         """Works the places out, a few at a time, and yields how many."""
         tables, by_machine = self.model.tables, np.argsort(self.machines, kind="stable")
         for options in np.split(by_machine, np.flatnonzero(np.diff(self.machines[by_machine])) + 1):
-            self.lengths[options] = (self.model.durations[options] + _least_setups(tables, options)) / self.bucket
+            is_shared = tables.options["is_oven"][options] | tables.options["is_unlimited"][options]
+            lengths = self.model.durations[options] + _least_setups(tables, options)
+            self.lengths[options] = lengths * ~is_shared / self.bucket
             first, last = (
                 tables.calendars[name][self.machines[options[0]]] for name in ("first_window", "last_window")
             )

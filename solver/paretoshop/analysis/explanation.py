@@ -29,12 +29,13 @@ def explain(
     """`loads` and `setups` are each machine's, in the durations as the sender stated them."""
     span = _span(model, graph, waits)
     machines, resources = list(_machine_use(model, span, loads, setups)), list(_resource_use(model, span, bookings))
-    busiest = max(machines, key=lambda use: (use.utilisation, use.processing))
+    limited = [use for use in machines if use.processing and not use.unlimited]
+    busiest = max(limited, key=lambda use: (use.utilisation, use.processing)).machine if limited else None
     jobs = model.tables.jobs
     suspects = np.flatnonzero(graph.nodes["end"][jobs["last"]] > jobs["due"])
     suspects = suspects[np.argsort(model.numbering.job_places[suspects])]
     late, blamed = Lateness(model, graph, waits).explain(suspects.tolist()) if len(suspects) else ([], {})
-    explanation = Explanation(machines, busiest.machine if busiest.processing else None, late, resources)
+    explanation = Explanation(machines, busiest, late, resources)
     if resources or np.isfinite(model.tables.jobs["due"]).any():
         explanation.main_bottleneck = main_bottleneck(explanation, blamed)
     return explanation
@@ -54,8 +55,9 @@ def _machine_use(
     for machine, calendar in zip(model.numbering.machines, model.calendars, strict=False):
         load, setup = loads[machine.id], setups[machine.id]
         available = calendar.working_time(*span) / model.timeline.per_unit
+        utilisation = min(1, (load + setup) / available) if available and not machine.unlimited else 0
         yield MachineUse(
-            machine.id, tidy(load), tidy(setup), tidy(min(1, (load + setup) / available) if available else 0)
+            machine.id, tidy(load), tidy(setup), tidy(utilisation), machine.unlimited, machine.batch_capacity
         )
 
 

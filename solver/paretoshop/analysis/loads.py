@@ -1,6 +1,5 @@
 """How busy each machine and resource is by day and by week, beside the hours in which it is open."""
 
-import functools
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -12,7 +11,9 @@ from paretoshop.jit.arrays import Floats, Ints, Table
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.model import Model
 from paretoshop.model.tables import BookingRow
+from paretoshop.schedule.bookings import stints_of
 from paretoshop.schedule.graph import Graph
+from paretoshop.schedule.timetable import Placements, timetable_in
 from paretoshop_schemas import Resource
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.messages.result import Loads, PeriodLoad
@@ -37,6 +38,8 @@ def loads_of(model: Model, graph: Graph, waits: Table[Wait], bookings: Table[Boo
     for number, calendar in enumerate(model.calendars):
         is_machine, own = number < len(machines), holdings[holdings[:, 0] == number]
         owner = machines[number] if is_machine else resources[number - len(machines)]
+        if is_machine and machines[number].unlimited:  # It has no capacity to fill.
+            continue
         open_until = calendar.working_clock(edges).astype(float) * (
             owner.capacity if isinstance(owner, Resource) else 1
         )
@@ -49,9 +52,12 @@ def loads_of(model: Model, graph: Graph, waits: Table[Wait], bookings: Table[Boo
 
 def _holdings(model: Model, graph: Graph, waits: Table[Wait], bookings: Table[BookingRow]) -> Ints:
     """Rows of a calendar's number, a start, an end, an amount, and the changeover before the start, in ticks."""
-    size, grid, count, situation = model.size, model.grid, len(model.numbering.machines), model.situation
-    machines = model.tables.options["machine"][graph.nodes["option"][:size]]
-    work = [machines, graph.timings["start"][:size] * grid, graph.nodes["end"][:size] * grid, 1, waits["setup"] * grid]
+    grid, count, situation = model.grid, len(model.numbering.machines), model.situation
+    placements = timetable_in(graph).placements
+    machines = model.tables.options["machine"][placements["option"]]
+    work = [machines, placements["start"] * grid, placements["end"] * grid, ~placements["is_idle"], 0]
+    set_up_at = np.where(placements["changeover_work"] > 0, placements["changeover_end"], placements["start"]) * grid
+    changeovers = [machines, set_up_at, set_up_at, 1, waits["setup"] * grid]
     held = [count + bookings["resource"], bookings["start"] * grid, bookings["end"] * grid, bookings["amount"], 0]
     others: list[tuple[int, ...]] = [
         (model.numbering.machine_numbers[name], situation.now, state.free_at, 1, 0)
@@ -62,24 +68,23 @@ def _holdings(model: Model, graph: Graph, waits: Table[Wait], bookings: Table[Bo
         for one in situation.bookings
         if not one.is_outage
     ]
-    others += _pauses_for_people(model, graph, bookings)
-    parts = [np.stack(np.broadcast_arrays(*columns), axis=1) for columns in (work, held)]
+    others += _pauses_for_people(model, placements)
+    parts = [np.stack(np.broadcast_arrays(*columns), axis=1) for columns in (work, changeovers, held)]
     return np.vstack([*parts, np.array(others, np.int64).reshape(-1, 5)]).astype(np.int64)
 
 
-def _pauses_for_people(model: Model, graph: Graph, bookings: Table[BookingRow]) -> Iterator[tuple[int, ...]]:
+def _pauses_for_people(model: Model, placements: Placements) -> Iterator[tuple[int, ...]]:
     """As holdings of a negative amount, since the machine does not work then."""
-    nodes, count, held = graph.nodes, len(model.numbering.machines), defaultdict[int, set[int]](set)
-    own = nodes[bookings["operation"]]
-    paused = bookings[(bookings["end"] == own["end"]) & (bookings["end"] - bookings["start"] > own["duration"])]
-    for operation, resource in zip(paused["operation"].tolist(), paused["resource"].tolist(), strict=True):
-        held[operation].add(count + resource)
-    joint = functools.cache(lambda *numbers: Calendar.joint([model.calendars[one] for one in numbers]).pairs)
-    for operation, numbers in held.items():
-        machine, closed = int(model.tables.options["machine"][nodes["option"][operation]]), joint(*sorted(numbers))
-        start, end = int(graph.timings["start"][operation]) * model.grid, int(nodes["end"][operation]) * model.grid
-        for first, last in closed[(closed[:, 0] < end) & (closed[:, 1] > start)].tolist():
-            yield machine, max(start, first), min(end, last), -1, 0
+    options, count = model.tables.options[placements["option"]], len(model.numbering.machines)
+    paused = np.flatnonzero((placements["end"] - placements["start"] > options["duration"]) & ~placements["is_idle"])
+    stints, away = stints_of(model, placements, paused)[0], defaultdict[int, list[Ints]](list)
+    columns = stints["operation"], stints["resource"], stints["start"] * model.grid, stints["end"] * model.grid
+    for operation, resource, start, end in zip(*(column.tolist() for column in columns), strict=True):
+        closed = model.calendars[count + resource].pairs
+        away[operation].append(closed[(closed[:, 0] < end) & (closed[:, 1] > start)].clip(start, end))
+    for operation, spans in away.items():
+        for start, end in Calendar(np.vstack(spans)).spans:
+            yield int(options["machine"][operation]), start, end, -1, 0
 
 
 def _busy_until(calendar: Calendar, holdings: Ints, edges: Ints) -> Floats:

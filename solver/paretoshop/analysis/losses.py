@@ -10,11 +10,12 @@ from paretoshop.analysis.waits import Wait
 from paretoshop.jit.arrays import Flags, Table, table
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.model import Model
+from paretoshop.model.tables import TOTAL_EARLINESS
 from paretoshop.schedule.decoder import decode, encode
 from paretoshop.schedule.graph import Gene, Graph, new_graph
 from paretoshop.situation import Blame
 from paretoshop_schemas.messages.result import LossCause
-from paretoshop_schemas.routes import duration_of
+from paretoshop_schemas.routes import duration_of, fits_into
 
 MACHINE_CAUSES: dict[int, LossCause] = {BUSY: "machine", CHANGING: "changeovers", DOWN: "downtime", CLOSED: "closed"}
 
@@ -61,7 +62,16 @@ class LossCounter:
                 losses.gaps[self._blame(obstacle + BUSY)] += length
         for operation in operations.tolist():
             self._add_slowness(found[int(model.job_of[operation])], operation, reasons.get(operation))
+        for operation in operations[self._waits["supplied"][operations] > self._waits["ready"][operations]].tolist():
+            self._add_shortage(found[int(model.job_of[operation])], operation, machines[operation])
         return found
+
+    def _add_shortage(self, losses: Losses, operation: int, machine: int) -> None:
+        model, waits = self._model, self._waits
+        ready, supplied = int(waits["ready"][operation]), int(waits["supplied"][operation])
+        working = model.regular_calendars[machine].working_time(ready * model.grid, supplied * model.grid) // model.grid
+        losses.waits[Blame("material", material=model.numbering.materials[waits["material"][operation]].id)] += working
+        losses.closed[Blame("closed", model.numbering.machines[machine].id)] += supplied - ready - working
 
     def _reasons_to_wait(self, operations: list[int]) -> dict[int, LossCause]:
         """Of those that start later than they could on purpose."""
@@ -84,6 +94,8 @@ class LossCounter:
         is_as_planned: Flags = (timings["not_before"] == timings["start"]) & (
             tables.operations["baseline_option"][:-1] >= 0
         )
+        if tables.wanted[TOTAL_EARLINESS]:  # All work then waits for its start.
+            is_as_planned &= ~timings["disrupted"]
         if is_as_planned.any():
             genes, unhindered = table(Gene, self._model.size), new_graph(tables)
             encode(self._graph, genes)
@@ -98,9 +110,11 @@ class LossCounter:
         if len(step.options) == 1:
             return
         quantity = model.numbering.jobs[model.job_of[operation]].quantity
-        fastest = min(step.options, key=lambda option: duration_of(option, quantity))
+        machines, numbers = model.numbering.machines, model.numbering.machine_numbers
+        fitting = (one for one in step.options if fits_into(machines[numbers[one.machine]], step, one, quantity))
+        fastest = min(fitting, key=lambda option: duration_of(option, quantity))
         least = model.timeline.span(duration_of(fastest, quantity)) // model.grid
-        if (extra := int(self._graph.nodes["duration"][operation]) - least) <= 0:
+        if (extra := int(model.durations[self._graph.nodes["option"][operation]]) - least) <= 0:
             return
         if reason != "pin":
             for cause, length in self._obstacles_on(fastest.machine, operation).items():
@@ -124,7 +138,8 @@ class LossCounter:
     def _free_time(self, machine: int) -> Calendar:
         if machine not in self._free_times:
             model, nodes = self._model, self._graph.nodes[: self._model.size]
-            own = np.flatnonzero(model.tables.options["machine"][nodes["option"]] == machine)
+            options = model.tables.options[nodes["option"]]
+            own = np.flatnonzero((options["machine"] == machine) & ~options["is_unlimited"])
             busy = np.stack([self._graph.timings["start"][own], nodes["end"][own]], axis=1)
             spans = np.vstack([busy, (0, model.tables.machines["free_at"][machine])]) * model.grid
             self._free_times[machine] = Calendar.joint([Calendar(spans), model.calendars[machine]])

@@ -1,4 +1,4 @@
-"""What was in an operation's way at each moment, from when it was ready until it ended.
+"""What was in an operation's way at each moment, from when it was ready and had its materials until it ended.
 
 An *obstacle* is a machine or a resource in some state, as one number: `STATES` times that of its calendar, plus the
 state. Operations with the same machine and needs meet the same obstacles, so one walk through time serves them all.
@@ -14,9 +14,10 @@ from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.calendars import next_window
 from paretoshop.model.model import Model
+from paretoshop.model.setups import initial_option
 from paretoshop.model.tables import NEVER, NOBODY, Tables
 from paretoshop.schedule.graph import Graph
-from paretoshop.schedule.holding import take
+from paretoshop.schedule.handovers import list_stints
 from paretoshop.schedule.profiles import held_at
 
 # IDLE: free, but kept for other work or not for long enough. DOWN: unavailable in hours that its calendar has open.
@@ -52,7 +53,7 @@ def delays_of(model: Model, graph: Graph, waits: Table[Wait], operations: Ints) 
     kinds = np.stack([options["machine"], options["first_hold"], options["end_hold"]], axis=1).astype(np.int64)
     groups = np.unique(kinds @ np.array([1, 2**21, 2**42]), return_inverse=True)[1]
     starts, sequence = graph.timings["start"][operations], sequence_of(tables, graph)
-    times = np.concatenate([np.minimum(waits["ready"][operations], starts), starts])
+    times = np.concatenate([np.minimum(waits["supplied"][operations], starts), starts])
     turns = np.lexsort((times, np.tile(groups, 2)))
     counts = np.bincount(tables.options["machine"][graph.nodes["option"][sequence]], minlength=len(tables.machines))
     walk = Walk(
@@ -141,6 +142,20 @@ def _behind_idleness(
 
 
 @routine
+def _in_changeover(
+    tables: Tables, regular: Tables, graph: Graph, machine: int, following: int, time: int
+) -> tuple[int, int]:
+    """The changeover itself, or the setter that it waits for. Also returns until when."""
+    changing = STATES * machine + CHANGING
+    if not (tables.has_setters and graph.changeovers[following].work):
+        return changing, NEVER
+    obstacle, until = _among_needs(tables, regular, graph, initial_option(tables, machine), time)
+    if time < graph.changeovers[following].start:
+        return (STATES * machine + IDLE if obstacle < 0 else obstacle), min(until, graph.changeovers[following].start)
+    return (obstacle if obstacle >= 0 and obstacle % STATES >= DOWN else changing), until
+
+
+@routine
 def _obstacles_at(
     tables: Tables, regular: Tables, graph: Graph, walk: Walk, option: int, place: int, time: int
 ) -> tuple[int, int, int]:
@@ -164,7 +179,8 @@ def _obstacles_at(
     if time >= start:
         return STATES * machine + BUSY, among_needs, min(until, graph.nodes[following].end)
     if time < set_up_at:
-        return STATES * machine + CHANGING, among_needs, min(until, set_up_at, start)
+        obstacle, changes_at = _in_changeover(tables, regular, graph, machine, following, time)
+        return obstacle, among_needs, min(until, changes_at, set_up_at, start)
     if among_needs >= 0:
         return -1, among_needs, min(until, start)
     obstacle, changes_at = _behind_idleness(tables, regular, graph, walk, machine, following, time)
@@ -189,18 +205,19 @@ def _place_of(walk: Walk, group: int, machine: int, in_queue: int, among_needs: 
 def _add_pauses(
     tables: Tables, regular: Tables, graph: Graph, walk: Walk, operation: int, row: int, group: int
 ) -> None:
-    """Work that is under way stops for its machine, and for what it holds throughout."""
+    """Work that is under way stops for its machine, and for what it holds at the time."""
     node, option = graph.nodes[operation], tables.options[graph.nodes[operation].option]
     machine, time = signed(option.machine), graph.timings[operation].start
-    take(tables, graph, node.option, graph.timings[operation].picked)
+    count = list_stints(tables, graph, node.option, graph.timings[operation].picked, time, node.end, 0)
     while time < node.end:
         state, until = _state_of(tables, regular, machine, time)
         calendar = machine
-        for index in range(signed(option.end_hold) - option.first_hold):
-            if not tables.holds[option.first_hold + index].first and graph.taken[index] != NOBODY:
-                other = len(tables.machines) + graph.taken[index]
+        for number in range(count):
+            stint = graph.stints[number]
+            if stint.start <= time < stint.end and stint.resource != NOBODY:
+                other = len(tables.machines) + stint.resource
                 other_state, changes_at = _state_of(tables, regular, other, time)
-                until = min(until, changes_at)
+                until = min(until, changes_at, stint.end)
                 if other_state > state:
                     calendar, state = other, other_state
         until = min(until, node.end)

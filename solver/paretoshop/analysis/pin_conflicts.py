@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from paretoshop.analysis.alone import earliest_times
+from paretoshop.analysis.alone import earliest_starts, earliest_times
 from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
 from paretoshop.model.pins import calendars_of_pin
@@ -19,6 +19,7 @@ def check_pins(model: Model) -> None:
         _check_against_each_other(model)
         _check_against_capacities(model)
         _check_against_predecessors(model)
+        _check_against_needs(model)
 
 
 def _check_against_downtime(model: Model) -> None:
@@ -85,6 +86,16 @@ def _check_against_predecessors(model: Model) -> None:
         reason = "breaks the job's order" if has_pin[before] else "leaves no room"
         problem = f"after {model.numbering.name_beside(before, number)} it cannot start before {earliest}"
         raise pin_refusal(model, number, f", which {reason}: {problem}")
+
+
+def _check_against_needs(model: Model) -> None:
+    """For the pins that stand in a queue, which the other checks do not see."""
+    rows = model.tables.operations[:-1]
+    is_queued = np.array([step.pinned is not None for step in model.numbering.operations]) & ~rows["pinned"]
+    starts = earliest_starts(model) if is_queued.any() else rows["pin_start"]
+    for number in np.flatnonzero(is_queued & (starts > rows["pin_start"])).tolist():
+        problem = ", which is a time at which not all that it needs is open, free and in stock"
+        raise pin_refusal(model, number, problem)
 
 
 def when(model: Model, ticks: int) -> str:

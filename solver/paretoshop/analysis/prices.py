@@ -6,6 +6,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Floats, signed
 from paretoshop.jit.decorators import kernel
+from paretoshop.model.machine_kinds import least_loads
 from paretoshop.model.model import Model
 from paretoshop.model.tables import Tables
 
@@ -44,5 +45,7 @@ def machine_prices(model: Model) -> Floats:
     """The dual prices of the assignment that evens out the loads, scaled so that the busiest machines cost 1."""
     count = len(model.tables.machines)
     prices, rounds = np.ones(count), min(ROUNDS, max(10, MOST_VISITS // len(model.durations)))
-    _ascend(model.tables, rounds, np.ones(count), np.zeros(count), prices)
+    options = model.tables.options.copy()
+    options["duration"] = least_loads(options)
+    _ascend(model.tables._replace(options=options), rounds, np.ones(count), np.zeros(count), prices)
     return np.asarray(prices / prices.max())

@@ -8,11 +8,10 @@ import numpy as np
 
 from paretoshop.analysis.alone import first_chances
 from paretoshop.analysis.pin_conflicts import pin_refusal, place_of_pin, when
-from paretoshop.analysis.waits import waits_of
+from paretoshop.analysis.waits import sequence_of, waits_of
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.horizon import CYCLE
 from paretoshop.model.model import Model
-from paretoshop.model.operations import usable_options
 from paretoshop.model.tables import FAR, NEVER
 from paretoshop.schedule.graph import Graph
 from paretoshop_schemas import InputError, Need
@@ -53,7 +52,10 @@ def check_operations(model: Model) -> None:
 
 def _impossible(model: Model, number: int, can_start: bool) -> InputError:
     numbering, step = model.numbering, model.numbering.operations[number]
-    option, duration = usable_options(step)[0], int(model.durations[model.first_options[number]]) * model.grid
+    option, duration = (
+        numbering.usable_options(number)[0],
+        int(model.durations[model.first_options[number]]) * model.grid,
+    )
     needs = needs_of(step, option)
     throughout = [need for need in needs if not need.first]
     longest = _longest_stretch(model, option.machine, throughout)
@@ -70,7 +72,7 @@ def _impossible(model: Model, number: int, can_start: bool) -> InputError:
     else:
         problem = f"there is no time at which {_who(option.machine, needs)} for long enough, with enough capacity"
         problem += ": change a calendar or a need"
-    others = "; no other option of it fits either" * (len(usable_options(step)) > 1)
+    others = "; no other option of it fits either" * (len(numbering.usable_options(number)) > 1)
     return InputError(
         "impossible_operation", f"{numbering.operation_name(number)}: {problem}{others}", numbering.path(number)
     )
@@ -163,14 +165,20 @@ def _broken_limit(model: Model, graph: Graph) -> _Breach | None:
     for number in np.flatnonzero(is_broken).tolist():
         before = int(graph.timings["cause"][number])
         if not numbering.operations[number].pinned:
-            return _Breach(
-                number, f"cannot start by {when(model, int(operations['latest_start'][number]) * model.grid)}"
+            limit, start = (
+                when(model, int(times[number]) * model.grid) for times in (operations["latest_start"], starts)
             )
+            if operations["is_milestone"][number]:
+                return _Breach(number, f"ends at {start}, after its deadline of {limit}")
+            return _Breach(number, f"cannot start by {limit}")
         if before >= model.size:
             return _Breach(number, "is a time at which not all that it needs is open and free")
         rivals = ", ".join(map(numbering.operation_name, _rivals(model, graph, before)))
         along = f" along with {rivals}" if rivals else ""
         return _Breach(number, f"leaves no room for {numbering.name_beside(before, number)} before it{along}")
+    for number in np.flatnonzero(graph.timings["overrun"][: model.size] > 0).tolist():
+        if uses := numbering.operations[number].consumes:
+            return _Breach(number, f"finds too little of {' or '.join(quote(use.material) for use in uses)} in stock")
     return None
 
 
@@ -180,9 +188,7 @@ def _broken_changeover(model: Model, graph: Graph) -> _Breach:
         waits_of(model.tables, graph),
     )
     last_on: dict[int, int] = {}
-    for number in np.argsort(graph.timings["start"][: model.size]).tolist():
-        if not graph.nodes["duration"][number]:
-            continue
+    for number in sorted(sequence_of(model.tables, graph).tolist(), key=graph.timings["start"].__getitem__):
         machine = int(machine_of[number])
         previous, last_on[machine] = last_on.get(machine), number
         free = model.tables.machines["free_at"][machine] if previous is None else graph.nodes["end"][previous]

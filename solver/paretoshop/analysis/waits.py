@@ -7,14 +7,17 @@ from paretoshop.jit.decorators import kernel
 from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import Tables
 from paretoshop.schedule.graph import Graph
-from paretoshop.schedule.timing import end_of_setup, ready_after
+from paretoshop.schedule.stock import book_flows, supplied_from
+from paretoshop.schedule.timing import arrival_at, end_of_setup, ready_after
 
 
 class Wait:
     ready: int
     predecessor: Index  # the one that made it ready, or "none"
+    supplied: int  # when its materials were there too
+    material: int  # the one that came last
     setup: int  # its own changeover
-    set_up_at: int  # when that is done, if it begins as soon as the machine is free
+    set_up_at: int  # when that is done. With no setter, it begins as soon as the machine is free.
 
 
 def waits_of(tables: Tables, graph: Graph) -> Table[Wait]:
@@ -24,8 +27,9 @@ def waits_of(tables: Tables, graph: Graph) -> Table[Wait]:
 
 
 def sequence_of(tables: Tables, graph: Graph) -> Ints:
-    """The operations that take time, pinned ones too, by machine and start."""
-    busy = np.flatnonzero(graph.nodes["duration"][: len(graph.order)] > 0)
+    """The operations that have a machine to themselves or lead a batch, pinned ones too, by machine and start."""
+    nodes = graph.nodes[: len(graph.order)]
+    busy = np.flatnonzero((nodes["duration"] > 0) & ~tables.options["is_unlimited"][nodes["option"]])
     machines = tables.options["machine"][graph.nodes["option"][busy]]
     return np.asarray(busy[np.lexsort((graph.timings["start"][busy], machines))])
 
@@ -33,7 +37,14 @@ def sequence_of(tables: Tables, graph: Graph) -> Ints:
 @kernel
 def _fill(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait]) -> None:
     for operation in range(len(waits)):
-        waits[operation].ready, waits[operation].predecessor = ready_after(tables, graph, operation)
+        wait, option = waits[operation], graph.nodes[operation].option
+        wait.ready, wait.predecessor = ready_after(tables, graph, operation)
+        if tables.has_travel:
+            wait.ready = arrival_at(tables, graph, operation, option, wait.ready)
+        book_flows(tables, graph, operation, -1)
+        supplied, wait.material = supplied_from(tables, graph, operation, option, wait.ready)
+        book_flows(tables, graph, operation, 1)
+        wait.supplied = max(wait.ready, min(supplied, graph.timings[operation].start))
     machine, before, left_at = -1, 0, 0
     for operation in sequence:
         node, wait = graph.nodes[operation], waits[operation]
@@ -42,4 +53,6 @@ def _fill(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait]) -> N
             before, left_at = initial_option(tables, machine), tables.machines[machine].free_at
         wait.setup = setup_time(tables, before, node.option)
         wait.set_up_at = end_of_setup(tables, machine, left_at, wait.setup)
+        if tables.has_setters and graph.changeovers[operation].work:
+            wait.set_up_at = graph.changeovers[operation].end
         before, left_at = signed(node.option), node.end

@@ -3,7 +3,7 @@
 from paretoshop.jit.arrays import Table
 from paretoshop.model.numbering import Numbering
 from paretoshop.model.resources import Holds
-from paretoshop.model.tables import NO_BASELINE, UNUSABLE_BASELINE, OperationRow, OptionRow
+from paretoshop.model.tables import NO_BASELINE, UNUSABLE_BASELINE, OperationRow
 from paretoshop_schemas import Baseline, BaselineOperation
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.timeline import Timeline
@@ -15,27 +15,29 @@ def attach_baseline(
     timeline: Timeline,
     holds: Holds,
     operations: Table[OperationRow],
-    options: Table[OptionRow],
 ) -> list[str]:
     """Fills the operations' columns, and returns warnings."""
     operations["baseline_option"] = NO_BASELINE
     if baseline is None:
         return []
     numbers = dict(numbering.numbers)
-    firsts, ends, machines = (
-        c.tolist() for c in (operations["first_option"], operations["end_option"], options["machine"])
-    )
     baseline_options, baseline_starts, unused = operations["baseline_option"], operations["baseline_start"], []
     for row in baseline.operations:
         number = numbers.pop((row.job, row.operation), None)
         if number is None:
             unused.append(row)
             continue
-        machine = numbering.machine_numbers.get(row.machine)
-        on_machine = (option for option in range(firsts[number], ends[number]) if machines[option] == machine)
-        baseline_options[number], baseline_starts[number] = next(on_machine, UNUSABLE_BASELINE), _start(row, timeline)
-        if row.resources and baseline_options[number] >= 0:
-            operations["given_picks"][number] = holds.picks_of(baseline_options[number], row.resources)
+        option = holds.option_for(number, row.machine, row.option, row.resources)
+        baseline_options[number] = UNUSABLE_BASELINE if option is None else option
+        baseline_starts[number] = _start(row, timeline)
+        if option is not None and row.resources:
+            handovers = [(one.need, one.resource) for one in row.handovers]
+            operations["given_picks"][number] = holds.picks_of(option, row.resources, handovers)
+        if option is not None and row.changeover:
+            # The number may have been rounded up from a timestamp.
+            start = timeline.point(row.changeover.start) - timeline.per_thousandth // 2
+            operations["baseline_changeover"][number] = max(0, start)
+            operations["baseline_setters"][number] = holds.setter_picks(option, row.changeover.resources)
     if not unused:
         return []
     first = f"job {quote(unused[0].job)}, operation {quote(unused[0].operation)}"

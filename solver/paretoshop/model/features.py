@@ -15,6 +15,13 @@ class Feature(enum.Flag):
     RESOURCES = enum.auto()
     OVERLAPS = enum.auto()
     MAX_WAITS = enum.auto()
+    UNLIMITED_MACHINES = enum.auto()
+    BATCHES = enum.auto()
+    TRAVEL = enum.auto()  # that depends on the options taken; any other is a lag
+    SETTERS = enum.auto()
+    HANDOVERS = enum.auto()
+    MATERIALS = enum.auto()
+    EARLINESS = enum.auto()  # is an objective, so work may stand idle on purpose
 
 
 class UnhandledFeatureError(RuntimeError):

@@ -11,8 +11,17 @@ from paretoshop.model.baseline import attach_baseline
 from paretoshop.model.calendars import Calendar, calendar_rows
 from paretoshop.model.commitments import commitment_rows
 from paretoshop.model.horizon import Horizon
+from paretoshop.model.machine_kinds import mark_machine_kinds
+from paretoshop.model.materials import material_rows
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.operations import due_dates, earliest_starts, job_rows, machine_rows, operation_and_option_rows
+from paretoshop.model.operations import (
+    due_dates,
+    due_moments,
+    earliest_starts,
+    job_rows,
+    machine_rows,
+    operation_and_option_rows,
+)
 from paretoshop.model.pins import pin_bookings, pin_rows, pin_starts, time_pins
 from paretoshop.model.precedence import arc_rows, block_leaders, link_arcs, most_pushes
 from paretoshop.model.resources import Holds
@@ -21,6 +30,7 @@ from paretoshop.model.shifts import Shifts
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import DISRUPTION, FAR, LATE_JOBS, NEVER, OF_JOB_ENDS, VALUES, BookingRow, Tables
 from paretoshop.model.ticks import Ticks
+from paretoshop.model.travel import add_arrivals, add_travel, travel_table
 from paretoshop.situation import Situation
 from paretoshop_schemas import OBJECTIVES, InputError, Machine, Request, Resource
 from paretoshop_schemas.messages.request import Objective
@@ -46,18 +56,27 @@ class Model(Shop):
         operations, options = operation_and_option_rows(numbering, ticks, situation)
         starts, arcs = earliest_starts(numbering, jobs, situation), arc_rows(numbering, ticks)
         leaders = block_leaders(arcs, size)
+        mark_machine_kinds(numbering, options, machines)
+        travel = travel_table(instance.travel, numbering, ticks, machines)
+        add_travel(travel, numbering, arcs, operations, machines["location"][options["machine"]])
+        add_arrivals(situation, numbering, operations, options)
+        flows, receipts = material_rows(instance.materials, numbering, ticks, operations)
         self.holds = Holds(numbering, ticks, options)
         operations["block_first"] = np.append(leaders, size)
-        setup_times, setup_keys = setup_table(instance, numbering, ticks, situation, operations, options)
-        self.warnings = attach_baseline(request.baseline, numbering, timeline, self.holds, operations, options)
+        setup_times, setup_keys = setup_table(instance, numbering, ticks, situation, options)
+        self.warnings = attach_baseline(request.baseline, numbering, timeline, self.holds, operations)
         pin_starts(numbering, ticks, operations)
-        self.commitments = commitment_rows(numbering, situation, operations, options)
+        self.commitments = commitment_rows(numbering, situation)
         wished = self.commitments["earliest"]
+        dues = due_moments(numbering, timeline) if "total_earliness" in objectives else np.zeros(0, np.int64)
+        moments: tuple[Ints, ...]
         moments = (starts, operations["pin_start"], operations["baseline_start"], machines["free_at"], wished)
+        moments += (receipts["at"], options["arrival"], dues)
         self.horizon = Horizon(instance, timeline, situation.now, moments, int(options["duration"].max()), stretch)
         self._shifts = shifts = Shifts(instance.calendars, ticks, situation.now, self.horizon.end)
         self.calendars = shifts.calendars_of([*instance.machines, *instance.resources])
         calendars, windows = calendar_rows(self.calendars)
+        self.holds.make_room_for_handovers(len(windows))
         time_pins(self.calendars, self.holds, operations, options, starts)
         bookings, busy_until = self._situation_bookings(size), np.array([situation.busy_until], np.int64)
         self.warnings += ticks.warnings()
@@ -71,13 +90,15 @@ class Model(Shop):
             *(windows[name] for name in ("start", "end", "down_before")),
             *(arcs["lag"], arcs["max_lag"], self.holds.rows["first"], bookings["start"], bookings["end"]),
             *(jobs["release"], starts, machines["free_at"], machines["load"], busy_until, setup_times, finest),
-            wished,
+            *(wished, arcs["least_travel"], travel, options["arrival"], receipts["at"], dues),
         )
+        operations["baseline_changeover"] //= self.grid
         self.commitments["latest"][self.commitments["latest"] < NEVER] //= self.grid
         jobs["due"], jobs["flows_from"] = due_dates(numbering, timeline, self.grid), jobs["flows_from"] / self.grid
         arcs_in, arcs_out = link_arcs(operations, arcs, starts)
         operations["given_picks"][operations["pinned"]] = 1
         has_obstacles = bool(operations["pinned"].any() or len(self.holds.rows) or (windows["start"] < NEVER).any())
+        has_obstacles |= bool(options["is_oven"].any())
         values = [OBJECTIVES.index(name) for name in objectives]
         wanted = np.isin(np.arange(VALUES), values)
         tables = Tables(
@@ -91,6 +112,9 @@ class Model(Shop):
             choices=self.holds.choices,
             resources=self.holds.resources,
             bookings=joined(bookings, pin_bookings(self.holds, operations, options)),
+            flows=flows,
+            receipts=receipts,
+            travel=travel,
             calendars=calendars,
             windows=windows,
             pins=pin_rows(operations, options, machines),
@@ -104,6 +128,9 @@ class Model(Shop):
             late_margin=timeline.per_thousandth / 2 / self.grid,
             most_pushes=most_pushes(leaders, has_obstacles),
             has_setups=len(stated_setups(setup_times, options)) > 0 or bool(options["first_setup"].any()),
+            has_setters=bool(options["needs_setter"].any()),
+            has_ovens=bool(options["is_oven"].any()),
+            has_travel=bool(arcs["travel_varies"].any() or options["arrival"].any()),
             has_end_limits=has_end_limits,
             minds_job_ends=bool(wanted[OF_JOB_ENDS].any()),
         )

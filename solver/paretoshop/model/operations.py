@@ -9,10 +9,11 @@ from paretoshop.model.numbering import Numbering
 from paretoshop.model.tables import NEVER, JobRow, MachineRow, OperationRow, OptionRow
 from paretoshop.model.ticks import Ticks
 from paretoshop.situation import Situation
-from paretoshop_schemas import Job, Operation, Option
+from paretoshop_schemas import Job, Option
+from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.routes import duration_of
-from paretoshop_schemas.timeline import Timeline
+from paretoshop_schemas.timeline import MOST_TICKS, Timeline
 
 
 def job_rows(numbering: Numbering, ticks: Ticks, situation: Situation) -> Table[JobRow]:
@@ -23,6 +24,7 @@ def job_rows(numbering: Numbering, ticks: Ticks, situation: Situation) -> Table[
     released = np.maximum(0, ticks.points(releases, lambda job: numbering.job_name(numbering.firsts[job])))
     jobs["release"], jobs["flows_from"] = np.maximum(situation.now, released), released
     jobs["weight"] = [job.weight for job in numbering.jobs]
+    jobs["earliness_weight"] = [0 if job.due is None else job.earliness_weight for job in numbering.jobs]
     return jobs
 
 
@@ -45,14 +47,8 @@ def machine_rows(numbering: Numbering, situation: Situation) -> Table[MachineRow
     return machines
 
 
-def usable_options(step: Operation) -> list[Option]:
-    """Those that get a row."""
-    pin = step.pinned
-    return step.options if pin is None else [option for option in step.options if option.machine == pin.machine]
-
-
 def due_of(job: Job, timeline: Timeline) -> Number:
-    """In the instance's unit and not rounded, since nothing is scheduled at it. Infinite if there is none."""
+    """In the instance's unit, and not rounded. Infinite if there is none."""
     if isinstance(job.due, str):
         return timeline.point(job.due) / timeline.per_unit
     return math.inf if job.due is None else job.due
@@ -62,6 +58,12 @@ def due_dates(numbering: Numbering, timeline: Timeline, grid: int) -> Floats:
     dues: Floats = np.array([due_of(job, timeline) for job in numbering.jobs], float) * (timeline.per_unit / grid)
     # Binary noise must not make a job that ends exactly on its due date late.
     return np.asarray(np.where(np.isclose(dues, np.rint(dues), rtol=4e-16, atol=1e-9), np.rint(dues), dues))
+
+
+def due_moments(numbering: Numbering, timeline: Timeline) -> Ints:
+    """In ticks, those due dates at which a job could end."""
+    dues = due_dates(numbering, timeline, 1)
+    return np.asarray(dues[(dues > 0) & (dues < MOST_TICKS)].astype(np.int64))
 
 
 def _durations(numbering: Numbering, options: list[Option], owners: Ints) -> list[Number]:
@@ -74,32 +76,38 @@ def _durations(numbering: Numbering, options: list[Option], owners: Ints) -> lis
 def operation_and_option_rows(
     numbering: Numbering, ticks: Ticks, situation: Situation
 ) -> tuple[Table[OperationRow], Table[OptionRow]]:
-    """A pinned operation keeps only the option of its pin."""
-    steps, numbers = numbering.operations, numbering.machine_numbers
-    owners = np.repeat(np.arange(len(steps)), [len(step.options) for step in steps])
-    stated = [option for step in steps for option in step.options]
-    machines = np.array([numbers[option.machine] for option in stated], np.int64)
-    durations = ticks.spans(_durations(numbering, stated, owners), lambda at: numbering.job_name(owners[at]))
-    pinned_to = np.array([numbers[step.pinned.machine] if step.pinned else -1 for step in steps], np.int64)
-    kept = (pinned_to[owners] < 0) | (pinned_to[owners] == machines)
+    steps, numbers, owners = numbering.operations, numbering.machine_numbers, numbering.option_owners
+    durations = ticks.spans(_durations(numbering, numbering.options, owners), lambda at: numbering.job_name(owners[at]))
 
     operations = table(OperationRow, len(steps) + 1)
     rows = operations[:-1]
-    rows["job"], rows["pinned"] = numbering.job_of, pinned_to >= 0
+    rows["job"] = numbering.job_of
+    rows["pinned"] = [step.pinned is not None for step in steps]
     rows["ends_job"][numbering.ends - 1] = True
+    rows["is_milestone"] = numbering.places < 0
     operations["latest_start"] = NEVER
     for column, limits in (("earliest_end", situation.earliest_ends), ("latest_start", situation.latest_starts)):
         rows[column][[numbering.numbers[name] for name in limits]] = list(limits.values())
-    rows["latest_start"][[numbering.lasts[job] for job in situation.deadlines]] = list(situation.deadlines.values())
+    _add_deadlines(numbering, ticks, situation, rows)
     rows["resumable"] = [step.resumable for step in steps]
-    rows["first_option"], rows["end_option"] = ranges_of(np.bincount(owners[kept], minlength=len(steps)))
+    rows["first_option"], rows["end_option"] = ranges_of(np.bincount(owners, minlength=len(steps)))
 
-    total = int(kept.sum())
+    total = len(owners)
     options = table(OptionRow, total + 1 + len(numbers))
-    options["machine"][:total], options["duration"][:total] = machines[kept], durations[kept]
-    options["queues"][:total] = ((durations > 0) & (pinned_to[owners] < 0))[kept]
-    shares = np.array([step.send_ahead or 0 for step in steps], float)[owners[kept]]
-    thousandths = np.ceil(shares * (durations[kept] // ticks.timeline.per_thousandth) * (1 - 1e-12)).astype(np.int64)
+    options["machine"][:total] = [numbers[option.machine] for option in numbering.options]
+    options["duration"][:total] = durations
+    options["queues"][:total] = (durations > 0) & ~rows["pinned"][owners]
+    shares = np.array([step.send_ahead or 0 for step in steps], float)[owners]
+    thousandths = np.ceil(shares * (durations // ticks.timeline.per_thousandth) * (1 - 1e-12)).astype(np.int64)
     options["transfer"][:total] = np.where(shares < 1, thousandths, 0) * ticks.timeline.per_thousandth
     options["machine"][total + 1 :] = np.arange(len(numbers))
     return operations, options
+
+
+def _add_deadlines(numbering: Numbering, ticks: Ticks, situation: Situation, rows: Table[OperationRow]) -> None:
+    """A job's deadline is the latest start of its milestone."""
+    firm = [job for job in numbering.jobs if job.deadline is not None]
+    stated = ticks.points([job.deadline or 0 for job in firm], lambda at: f"job {quote(firm[at].id)}").tolist()
+    for name, deadline in [*zip((job.id for job in firm), stated, strict=True), *situation.deadlines.items()]:
+        last = numbering.lasts[name]
+        rows["latest_start"][last] = min(deadline, rows["latest_start"][last])

@@ -8,7 +8,7 @@ import numpy as np
 from paretoshop.jit.arrays import Ints, Table, ranges_of, table
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.resources import Holds, Timed, bookings_for
+from paretoshop.model.resources import Holds
 from paretoshop.model.tables import BookingRow, MachineRow, OperationRow, OptionRow, PinRow
 from paretoshop.model.ticks import Ticks
 
@@ -28,19 +28,25 @@ def time_pins(
 ) -> None:
     """Each is taken to pause over every window in its way. `pin_conflicts` refuses one that may not.
 
-    A pin with a choice of people has no fixed end and holds nothing fixed. It queues like other work, with its start
-    as both its earliest and its latest.
+    Only a plain pin has a fixed end and holds fixed resources. Any other queues like the rest of the work, with its
+    start as both its earliest and its latest.
     """
     joint = functools.cache(lambda *owners: Calendar.joint([calendars[owner] for owner in owners]))
+    is_plain = (operations["end_option"] == operations["first_option"] + 1) & (
+        operations["end_flow"] == operations["first_flow"]
+    )
+    is_plain &= ~(options["is_unlimited"] | options["is_oven"] | options["needs_setter"])[operations["first_option"]]
     for number in np.flatnonzero(operations["pinned"]).tolist():
         option, start = int(operations["first_option"][number]), int(operations["pin_start"][number])
-        if holds.has_choice(option):
-            operations["pinned"][number], options["queues"][option] = False, True
-            operations["latest_start"][number] = min(start, operations["latest_start"][number])
-            starts[number] = max(start, starts[number])
-        else:
+        if is_plain[number] and not holds.has_choice(option):
             calendar = joint(*calendars_of_pin(holds, options, option, len(calendars)))
             operations["pin_end"][number] = calendar.after_working(start, int(options["duration"][option]))
+        else:
+            own = options[option : operations["end_option"][number]]
+            own["queues"] = own["duration"] > 0
+            operations["pinned"][number] = False
+            operations["latest_start"][number] = min(start, operations["latest_start"][number])
+            starts[number] = max(start, starts[number])
 
 
 def calendars_of_pin(holds: Holds, options: Table[OptionRow], option: int, calendars: int) -> list[int]:
@@ -53,10 +59,15 @@ def calendars_of_pin(holds: Holds, options: Table[OptionRow], option: int, calen
 
 
 def pin_bookings(holds: Holds, operations: Table[OperationRow], options: Table[OptionRow]) -> Table[BookingRow]:
-    pinned = np.flatnonzero(operations["pinned"])
-    rows = operations[pinned]
-    timed = Timed(pinned, options[rows["first_option"]], rows["given_picks"], rows["pin_start"], rows["pin_end"])
-    return bookings_for(holds.rows, holds.choices, timed)
+    found = []
+    for number in np.flatnonzero(operations["pinned"]).tolist() if len(holds.rows) else ():
+        option, start, end = (operations[name][number] for name in ("first_option", "pin_start", "pin_end"))
+        for hold in holds.fixed_holds(option):
+            until = start + min(hold.first, options["duration"][option]) if hold.first else end
+            found.append((hold.resource, number, start, until, hold.amount))
+    rows = table(BookingRow, len(found))
+    rows[:] = found
+    return rows
 
 
 def pin_rows(operations: Table[OperationRow], options: Table[OptionRow], machines: Table[MachineRow]) -> Table[PinRow]:

@@ -101,7 +101,7 @@ def link_arcs(
     """Puts the arcs between neighbours of a job into their rows. Returns the others, by target and by source."""
     none, sources, targets = len(operations) - 1, arcs["source"], arcs["target"]
     chained = (targets == sources + 1) & (operations["job"][sources] == operations["job"][targets])
-    chained &= ~arcs["overlaps"] & (arcs["max_lag"] == NEVER)
+    chained &= ~arcs["overlaps"] & ~arcs["travel_varies"] & (arcs["max_lag"] == NEVER)
     chained &= earliest_starts[targets] <= earliest_starts[sources]  # A row has room for a lag or a start, not both.
     operations["job_prev"] = operations["job_next"] = none
     operations["job_gap"][:none] = earliest_starts

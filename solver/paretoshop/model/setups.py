@@ -9,7 +9,7 @@ import numpy as np
 from paretoshop.jit.arrays import Ints, Table, signed, table
 from paretoshop.jit.decorators import inline, kernel
 from paretoshop.model.numbering import Numbering
-from paretoshop.model.tables import NEVER, OperationRow, OptionRow, Tables
+from paretoshop.model.tables import NEVER, OptionRow, Tables
 from paretoshop.model.ticks import Ticks
 from paretoshop.situation import MachineState, Situation
 from paretoshop_schemas import Instance, Setup
@@ -117,15 +117,13 @@ def setup_table(
     numbering: Numbering,
     ticks: Ticks,
     situation: Situation,
-    operations: Table[OperationRow],
     options: Table[OptionRow],
 ) -> tuple[Ints, Ints]:
-    """Fills the options' columns. Returns `setup_times` and `setup_keys`."""
+    """Fills the options' columns, with the families that ovens need too. Returns `setup_times` and `setup_keys`."""
     options["setup_to"] = NEVER
-    if not any(machine.setups or machine.setup_table for machine in instance.machines):
+    if not any(machine.setups or machine.setup_table or machine.batch_capacity for machine in instance.machines):
         return np.full(1, NEVER), np.zeros(0, np.int64)
-    counts = (operations["end_option"] - operations["first_option"]).tolist()
-    families = [step.family for step, count in zip(numbering.operations, counts, strict=False) for _ in range(count)]
+    families = [numbering.operations[owner].family for owner in numbering.option_owners.tolist()]
     cells, own = _Cells(instance, ticks), options[: len(families)]
     cells.give(own, families)
 

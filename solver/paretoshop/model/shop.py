@@ -13,6 +13,7 @@ from paretoshop.model.tables import (
     DISRUPTION,
     LATE_JOBS,
     NEVER,
+    TOTAL_EARLINESS,
     TOTAL_FLOW_TIME,
     TOTAL_SETUP,
     TOTAL_TARDINESS,
@@ -54,6 +55,7 @@ class Shop:
         weights = np.full(VALUES, 1 / self.typical_duration)
         weights[TOTAL_TARDINESS] /= _mean_weight(jobs["weight"][np.isfinite(jobs["due"])])
         weights[TOTAL_FLOW_TIME] /= _mean_weight(jobs["weight"])
+        weights[TOTAL_EARLINESS] /= _mean_weight(jobs["earliness_weight"])
         weights[LATE_JOBS] = weights[TOTAL_TARDINESS] * self.typical_duration
         weights[TOTAL_SETUP] = 1 / setups.mean() if len(setups) else 1
         weights[DISRUPTION] = 1
@@ -61,17 +63,33 @@ class Shop:
 
     @functools.cached_property
     def latest_starts(self) -> Floats:
-        """When each operation must start so that the pins after it can hold; infinite if there is none."""
+        """When each operation must start so that the pins and deadlines after it can hold; else infinite."""
+        return self._latest_starts(minds_deadlines=True)
+
+    @functools.cached_property
+    def latest_starts_for_pins(self) -> Floats:
+        return self._latest_starts(minds_deadlines=False)
+
+    def _latest_starts(self, minds_deadlines: bool) -> Floats:
         operations, arcs = self.tables.operations[:-1], self.arcs
         limits = np.where(operations["pinned"], operations["pin_start"], operations["latest_start"])
+        limits[operations["is_milestone"] & (not minds_deadlines)] = NEVER
         latest = -longest_paths_backward(arcs, arcs["lag"] + self.shortest[arcs["source"]] * ~arcs["overlaps"], -limits)
         return np.where(latest < NEVER // 2, latest, np.inf)
 
     @functools.cached_property
     def has_deadline(self) -> Flags:
-        """The operations that must be done in time for a later pin, or that a longest wait ties to such a one."""
+        """The operations that must be done in time for a later pin or their job's deadline."""
+        return self._bound_by(self.latest_starts)
+
+    @functools.cached_property
+    def leads_to_pin(self) -> Flags:
+        return self._bound_by(self.latest_starts_for_pins)
+
+    def _bound_by(self, latest_starts: Floats) -> Flags:
+        """Those that have a latest start, or that a longest wait ties to such a one."""
         is_bound = np.zeros(self.size, np.bool_)
-        is_bound[self.leaders[np.isfinite(self.latest_starts)]] = True
+        is_bound[self.leaders[np.isfinite(latest_starts)]] = True
         before_bound = longest_paths_backward(self.arcs_between_blocks, 0, is_bound.astype(np.int64))[self.leaders]
         return np.asarray((before_bound > 0) & ~self.is_pinned)
 
@@ -79,7 +97,8 @@ class Shop:
     def has_fixed_start(self) -> Flags:
         """The operations that may start at one moment only and are not pinned, as are pins with a choice of people."""
         rows = self.tables.operations[:-1]
-        return np.asarray((rows["job_prev"] == self.size) & (rows["job_gap"] >= rows["latest_start"]) & ~self.is_pinned)
+        has_one_chance = (rows["job_prev"] == self.size) & (rows["job_gap"] >= rows["latest_start"])
+        return np.asarray(has_one_chance & ~self.is_pinned & ~rows["is_milestone"])
 
     def work_before(self) -> Ints:
         """For each operation, the most work that lies on one path to it."""
@@ -122,6 +141,13 @@ def _features_of(tables: Tables) -> Feature:
         Feature.RESOURCES: len(tables.holds) > 0,
         Feature.OVERLAPS: tables.arcs_in["overlaps"].any() or tables.operations["earliest_end"].any(),
         Feature.MAX_WAITS: tables.most_pushes > 0,
+        Feature.UNLIMITED_MACHINES: tables.options["is_unlimited"].any(),
+        Feature.BATCHES: tables.has_ovens,
+        Feature.TRAVEL: tables.has_travel,
+        Feature.SETTERS: tables.has_setters,
+        Feature.HANDOVERS: tables.options["hands_over"].any(),
+        Feature.MATERIALS: len(tables.flows) > 0,
+        Feature.EARLINESS: tables.wanted[TOTAL_EARLINESS],
     }
     return Feature(sum(feature.value for feature in Feature if present[feature]))
 

@@ -9,7 +9,7 @@ from paretoshop.jit.bundles import bundle
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, TOTAL_TARDINESS, TOTAL_SETUP, DISRUPTION = range(6)
 LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME, TOTAL_EARLINESS, OVERRUN = range(6, 11)
 VALUES = 11
-OF_JOB_ENDS = [TOTAL_TARDINESS, LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME]
+OF_JOB_ENDS = [TOTAL_TARDINESS, LATE_JOBS, MAX_TARDINESS, TOTAL_FLOW_TIME, TOTAL_EARLINESS]
 
 NEVER = 2**62
 FAR = 2**60  # when an operation starts that has no way to, with room left to add to it
@@ -33,7 +33,10 @@ class OperationRow:
     end_arc_out: Index
     first_option: Index
     end_option: Index
+    first_flow: Index
+    end_flow: Index
     ends_job: bool
+    is_milestone: bool  # see `numbering`
     resumable: bool
     pinned: bool
     pin_penalty: Index  # how many more times it counts if its pin is kept waiting; see `PinAnnealer`
@@ -43,6 +46,8 @@ class OperationRow:
     baseline_option: int
     baseline_start: int
     given_picks: int  # the baseline's resources or, if it is pinned, its own; see `resources`
+    baseline_changeover: int  # when that began, if it needs a setter
+    baseline_setters: int  # as picks
     earliest_end: int
     latest_start: int
 
@@ -56,15 +61,24 @@ class ArcRow:
     source: Index
     target: Index
     overlaps: bool
+    travel_varies: bool  # with the options of the two; see `travel`
     lag: int
+    least_travel: int  # which is part of `lag`
     max_lag: int  # NEVER if there is none
 
 
 class OptionRow:
-    """After the operations' options come one for "none" and one for the start of each machine's queue."""
+    """After the operations' options come one for "none" and one for the start of each machine's queue.
+
+    The holds of that last kind are those of the machine's changeovers.
+    """
 
     machine: Index
-    queues: bool  # false for pinned and zero-length work, which stands in no machine's queue
+    queues: bool  # false for pinned and zero-length work, which never waits for a machine or a resource
+    is_unlimited: bool  # its machine runs any amount of work at once, so the queue stays empty
+    is_oven: bool
+    needs_setter: bool  # whether the changeovers of its machine hold anything
+    hands_over: bool  # whether one of its holds may
     first_hold: Index
     end_hold: Index
     family: Index  # 0 is none
@@ -75,6 +89,8 @@ class OptionRow:
     setup_from: int  # the setup from its family to any other
     setup_to: int  # and from any other to it, or NEVER
     first_setup: int  # if it is the first on its machine
+    size: int  # in an oven; see `machine_kinds`
+    arrival: int  # when its lot can be at the machine, if that is known beforehand
 
 
 class HoldRow:
@@ -84,6 +100,7 @@ class HoldRow:
     end_choice: Index
     amount: int
     first: int  # for how long from the start; 0 is throughout
+    hands_over: bool
 
 
 class ResourceRow:
@@ -101,6 +118,24 @@ class BookingRow:
     amount: int
 
 
+class FlowRow:
+    """What an operation takes of one material at its start, and adds to it at its end."""
+
+    operation: Index
+    material: Index
+    taken: int
+    added: int
+    counted_from: int  # From then on a receipt stands in for what it adds. NEVER, except in a part.
+
+
+class ReceiptRow:
+    """A change of stock whatever the schedule. In a part, the held work takes some away."""
+
+    material: Index
+    at: int
+    amount: int
+
+
 class JobRow:
     first: Index
     last: Index  # the job ends when this operation does
@@ -108,6 +143,7 @@ class JobRow:
     flows_from: float  # its release, also if that is before now
     due: float  # infinite if there is none
     weight: float
+    earliness_weight: float  # 0 if it has no due date
 
 
 class CalendarRow:
@@ -128,6 +164,8 @@ class MachineRow:
     load: int  # before any operation
     first_pin: Index
     end_pin: Index
+    location: Index
+    is_unlimited: bool
 
 
 class PinRow:
@@ -135,6 +173,8 @@ class PinRow:
     end: int
     operation: Index
     option: Index
+    changeover_start: int  # this and the next: what is booked of a setter's time for it
+    changeover_work: int
 
 
 @bundle
@@ -149,6 +189,9 @@ class Tables(NamedTuple):
     choices: Indices  # resources
     resources: Table[ResourceRow]
     bookings: Table[BookingRow]
+    flows: Table[FlowRow]  # by operation
+    receipts: Table[ReceiptRow]  # in order of time
+    travel: Ints  # by the locations from and to
     calendars: Table[CalendarRow]  # one for each machine, then one for each resource
     windows: Table[WindowRow]
     pins: Table[PinRow]  # by machine, then by start
@@ -162,5 +205,8 @@ class Tables(NamedTuple):
     late_margin: float  # a job that is later by no more than this is on time
     most_pushes: int  # see `longest_waits`; 0 if no arc has a `max_lag`
     has_setups: bool
+    has_setters: bool
+    has_ovens: bool
+    has_travel: bool  # whether some travel depends on the options that are taken
     has_end_limits: bool  # whether an operation may have to end no sooner than some time
     minds_job_ends: bool  # whether one of OF_JOB_ENDS is wanted

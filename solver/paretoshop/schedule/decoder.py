@@ -6,6 +6,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Floats, Ints, signed, table
 from paretoshop.jit.decorators import inline, kernel, routine
+from paretoshop.model.precedence import has_marked_fork
 from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import (
     LATE_JOBS,
@@ -13,6 +14,7 @@ from paretoshop.model.tables import (
     MAX_TARDINESS,
     MAX_WORKLOAD,
     OVERRUN,
+    TOTAL_EARLINESS,
     TOTAL_FLOW_TIME,
     TOTAL_SETUP,
     TOTAL_TARDINESS,
@@ -20,10 +22,11 @@ from paretoshop.model.tables import (
     Tables,
 )
 from paretoshop.schedule.appending import append, try_append
-from paretoshop.schedule.graph import Gene, Genes, Graph, ring, store
+from paretoshop.schedule.graph import Gene, Genes, Graph, adopt_decisions, ring, store
 from paretoshop.schedule.longest_waits import push_ahead, push_predecessors
 from paretoshop.schedule.profiles import clear_profiles
-from paretoshop.schedule.timing import pin_shortfall
+from paretoshop.schedule.stock import lacks_material
+from paretoshop.schedule.timing import pin_shortfall, ready_at, ready_on
 
 UNASSIGNED = 2**32 - 1
 
@@ -52,6 +55,12 @@ def _measure_job_ends(tables: Tables, graph: Graph) -> None:
         latest,
         flow,
     )
+    if tables.wanted[TOTAL_EARLINESS]:
+        values[TOTAL_EARLINESS] = 0
+        for job in range(len(tables.jobs)):
+            row = tables.jobs[job]
+            if row.earliness_weight:
+                values[TOTAL_EARLINESS] += row.earliness_weight * max(0.0, row.due - graph.nodes[row.last].end)
 
 
 @inline
@@ -75,11 +84,13 @@ def clear(tables: Tables, graph: Graph) -> None:
     clear_profiles(tables, graph)
     for operation in range(len(graph.order) if tables.most_pushes else 0):
         graph.timings[operation].pushed_to = graph.timings[operation].pushes = 0
+    for operation in range(len(graph.changeovers)):
+        graph.changeovers[operation].work = 0
     for machine in range(len(tables.machines)):
         closing = ring(graph, machine)
         graph.nodes[closing].machine_prev = graph.nodes[closing].machine_next = closing
-        graph.loads[machine] = tables.machines[machine].load
-        graph.values[TOTAL_WORKLOAD] += graph.loads[machine]
+        graph.loads[machine] = 0 if tables.machines[machine].is_unlimited else tables.machines[machine].load
+        graph.values[TOTAL_WORKLOAD] += tables.machines[machine].load
         free, before = tables.machines[machine].free_at, initial_option(tables, machine)
         for pin in range(tables.machines[machine].first_pin, tables.machines[machine].end_pin):
             graph.values[TOTAL_SETUP] += setup_time(tables, before, tables.pins[pin].option)
@@ -109,20 +120,60 @@ def best_option(tables: Tables, graph: Graph, operation: int, workload_penalty: 
 @inline
 def append_gene(tables: Tables, graph: Graph, gene: Gene, position: int, workload_penalty: float) -> None:
     """A gene whose option is UNASSIGNED gets the `best_option`."""
-    operation, option, timing = signed(gene.operation), signed(gene.option), graph.timings[gene.operation]
-    timing.not_before, timing.squeezed, timing.picks = gene.not_before, gene.squeezed, gene.picks
+    operation, option = signed(gene.operation), signed(gene.option)
+    adopt_decisions(graph, gene)
     if option == UNASSIGNED:
         option = best_option(tables, graph, operation, workload_penalty)
     append(tables, graph, operation, option, position)
 
 
+@inline
+def _option_or_first(tables: Tables, gene: Gene) -> int:
+    return signed(tables.operations[gene.operation].first_option if gene.option == UNASSIGNED else gene.option)
+
+
+@routine
+def _bring_supplied_forward(tables: Tables, graph: Graph, genes: Genes, position: int) -> None:
+    """If this gene needs what is still to be produced, the next that need not wait for that goes ahead of it."""
+    found = position
+    while found < len(genes):
+        operation = signed(genes[found].operation)
+        is_blocked = graph.marks[tables.operations[operation].job_prev]
+        is_blocked |= found > position and has_marked_fork(tables, operation, graph.marks, True)
+        if not (is_blocked or lacks_material(tables, graph, operation, _option_or_first(tables, genes[found]))):
+            break
+        graph.marks[operation] = True
+        found += 1
+    for passed in range(position, found):
+        graph.marks[genes[passed].operation] = False
+    for later in range(found if found < len(genes) else position, position, -1):
+        graph.spare[0] = genes[later]
+        genes[later] = genes[later - 1]
+        genes[later - 1] = graph.spare[0]
+
+
+@routine
+def _wait_for_mates(tables: Tables, graph: Graph, genes: Genes, position: int) -> None:
+    leader = genes[position]
+    for place in range(position + 1, min(len(genes), position + 1 + signed(leader.mates))):
+        mate = genes[place]
+        ready = max(mate.not_before, ready_at(tables, graph, mate.operation))
+        ready = ready_on(tables, graph, mate.operation, _option_or_first(tables, mate), ready)
+        leader.not_before = max(leader.not_before, ready)
+    leader.mates = 0
+
+
 @routine
 def load(tables: Tables, graph: Graph, genes: Genes, workload_penalty: float) -> None:
-    """Makes the graph the genes' schedule, and writes the options that were chosen back into them."""
+    """Makes the graph the genes' schedule, and writes back into them what it has decided."""
     clear(tables, graph)
     position = 0
     while position < len(genes):
+        if len(tables.flows):
+            _bring_supplied_forward(tables, graph, genes, position)
         gene = genes[position]
+        if gene.mates:
+            _wait_for_mates(tables, graph, genes, position)
         if tables.most_pushes and tables.operations[gene.operation + 1].block_first == gene.operation:
             push_ahead(tables, graph, genes, position)
         append_gene(tables, graph, gene, position, workload_penalty)

@@ -4,6 +4,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Flags, Table, all_in_ranges, joined, ranges_of
 from paretoshop.model.commitments import CommitmentRow
+from paretoshop.model.materials import flows_of
 from paretoshop.model.precedence import block_leaders, link_arcs, most_pushes
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import DISRUPTION, NO_BASELINE, VALUES, JobRow, OperationRow
@@ -11,7 +12,7 @@ from paretoshop.schedule.timetable import Placements
 
 
 class Excerpt:
-    """Of a shop with no pins. `members` must include all that one of them waits for.
+    """Of a shop with no pins. `members` must include all that one of them waits for, or takes the output of.
 
     The only objective of `shop` is to stay near the `wishes`, which are its baseline.
     """
@@ -30,7 +31,7 @@ class Excerpt:
         firsts, counts = whole.first_options[self.members], whole.option_counts[self.members]
         names_machine = commitments["option"] >= 0
         firsts[places[names_machine]] = commitments["option"][names_machine]
-        counts[places[names_machine]] = 1
+        counts[places[names_machine]] = commitments["option_count"][names_machine]
         rows["first_option"], rows["end_option"] = ranges_of(counts)
         self._option_shifts = firsts - rows["first_option"]
 
@@ -38,6 +39,8 @@ class Excerpt:
         is_possible = (own["option"] >= firsts) & (own["option"] < firsts + counts)
         rows["baseline_option"] = np.where(is_possible, own["option"] - self._option_shifts, NO_BASELINE)
         rows["baseline_start"], rows["given_picks"] = own["start"], own["picks"] * is_possible
+        rows["baseline_changeover"], rows["baseline_setters"] = own["changeover_start"], own["setters"] * is_possible
+        flows = flows_of(tables.flows[is_member[tables.flows["operation"]]], self.members, operations)
 
         arcs = whole.arcs[is_member[whole.arcs["target"]]]
         for side in ("source", "target"):
@@ -54,6 +57,7 @@ class Excerpt:
             options=joined(tables.options[all_in_ranges(firsts, counts)], tables.options[-len(tables.machines) - 1 :]),
             jobs=jobs,
             bookings=bookings,
+            flows=flows,
             movable=np.arange(size, dtype=np.uint32),
             wanted=np.arange(VALUES) == DISRUPTION,
             most_pushes=most_pushes(leaders, has_obstacles=True),
@@ -81,6 +85,7 @@ def _jobs_of(rows: Table[OperationRow], all_jobs: Table[JobRow]) -> Table[JobRow
     numbers, firsts, rows["job"] = np.unique(rows["job"], return_index=True, return_inverse=True)
     jobs = all_jobs[numbers]
     jobs["due"] = np.inf
+    jobs["earliness_weight"] = 0
     jobs["first"], jobs["last"] = firsts, np.append(firsts[1:], len(rows)) - 1
     rows["ends_job"][jobs["last"]] = True
     return jobs

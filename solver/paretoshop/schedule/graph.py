@@ -8,9 +8,13 @@ from paretoshop.jit.arrays import Flags, Floats, Index, Indices, Ints, Table, ra
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.precedence import has_marked_fork
+from paretoshop.model.resources import MOST_HANDOVERS
 from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import TOTAL_WORKLOAD, VALUES, Tables
 from paretoshop_schemas.codec.limits import MOST_NEEDS
+
+STINTS_OF_OPERATION = MOST_NEEDS + MOST_HANDOVERS
+STINTS_OF_BATCH = 8 * STINTS_OF_OPERATION
 
 
 class Node:
@@ -22,7 +26,7 @@ class Node:
     machine_next: Index
     position: Index  # in `order`
     option: Index
-    duration: int
+    duration: int  # what it adds to its machine's load, which is 0 if it has joined a batch
     job_gap: int
     machine_gap: int  # the setup after `machine_prev`
     end: int
@@ -55,10 +59,36 @@ class Gene:
     option: Index
     not_before: int
     picks: int
+    changeover_start: int  # this and the next: see `Changeover`
+    setters: int
+    mates: Index  # It waits until so many of the genes that follow are ready to join its batch.
     squeezed: bool
 
 
 Genes = Table[Gene]
+
+
+class Changeover:
+    """The one before an operation, on a machine whose changeovers hold resources."""
+
+    wished_start: int  # this and the next: a decision, which is dropped if it would delay the operation
+    wished_picks: int
+    start: int
+    end: int
+    work: int  # 0 if there is none
+    picked: int
+
+
+class Stint:
+    """A stretch for which one resource meets one hold of an operation."""
+
+    operation: int
+    hold: int
+    picks: int
+    resource: int
+    start: int
+    end: int
+    amount: int
 
 
 class Step:
@@ -70,11 +100,12 @@ class Step:
 
 
 class Profile:
-    """Where a resource's steps are. The last is always at 0."""
+    """Where the steps of a resource are, or after those of a material. The last is always at 0."""
 
     first: int
     last: int
     recent: int
+    needed_at: int  # scratch, of a material
 
 
 class Outcome:
@@ -83,6 +114,9 @@ class Outcome:
     picked: int
     waited_for: int
     holder: int  # the operation that had that resource, or "none"
+    changeover_start: int
+    changeover_end: int
+    setters: int
 
 
 @bundle
@@ -94,12 +128,16 @@ class Graph(NamedTuple):
     values: Floats
     profiles: Table[Profile]
     steps: Table[Step]
+    changeovers: Table[Changeover]  # by operation; empty if no changeover holds anything
+    stints: Table[Stint]  # scratch
     taken: Ints  # scratch: the resource for each hold of one option, or NOBODY
     chances: Ints  # scratch: for each choice of one hold, the first room that it has
     outcome: Table[Outcome]  # one row
     guesses: Ints  # for `next_window`, by calendar
     marks: Flags  # all false between calls
     shifted: Indices  # scratch
+    spare: Genes  # scratch, one row
+    delays: Ints  # scratch, by operation
 
 
 def new_graph(tables: Tables) -> Graph:
@@ -109,8 +147,9 @@ def new_graph(tables: Tables) -> Graph:
         nodes[name][: size + 1] = tables.operations[name]
     nodes["option"][size:] = np.arange(len(tables.options) - machines - 1, len(tables.options))
     nodes["end"][size + 1 :] = tables.machines["free_at"]
-    profiles = table(Profile, len(tables.resources))
-    profiles["first"], ends = ranges_of(2 * tables.resources["most_bookings"] + 3)
+    stock_changes = np.bincount(np.append(np.repeat(tables.flows["material"], 3), tables.receipts["material"]))
+    profiles = table(Profile, len(tables.resources) + len(stock_changes))
+    profiles["first"], ends = ranges_of(np.append(2 * tables.resources["most_bookings"], stock_changes) + 3)
     return Graph(
         nodes,
         table(Timing, len(nodes)),
@@ -119,12 +158,16 @@ def new_graph(tables: Tables) -> Graph:
         np.zeros(VALUES),
         profiles,
         table(Step, int(ends.max(initial=0))),
+        table(Changeover, size * tables.has_setters),
+        table(Stint, 3 * STINTS_OF_BATCH if tables.has_ovens else STINTS_OF_OPERATION),
         np.zeros(MOST_NEEDS, np.int64),
         np.zeros(len(tables.resources), np.int64),
         table(Outcome, 1),
         np.zeros(len(tables.calendars), np.int64),
         np.zeros(len(nodes), np.bool_),
         np.zeros(size, np.uint32),
+        table(Gene, 1),
+        np.zeros(size, np.int64),
     )
 
 
@@ -150,12 +193,19 @@ def option_on(tables: Tables, operation: int, machine: int) -> int:
 
 
 @inline
+def add_load(tables: Tables, graph: Graph, option: int, work: int) -> None:
+    """An unlimited machine is never the heaviest, so its work counts only in the total."""
+    graph.values[TOTAL_WORKLOAD] += work
+    if not tables.options[option].is_unlimited:
+        graph.loads[tables.options[option].machine] += work
+
+
+@inline
 def link(tables: Tables, graph: Graph, operation: int, option: int, after: int) -> None:
     """Gives an operation its option, and queues it behind `after` unless that is "none"."""
     nodes, node = graph.nodes, graph.nodes[operation]
     node.option, node.duration = option, tables.options[option].duration
-    graph.loads[tables.options[option].machine] += node.duration
-    graph.values[TOTAL_WORKLOAD] += node.duration
+    add_load(tables, graph, option, node.duration)
     if after == len(graph.order):
         node.machine_prev, node.machine_next, node.machine_gap = after, after, 0
         return
@@ -169,8 +219,7 @@ def link(tables: Tables, graph: Graph, operation: int, option: int, after: int) 
 @inline
 def unlink(tables: Tables, graph: Graph, operation: int) -> None:
     nodes, node, none = graph.nodes, graph.nodes[operation], len(graph.order)
-    graph.loads[tables.options[node.option].machine] -= node.duration
-    graph.values[TOTAL_WORKLOAD] -= node.duration
+    add_load(tables, graph, node.option, -node.duration)
     before, following = node.machine_prev, node.machine_next
     if before != none:
         nodes[before].machine_next, nodes[following].machine_prev = following, before
@@ -234,3 +283,18 @@ def store(graph: Graph, genes: Genes) -> None:
         gene.operation, gene.option = operation, graph.nodes[operation].option
         gene.not_before, gene.squeezed = graph.timings[operation].not_before, graph.timings[operation].squeezed
         gene.picks = graph.timings[operation].picks
+        if len(graph.changeovers):
+            gene.changeover_start = graph.changeovers[operation].wished_start
+            gene.setters = graph.changeovers[operation].wished_picks
+
+
+@inline
+def adopt_decisions(graph: Graph, gene: Gene) -> None:
+    """The reverse of `store` for one gene, but for its option and its place in the order."""
+    timing = graph.timings[gene.operation]
+    timing.not_before = gene.not_before
+    timing.squeezed = gene.squeezed
+    timing.picks = gene.picks
+    if len(graph.changeovers):
+        graph.changeovers[gene.operation].wished_start = gene.changeover_start
+        graph.changeovers[gene.operation].wished_picks = gene.setters

@@ -11,7 +11,7 @@ from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.setups import setup_time
 from paretoshop.model.tables import OVERRUN, Tables
-from paretoshop.schedule.appending import take_back
+from paretoshop.schedule.appending import append, take_back
 from paretoshop.schedule.graph import Genes, Graph, last_in_queue
 from paretoshop.schedule.timing import head, ready_at
 
@@ -60,13 +60,28 @@ def push_predecessors(tables: Tables, graph: Graph, operation: int) -> int:
     return back
 
 
+@routine
+def append_within_waits(tables: Tables, graph: Graph, operation: int, option: int, position: int) -> int:
+    """Appends an operation, and again all that its longest waits push. Returns how many appends that took."""
+    append(tables, graph, operation, option, position)
+    count = 1
+    again = push_predecessors(tables, graph, operation) if tables.most_pushes else position + 1
+    while again <= position:
+        pushed = signed(graph.order[again])
+        append(tables, graph, pushed, graph.nodes[pushed].option, again)
+        again = push_predecessors(tables, graph, pushed)
+        count += 1
+    return count
+
+
 @inline
 def _is_plain(tables: Tables, operation: int, option: int) -> bool:
     """Whether nothing but its queue and downtime holds it back, and it takes no longer than its duration."""
     row = tables.options[option]
     machine, calendar = tables.machines[row.machine], tables.calendars[row.machine]
     may_pause = tables.operations[operation].resumable and calendar.first_window < calendar.last_window
-    return row.queues and row.first_hold == row.end_hold and machine.first_pin == machine.end_pin and not may_pause
+    is_alone = row.queues and not row.is_oven and row.first_hold == row.end_hold
+    return is_alone and machine.first_pin == machine.end_pin and not may_pause
 
 
 @inline

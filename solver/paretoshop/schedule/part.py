@@ -1,14 +1,15 @@
 """Some operations of a schedule as a shop of their own, in which the rest of that schedule is held still.
 
 That shop needs no new terms. A held neighbour of a free operation is pinned, and other held work that may be in the
-way blocks its machine as a pin does, and its resources as running work does.
+way blocks its machine as a pin does, and its resources as running work does. What held work takes and adds of
+a material is a receipt.
 """
 
 import numpy as np
 
 from paretoshop.jit.arrays import Flags, Ints, Table, all_in_ranges, joined, ranges_of, table
+from paretoshop.model.materials import flows_of, in_order_of_time, receipts_of
 from paretoshop.model.precedence import block_leaders, link_arcs, most_pushes
-from paretoshop.model.resources import Timed, bookings_for
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import (
     FAR,
@@ -16,12 +17,15 @@ from paretoshop.model.tables import (
     NO_BASELINE,
     ArcRow,
     BookingRow,
+    FlowRow,
     JobRow,
     OperationRow,
     OptionRow,
     PinRow,
+    ReceiptRow,
     Tables,
 )
+from paretoshop.schedule.bookings import bookings_of
 from paretoshop.schedule.timetable import Placements
 
 
@@ -71,15 +75,16 @@ class Part:
 
         options = tables.options[self._whole_options]
         options["queues"] &= np.repeat(is_free, self._option_counts)
-        pins = self._pins(options["machine"][options["queues"]])
+        pins = self._pins(options["machine"][options["queues"] & ~options["is_unlimited"]])
         blockers = tables.options[pins["option"]]
         blockers["first_setup"][pins["end"] <= self._begin] = 0  # What went before it is left out.
         pins["operation"], pins["option"] = size, len(options) + np.arange(len(pins))
         machines, count = tables.machines.copy(), len(tables.machines)
         machines["first_pin"], machines["end_pin"] = ranges_of(np.bincount(blockers["machine"], minlength=count))
-        others = self._placements["option"][~self._is_member]
+        others = self._placements["option"][~self._is_member & ~self._placements["is_idle"]]
         loads = np.bincount(tables.options["machine"][others], tables.options["duration"][others], count)
         machines["load"] += loads.astype(np.int64)
+        flows, receipts = self._materials(operations)
         return tables._replace(
             operations=operations,
             arcs_in=arcs_in,
@@ -88,6 +93,8 @@ class Part:
             jobs=jobs,
             machines=machines,
             bookings=self._bookings(options),
+            flows=flows,
+            receipts=receipts,
             pins=pins,
             movable=np.flatnonzero(is_free).astype(np.uint32),
             horizon=min(tables.horizon, self._end),
@@ -110,7 +117,8 @@ class Part:
         numbers, firsts, rows["job"] = np.unique(rows["job"], return_index=True, return_inverse=True)
         jobs = self._whole.tables.jobs[numbers]
         is_settled = ~self._free[jobs["last"]]
-        jobs["due"][is_settled], jobs["weight"][is_settled] = np.inf, 0
+        jobs["due"][is_settled] = np.inf
+        jobs["weight"][is_settled] = jobs["earliness_weight"][is_settled] = 0
         jobs["first"], jobs["last"] = firsts, np.append(firsts[1:], len(rows)) - 1
         rows["ends_job"][jobs["last"]] = True
         return jobs
@@ -124,8 +132,13 @@ class Part:
         held = placements[self._held & (blocks & tables.options["queues"])[placements["option"]]]
         pins = table(PinRow, len(held))
         pins["start"], pins["end"], pins["option"] = held["start"], held["end"], held["option"]
+        pins["changeover_start"], pins["changeover_work"] = held["changeover_start"], held["changeover_work"]
         pins = joined(pins, tables.pins[blocks[tables.pins["option"]]])
-        pins = pins[np.lexsort((pins["start"], tables.options["machine"][pins["option"]]))]
+        machine_of = tables.options["machine"][pins["option"]]
+        order = np.lexsort((-pins["changeover_work"], pins["start"], machine_of))
+        is_mate = np.zeros(len(pins), np.bool_)
+        is_mate[1:] = (np.diff(machine_of[order]) == 0) & (np.diff(pins["start"][order]) == 0)
+        pins = pins[order[~is_mate]]
         has_next = np.diff(tables.options["machine"][pins["option"]]) == 0
         is_far = np.zeros(len(pins), np.bool_)
         is_far[:-1] |= has_next & (pins["end"][1:] <= self._begin)
@@ -135,11 +148,11 @@ class Part:
     def _bookings(self, options: Table[OptionRow]) -> Table[BookingRow]:
         """What is held within the window, of the resources that these options may need."""
         tables, placements = self._whole.tables, self._placements
-        is_near = (placements["end"] > self._begin) & (placements["start"] < self._end)
+        begins = np.where(placements["changeover_work"] > 0, placements["changeover_start"], placements["start"])
+        is_near = (placements["end"] > self._begin) & (begins < self._end)
         held = np.flatnonzero(is_near & self._held & ~self._whole.is_pinned)
-        own = placements[held]
-        timed = Timed(held, tables.options[own["option"]], own["picks"], own["start"], own["end"])
-        bookings = joined(tables.bookings, bookings_for(tables.holds, tables.choices, timed))
+        bookings = joined(tables.bookings, bookings_of(self._whole, placements, held))
+        options = joined(options, tables.options[-len(tables.machines) :][np.unique(options["machine"])])
         holds = tables.holds[all_in_ranges(options["first_hold"], options["end_hold"] - options["first_hold"])]
         choices = all_in_ranges(holds["first_choice"], holds["end_choice"] - holds["first_choice"])
         is_needed = np.bincount(tables.choices[choices], minlength=len(tables.resources)) > 0
@@ -148,3 +161,33 @@ class Part:
         bookings["operation"] = len(self.members)
         by_start: Table[BookingRow] = bookings[np.argsort(bookings["start"])]
         return by_start
+
+    def _materials(self, operations: Table[OperationRow]) -> tuple[Table[FlowRow], Table[ReceiptRow]]:
+        """Held work may need what free work adds. A receipt stands in for that, from when held work next takes any."""
+        tables, placements = self._whole.tables, self._placements
+        flows = flows_of(tables.flows[self._free[tables.flows["operation"]]], self.members, operations)
+        held = tables.flows[self._held[tables.flows["operation"]]]
+        changes = joined(
+            tables.receipts,
+            receipts_of(held, placements["end"][held["operation"]], held["added"]),
+            receipts_of(held, placements["start"][held["operation"]], -held["taken"]),
+        )
+        receipts = [changes[:0]]
+        for material in np.unique(flows["material"]).tolist():
+            own = in_order_of_time(changes[changes["material"] == material])
+            adding = np.flatnonzero((flows["material"] == material) & (flows["added"] > 0))
+            takings = np.append(own["at"][own["amount"] < 0], NEVER)
+            needed = takings[np.searchsorted(takings, placements["end"][self.members[flows["operation"][adding]]])]
+            adding, needed = adding[needed < NEVER], np.minimum(self._end, needed[needed < NEVER])
+            flows["counted_from"][adding] = needed
+            receipts += [self._within_window(own), receipts_of(flows[adding], needed, flows["added"][adding])]
+        return flows, in_order_of_time(joined(*receipts))
+
+    def _within_window(self, changes: Table[ReceiptRow]) -> Table[ReceiptRow]:
+        """Of one material. The changes before the window count as one, and those after it by the most they take."""
+        is_before, is_after = changes["at"] < self._begin, changes["at"] > self._end
+        outside = table(ReceiptRow, 2)
+        outside["material"] = changes["material"].max(initial=0)
+        outside["at"] = 0, self._end
+        outside["amount"] = changes["amount"][is_before].sum(), changes["amount"][is_after].cumsum().min(initial=0)
+        return joined(outside, changes[~is_before & ~is_after])

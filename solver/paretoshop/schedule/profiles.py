@@ -110,3 +110,6 @@ def clear_profiles(tables: Tables, graph: Graph) -> None:
     for number in range(len(tables.bookings)):
         row = tables.bookings[number]
         book(graph, row.resource, row.start, row.end, row.amount, len(graph.order))
+    for number in range(len(tables.receipts)):
+        receipt = tables.receipts[number]
+        book(graph, len(tables.resources) + receipt.material, receipt.at, NEVER, -receipt.amount, len(graph.order))

@@ -1,20 +1,29 @@
 """The one rule for when an operation starts and ends.
 
-An operation is *ready* once its predecessors allow (`ready_at`). It then takes the first slot that its machine's queue,
-changeover, downtime and pins leave, and in which it gets its resources (`place`, with `holding`). `retime` applies both
-to a node, and notes what held it back. Every schedule that is sent was timed here, and checked by the verifier's own
-copy of the rule. A search may estimate times in a quicker way, but the decoder confirms what it finds.
+An operation is *ready* once its predecessors allow (`ready_at`), its lot has arrived and its materials are there. It
+then joins a batch, or takes the first slot that its machine's queue, changeover, downtime and pins leave, and in which
+it gets its resources (`place`, with `holding`). `retime` applies both to a node, and notes what held it back.
+
+Every schedule that is sent was timed here, and checked by the verifier's own copy of the rule. A search may estimate
+times in a quicker way, but the decoder confirms what it finds.
 """
 
+import math
 from typing import NamedTuple
 
 from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.calendars import fit, next_window
 from paretoshop.model.setups import setup_time
-from paretoshop.model.tables import DISRUPTION, NO_BASELINE, NOBODY, OVERRUN, TOTAL_SETUP, Tables
+from paretoshop.model.tables import DISRUPTION, NEVER, NO_BASELINE, NOBODY, OVERRUN, TOTAL_SETUP, Tables
+from paretoshop.model.travel import lag_between
+from paretoshop.schedule.batches import are_mates, can_join, leader_and_room
+from paretoshop.schedule.changeovers import fit_changeover
 from paretoshop.schedule.graph import Graph, Timing
-from paretoshop.schedule.holding import fit_jointly, fit_with_holds, take
+from paretoshop.schedule.handovers import work_through
+from paretoshop.schedule.holding import fit_with_holds
+from paretoshop.schedule.hours import Phase, phase_of, take
+from paretoshop.schedule.stock import supplied_from
 
 
 class Slot(NamedTuple):
@@ -50,6 +59,29 @@ def ready_at(tables: Tables, graph: Graph, operation: int) -> int:
     return ready_after(tables, graph, operation)[0]
 
 
+@routine
+def arrival_at(tables: Tables, graph: Graph, operation: int, option: int, ready: int) -> int:
+    """When its lot is at the option's machine. `ready` has only the least travel to any of its machines."""
+    row = tables.operations[operation]
+    for number in range(signed(row.first_arc_in), signed(row.end_arc_in)):
+        arc = tables.arcs_in[number]
+        source = graph.nodes[arc.source]
+        leaves = graph.timings[arc.source].transfer_at if arc.overlaps else source.end
+        ready = max(ready, leaves + lag_between(tables, arc, source.option, option))
+    return max(ready, tables.options[option].arrival)
+
+
+@inline
+def ready_on(tables: Tables, graph: Graph, operation: int, option: int, ready: int) -> int:
+    """When its lot and its materials are there too. Material that nothing booked will bring is not waited for."""
+    if tables.has_travel:
+        ready = arrival_at(tables, graph, operation, option, ready)
+    if len(tables.flows):
+        supplied = supplied_from(tables, graph, operation, option, ready)[0]
+        ready = supplied if supplied < NEVER else ready
+    return ready
+
+
 @inline
 def machine_ready_at(graph: Graph, operation: int) -> int:
     """When the operation's machine is free and set up for it, downtime and pins aside."""
@@ -64,15 +96,21 @@ def head(tables: Tables, graph: Graph, operation: int) -> int:
 
 
 @routine
-def _earliest_end(tables: Tables, graph: Graph, operation: int) -> int:
-    """What predecessors that it overlaps allow, and successors that may not wait long."""
+def _end_limit(tables: Tables, graph: Graph, operation: int, option: int) -> int:
     row = tables.operations[operation]
     earliest = max(row.earliest_end, graph.timings[operation].pushed_to)
     for number in range(signed(row.first_arc_in), signed(row.end_arc_in)):
         arc = tables.arcs_in[number]
         if arc.overlaps:
-            earliest = max(earliest, graph.nodes[arc.source].end + arc.lag)
+            source = graph.nodes[arc.source]
+            earliest = max(earliest, source.end + lag_between(tables, arc, source.option, option))
     return earliest
+
+
+@inline
+def earliest_end_of(tables: Tables, graph: Graph, operation: int, option: int) -> int:
+    """What predecessors that it overlaps allow, and successors that may not wait long."""
+    return _end_limit(tables, graph, operation, option) if tables.has_end_limits else 0
 
 
 @inline
@@ -81,6 +119,8 @@ def fit_on_machine(
 ) -> tuple[int, int]:
     """Start and end on a machine that is free from `free` on. The changeover may pause, and may precede `ready`."""
     row, calendar = tables.options[option], tables.calendars[tables.options[option].machine]
+    if setup and row.needs_setter:
+        free, setup = fit_changeover(tables, graph, operation, option, free, setup, ready), 0
     if calendar.first_window == calendar.last_window:
         start = max(ready, free + setup)
         end = start + row.duration
@@ -90,9 +130,10 @@ def fit_on_machine(
             _, free, window = fit(tables.windows, window, free, setup, True)
         may_pause = tables.operations[operation].resumable
         start, end, _ = fit(tables.windows, window, max(free, ready), row.duration, may_pause)
-    earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
+    earliest_end = earliest_end_of(tables, graph, operation, option)
     if row.end_hold > row.first_hold or end < earliest_end:
-        return fit_with_holds(tables, graph, operation, option, start, earliest_end)
+        phase, timing = phase_of(tables, operation, option), graph.timings[operation]
+        return fit_with_holds(tables, graph, phase, timing.picks, timing.not_before == start, start, earliest_end)
     return start, end
 
 
@@ -106,6 +147,8 @@ def pin_shortfall(tables: Tables, free: int, before: int, pin: int) -> int:
     """By how much the changeover from option `before`, begun at `free`, runs past the pin's start."""
     row = tables.pins[pin]
     setup = setup_time(tables, before, row.option)
+    if setup and tables.options[row.option].needs_setter:  # It must make do with the time that is booked for it.
+        return max(0, free - row.changeover_start) + max(0, setup - row.changeover_work)
     return max(0, end_of_setup(tables, tables.options[row.option].machine, free, setup) - row.start) if setup else 0
 
 
@@ -149,7 +192,7 @@ def _place_among_pins(
 def _place_pin(tables: Tables, graph: Graph, operation: int, option: int, after: int, ready: int) -> Slot:
     """A pin keeps its time however long it would have to wait: for its job, and for its queue if it stands in one."""
     row, setup = tables.operations[operation], 0
-    earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
+    earliest_end = earliest_end_of(tables, graph, operation, option)
     overrun = max(0, ready - row.pin_start, earliest_end - row.pin_end)
     if tables.options[option].queues:
         free, setup = graph.nodes[after].end, setup_time(tables, graph.nodes[after].option, option)
@@ -162,17 +205,38 @@ def place(
     tables: Tables, graph: Graph, operation: int, option: int, after: int, ready: int, squeezed: bool, guess: Timing
 ) -> Slot:
     """The earliest slot from `ready` on, behind the node `after` in the queue of the option's machine."""
+    ready = ready_on(tables, graph, operation, option, ready)
     if tables.operations[operation].pinned:
         return _place_pin(tables, graph, operation, option, after, ready)
     if not tables.options[option].queues:
-        earliest_end = _earliest_end(tables, graph, operation) if tables.has_end_limits else 0
-        return Slot(max(ready, earliest_end), max(ready, earliest_end), 0, 0)
+        time = max(ready, earliest_end_of(tables, graph, operation, option))
+        return Slot(time, time, 0, 0)
     machine, before = tables.machines[tables.options[option].machine], graph.nodes[after]
+    if tables.options[option].is_oven:
+        earliest_end = earliest_end_of(tables, graph, operation, option)
+        if can_join(tables, graph, operation, option, after, ready, earliest_end):
+            return Slot(graph.timings[after].start, before.end, 0, 0)
     if machine.first_pin < machine.end_pin and tables.pins[machine.end_pin - 1].end > before.end:
         return _place_among_pins(tables, graph, operation, option, ready, after, squeezed, guess)
     setup = setup_time(tables, before.option, option)
     start, end = fit_on_machine(tables, graph, operation, option, ready, before.end, setup, guess)
     return Slot(start, end, setup, 0)
+
+
+@routine
+def _transfer_after_pauses(tables: Tables, graph: Graph, operation: int) -> int:
+    """For work that lasts longer than its duration. In a batch, its share counts of the leader's work."""
+    node, worker = graph.nodes[operation], operation
+    row = tables.options[node.option]
+    work = row.transfer
+    if row.is_oven and are_mates(graph, operation, node.machine_prev):
+        worker = leader_and_room(tables, graph, node.machine_prev)[0]
+        whole = graph.nodes[worker].duration
+        work = work if whole == row.duration else min(whole, math.ceil(work / row.duration * whole))
+    option, picks = signed(graph.nodes[worker].option), graph.timings[worker].picked
+    ways = take(tables, graph, option, picks)
+    phase = Phase(option, work, True)
+    return work_through(tables, graph, phase, graph.timings[operation].start, (picks - 1) // ways, ways, 0)[0]
 
 
 @routine
@@ -185,8 +249,18 @@ def _note_holds_and_transfer(tables: Tables, graph: Graph, operation: int) -> No
         timing.cause = outcome.holder if outcome.holder < len(graph.order) else timing.cause
     timing.transfer_at = timing.start + row.transfer
     if row.transfer and node.end - timing.start > row.duration:
-        take(tables, graph, node.option, timing.picked)
-        timing.transfer_at = fit_jointly(tables, graph, node.option, timing.start, row.transfer, True)[1]
+        timing.transfer_at = _transfer_after_pauses(tables, graph, operation)
+
+
+@inline
+def is_disrupted(tables: Tables, operation: int, option: int, start: int) -> bool:
+    """Whether it is off its machine or its start in the baseline."""
+    row = tables.operations[operation]
+    if row.baseline_option == NO_BASELINE:
+        return False
+    if row.baseline_option < 0 or not 0 <= start - row.baseline_start <= tables.tolerance:
+        return True
+    return tables.options[row.baseline_option].machine != tables.options[option].machine
 
 
 @inline
@@ -197,15 +271,13 @@ def retime(tables: Tables, graph: Graph, operation: int) -> None:
     by_machine = machine_ready_at(graph, operation)
     cause = signed(node.machine_prev) if by_machine > ready else cause
     timing.cause = len(graph.order) if timing.not_before >= max(ready, by_machine) else cause
-    ready = ready if row.pinned else max(ready, timing.not_before)
+    ready = ready if row.pinned or row.is_milestone else max(ready, timing.not_before)
     start, end, setup, overrun = place(
         tables, graph, operation, node.option, node.machine_prev, ready, timing.squeezed, timing
     )
     overrun = (overrun + max(0, start - row.latest_start)) * (1 + signed(row.pin_penalty))
     overrun += 0 if row.pinned else max(0, end - tables.horizon)
-    disrupted = row.baseline_option != NO_BASELINE and (
-        row.baseline_option != node.option or not 0 <= start - row.baseline_start <= tables.tolerance
-    )
+    disrupted = is_disrupted(tables, operation, node.option, start)
     if setup != timing.setup or overrun != timing.overrun or disrupted != timing.disrupted:
         graph.values[TOTAL_SETUP] += setup - timing.setup
         graph.values[OVERRUN] += overrun - timing.overrun

@@ -7,8 +7,21 @@ import numpy as np
 from paretoshop.jit.arrays import Floats, Table, table
 from paretoshop.jit.decorators import inline
 from paretoshop.model.shop import Shop
-from paretoshop.model.tables import MAKESPAN, MAX_TARDINESS, MAX_WORKLOAD, VALUES, JobRow, Tables
+from paretoshop.model.tables import (
+    LATE_JOBS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    MAX_WORKLOAD,
+    NEVER,
+    TOTAL_EARLINESS,
+    TOTAL_FLOW_TIME,
+    TOTAL_TARDINESS,
+    VALUES,
+    JobRow,
+    Tables,
+)
 from paretoshop.schedule.graph import Graph
+from paretoshop.schedule.slack import PROHIBITIVE, Prices
 
 MAXIMA = (MAKESPAN, MAX_WORKLOAD, MAX_TARDINESS)
 TIE_BREAK = 0.01  # how much an objective counts that the goal leaves out
@@ -72,6 +85,21 @@ def whole_cost(tables: Tables, graph: Graph, cost_function: CostFunction) -> flo
     for job in range(len(tables.jobs)):
         cost += job_excess(cost_function, tables.jobs[job], graph.nodes[tables.jobs[job].last].end)
     return cost
+
+
+@inline
+def prices_of(graph: Graph, cost_function: CostFunction, trades: bool) -> Prices:
+    """For putting work off. Unless it `trades`, no job gets later than its due date for the sake of early ones."""
+    terms, values = cost_function, graph.values
+    earliness = slope(terms[TOTAL_EARLINESS], values[TOTAL_EARLINESS])
+    trades &= (
+        slope(terms[LATE_JOBS], values[LATE_JOBS]) + slope(terms[MAX_TARDINESS], values[MAX_TARDINESS]) < earliness
+    )
+    tardiness = slope(terms[TOTAL_TARDINESS], values[TOTAL_TARDINESS]) if trades else PROHIBITIVE
+    latest_end = float(NEVER)
+    if terms[MAKESPAN].weight + terms[MAKESPAN].penalty > earliness:
+        latest_end = max(values[MAKESPAN], min(latest_end, terms[MAKESPAN].cap) * (terms[MAKESPAN].weight < earliness))
+    return Prices(earliness, tardiness, slope(terms[TOTAL_FLOW_TIME], values[TOTAL_FLOW_TIME]), int(latest_end))
 
 
 def with_slopes(cost_function: CostFunction, shop: Shop, values: Floats) -> CostFunction:

@@ -13,6 +13,7 @@ from paretoshop.search.construct.initial import campaign_schedule, least_work_sc
 from paretoshop.search.construct.partial_replan import PartialReplanner
 from paretoshop.search.construct.rule_fitting import RuleFitter
 from paretoshop.search.dispatching.rules import Rules
+from paretoshop.search.early_starts import search_with_early_starts, suits_early_starts
 from paretoshop.search.evolution.job_evolution import JobEvolution
 from paretoshop.search.evolution.memetic import MemeticSearch
 from paretoshop.search.evolution.population import Populations
@@ -39,7 +40,10 @@ def hybrid(space: Workspace, populations: Populations, incumbent: Incumbent, thr
     if has_baseline(space.shop) and not thread:
         yield from mend_baseline(space)
     rule_fitter, resequencing = RuleFitter(space, rules), Resequencing(space)
-    yield from _construct(clock, rule_fitter, resequencing)
+    if suits_early_starts(space):
+        yield from search_with_early_starts(space, lambda own: hybrid(own, Populations(), Incumbent(own.shop.size), 0))
+    else:
+        yield from _construct(clock, rule_fitter, resequencing)
     until = ENDGAME if has_front else 1.0
     memetic_search = MemeticSearch(clock, rule_fitter, populations, until)
     specialists = resequencing, JobEvolution(clock, populations, until), memetic_search

@@ -1,5 +1,6 @@
 """What one thread of a search works with."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Floats, table
 from paretoshop.model.shop import Shop
+from paretoshop.model.tables import TOTAL_EARLINESS
 from paretoshop.pareto.archive import (
     ADMITTED,
     SIZE,
@@ -21,6 +23,8 @@ from paretoshop.pareto.archive import (
 from paretoshop.pareto.selection import Selector
 from paretoshop.schedule.decoder import decode, encode
 from paretoshop.schedule.graph import Gene, Genes, Graph, new_graph
+from paretoshop.schedule.postponing import postpone
+from paretoshop.schedule.slack import NEVER_LATER_THAN_DUE
 from paretoshop.search.budget import Budget
 from paretoshop.search.generator import new_generator
 
@@ -41,6 +45,10 @@ class Workspace:
         self.work = 0  # in units of a few nanoseconds: a measure of time that is the same on every run
         self._paced_from = 0, 0.0
         self._whole: Workspace | None = None
+
+    @functools.cached_property
+    def _postponed(self) -> Graph:
+        return new_graph(self.tables)
 
     @property
     def points(self) -> Floats:
@@ -93,6 +101,12 @@ class Workspace:
         self.offer(graph)
 
     def offer(self, graph: Graph) -> None:
+        """Where earliness counts, the schedule is offered with its work put off too. That comes first, to win a tie."""
+        if self.tables.wanted[TOTAL_EARLINESS]:
+            decode(self.tables, self._postponed, self.genes_in(graph), 0.0)
+            postpone(self.tables, self._postponed, NEVER_LATER_THAN_DUE)
+            submit(self.tables, self.archive, self._postponed)
+            self.count(0, (2500 if len(self.tables.holds) else 100) * self.shop.size)
         submit(self.tables, self.archive, graph)
         self.count(min(1, self.budget.evaluations_left), 10_000 + 20 * self.shop.size)
 

@@ -15,7 +15,6 @@ from paretoshop.collector import uncollected
 from paretoshop.jit.arrays import Flags
 from paretoshop.model.features import Feature
 from paretoshop.model.model import Model
-from paretoshop.model.resources import Timed
 from paretoshop.model.tables import VALUES
 from paretoshop.pareto.selection import Selector
 from paretoshop.schedule.timetable import Placements
@@ -24,7 +23,7 @@ from paretoshop.search.commitments.alone import JobsAlone
 from paretoshop.search.commitments.settling import Settler
 from paretoshop.search.workspace import Workspace
 from paretoshop.situation import Commitment, Place, Situation
-from paretoshop.solving.rows import resources_of
+from paretoshop.solving.rows import Staffing
 from paretoshop.solving.stopping import StoppedError
 from paretoshop.solving.warmup import warm_up_for
 from paretoshop_schemas import Request
@@ -95,22 +94,26 @@ def _ways_alone(model: Model, rng: np.random.Generator, must_stop: Callable[[], 
     if jobs.overruns.any():
         hopeless = np.flatnonzero(jobs.overruns).tolist()
         raise ImpossibleOperationsError([no_way_alone(model, jobs.graph, job) for job in hopeless])
-    machines, options = model.numbering.machines, model.tables.options
     return {
-        name: Place(machines[options["machine"][jobs.options[number]]].id)
+        name: _place_on(model, jobs.options[number])
         for name, number in model.numbering.numbers.items()
         if jobs.was_hard[model.job_of[number]]
     }
 
 
 def _places(model: Model, placements: Placements, is_placed: Flags) -> dict[tuple[str, str], Place]:
-    numbers, own = np.flatnonzero(is_placed), placements[is_placed]
-    options = model.tables.options[own["option"]]
-    _, resources = resources_of(model, Timed(numbers, options, own["picks"], own["start"], own["end"]))
-    places = {
-        number: Place(model.numbering.machines[machine].id, start * model.grid, resources[number])
-        for number, machine, start in zip(
-            numbers.tolist(), options["machine"].tolist(), own["start"].tolist(), strict=True
-        )
-    }
-    return {name: places[number] for name, number in model.numbering.numbers.items() if number in places}
+    staffing, places = Staffing(model, placements, np.flatnonzero(is_placed)), dict[tuple[str, str], Place]()
+    for name, number in model.numbering.numbers.items():
+        if is_placed[number]:
+            places[name] = place = _place_on(model, placements["option"][number])
+            place.start = int(placements["start"][number]) * model.grid
+            place.resources = staffing.resources[number]
+            place.handovers = [(one.need, one.resource) for one in staffing.handovers.get(number, ())]
+            if changeover := staffing.changeovers.get(number):
+                place.changeover_start = int(placements["changeover_start"][number]) * model.grid
+                place.setters = changeover.resources
+    return places
+
+
+def _place_on(model: Model, option: int) -> Place:
+    return Place(model.numbering.options[option].machine, option=model.numbering.stated_place(option))

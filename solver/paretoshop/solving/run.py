@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from paretoshop.analysis.bounds import lower_bounds
 from paretoshop.analysis.congestion import raise_bounds
+from paretoshop.analysis.deadline_conflicts import check_deadlines
 from paretoshop.analysis.pin_conflicts import check_pins
 from paretoshop.analysis.refusals import check_operations, no_schedule
 from paretoshop.analysis.wait_conflicts import check_longest_waits
@@ -93,6 +94,7 @@ def run(
             check_operations(model)
             check_longest_waits(model)
             check_pins(model)
+            check_deadlines(model)
             solve = _Run(request, model, seed, controls, started)
             if solve.fits_horizon:
                 return solve.finish()
@@ -166,7 +168,9 @@ class _Run:
         space, fallback = self.space, self.space.sibling()
         if self._is_over():
             return
-        if space.selector.baseline is None and not self.model.features & (Feature.PINS | Feature.MAX_WAITS):
+        if space.selector.baseline is None and not self.model.features & (
+            Feature.PINS | Feature.MAX_WAITS | Feature.MATERIALS
+        ):
             space.forget()
         self._search(lambda own, _: tplpso(own, self.controls.swarm))
         if not len(space.points):

@@ -12,6 +12,8 @@ from paretoshop.model.model import Model
 from paretoshop.model.tables import MAKESPAN
 from paretoshop.pareto.selection import Selector
 from paretoshop.schedule.graph import Genes
+from paretoshop.schedule.postponing import postpone
+from paretoshop.schedule.slack import NEVER_LATER_THAN_DUE
 from paretoshop.search.annealing.engine import Annealer
 from paretoshop.search.beam.engine import ROUNDS, BeamSearch
 from paretoshop.search.budget import Budget
@@ -76,6 +78,7 @@ def _call_default_kernels() -> None:
     Writer(request, model, space.selector, space.bounds).schedule(genes)
     space.sibling().genes_in(space.graph)
     goal = goal_picker.preferred()
+    postpone(model.tables, space.graph, NEVER_LATER_THAN_DUE)
     JobsAlone(model, space.rng)
     Settler(space, model.commitments).settle(0, lambda: True)
     for steps in (

@@ -15,13 +15,16 @@ from paretoshop.jit.arrays import Floats, Ints
 from paretoshop.model.model import Model
 from paretoshop.pareto.archive import Archive, genes_of, points_of
 from paretoshop.pareto.selection import Selector
+from paretoshop.schedule.bookings import bookings_of
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes, new_graph
+from paretoshop.schedule.timetable import timetable_in
 from paretoshop.situation import Situation
-from paretoshop.solving.rows import bookings_of, downtime_until, rows_of
+from paretoshop.solving.rows import downtime_until, rows_of
 from paretoshop.verify.reading import Reading
 from paretoshop.verify.verifier import Verification
 from paretoshop_schemas import OBJECTIVES, Request, Result, Schedule
+from paretoshop_schemas.codec.versions import version_of_answer
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.messages.result import Explanation, MachineUse, ShownClock
 from paretoshop_schemas.timeline import parse_timestamp, tidy
@@ -44,10 +47,13 @@ def shown_clock(request: Request) -> ShownClock | None:
 def empty_result(request: Request, objectives: Sequence[str], situation: Situation | None) -> Result:
     """For an instance with no jobs."""
     measured = Verification(Reading(request, situation), [])
-    uses = [MachineUse(name, tidy(load), 0, int(load > 0)) for name, load in measured.loads.items()]
+    uses = [
+        MachineUse(one.id, tidy(load), 0, int(load > 0 and not one.unlimited), one.unlimited, one.batch_capacity)
+        for one, load in zip(request.instance.machines, measured.loads.values(), strict=True)
+    ]
     nothing = Schedule({name: measured.objectives[name] for name in objectives}, [], Explanation(uses, None, []))
     return Result(
-        schema_version=request.schema_version,
+        schema_version=version_of_answer(request),
         request_id=request.request_id,
         status="ok",
         chosen=nothing,
@@ -84,8 +90,9 @@ class Writer:
     def _write(self, genes: Genes) -> Schedule:
         decode(self.model.tables, self._graph, genes, 0.0)
         waits = waits_of(self.model.tables, self._graph)
-        bookings, held = bookings_of(self.model, self._graph)
-        rows = rows_of(self.model, self._graph, waits, held)
+        placements = timetable_in(self._graph).placements
+        bookings = bookings_of(self.model, placements, np.arange(self.model.size))
+        rows = rows_of(self.model, placements, waits)
         verification = Verification(self._reading, rows)
         if verification.faults:
             raise InvalidScheduleError(f"a schedule failed verification: {verification.faults[0]}")
@@ -96,8 +103,9 @@ class Writer:
         assert schedule.explanation
         model, graph = self.model, self._graph
         decode(model.tables, graph, genes, 0.0)
+        bookings = bookings_of(model, timetable_in(graph).placements, np.arange(model.size))
         try:
-            days, weeks = loads_of(model, graph, waits_of(model.tables, graph), bookings_of(model, graph)[0])
+            days, weeks = loads_of(model, graph, waits_of(model.tables, graph), bookings)
         except OverflowError:  # The last week would end after the year 9999.
             return schedule
         return replace(schedule, explanation=replace(schedule.explanation, load_by_day=days, load_by_week=weeks))
@@ -157,7 +165,7 @@ class Writer:
         }
         ends = (row.end for one in front for row in one.operations)  # A live shop may have none left to plan.
         return Result(
-            schema_version=self.request.schema_version,
+            schema_version=version_of_answer(self.request),
             request_id=self.request.request_id,
             status="ok",
             chosen=chosen,

@@ -17,7 +17,7 @@ def raw_bound(request, objective):
     return (space.bounds * space.shop.units)[OBJECTIVES.index(objective)]
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", [OBJECTIVES[value] for value in bounds.BOUNDS])
 def test_no_bound_is_above_the_optimum_and_some_meet_it(objective):
     requests = (random_request(seed, most_jobs=3) | {"objectives": [objective]} for seed in range(1000, 2000))
     pairs = []

@@ -65,7 +65,7 @@ def test_annealing_keeps_times_and_sums_exact(seed):
         solved(request, max_evaluations=500)
     except ValueError:
         request = unpinned(request)
-    space = workspace(request, OBJECTIVES, seed)
+    space = workspace(request, [name for name in OBJECTIVES if name != "total_earliness"], seed)
     annealer = Annealer(space)
     annealer.rejects_early = seed % 2 == 0
     for _ in annealer.run(goal_of(space), first_schedule(space), 2.0, 400_000, 1.0):

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretoshop.jit.arrays import Flags, Ints, signed
 from paretoshop.jit.decorators import kernel
+from paretoshop.model.materials import with_all_produced
 from paretoshop.model.precedence import longest_paths_forward
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import NEVER, Tables
@@ -27,7 +28,8 @@ class JobsAlone:
 
     def __init__(self, shop: Shop, rng: np.random.Generator) -> None:
         self._shop, self._rng = shop, rng
-        self.graph = new_graph(shop.tables)
+        self._tables = with_all_produced(shop.tables)
+        self.graph = new_graph(self._tables)
         self.options = np.full(shop.size, UNASSIGNED)
         self.overruns = np.zeros(len(shop.tables.jobs), np.int64)
         self.overruns[shop.job_of[shop.arcs["source"][shop.arcs["max_lag"] < NEVER]]] = NEVER
@@ -50,7 +52,7 @@ class JobsAlone:
     def _try(self, options: Ints, turns: Ints) -> None:
         shop, jobs = self._shop, np.flatnonzero(self.overruns)
         overruns = np.full(len(self.overruns), NEVER)
-        _decode_each(shop.tables, self.graph, genes_by(turns, options), jobs, overruns)
+        _decode_each(self._tables, self.graph, genes_by(turns, options), jobs, overruns)
         is_no_worse = (overruns <= self.overruns) & (self.overruns > 0)
         self.overruns = np.minimum(self.overruns, overruns)
         self.options = np.where(is_no_worse[shop.job_of], self.graph.nodes["option"][: shop.size], self.options)

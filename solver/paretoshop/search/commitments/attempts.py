@@ -4,21 +4,21 @@ from collections.abc import Generator
 
 import numpy as np
 
-from paretoshop.analysis.alone import without_choices
+from paretoshop.analysis.alone import relaxed
 from paretoshop.jit.arrays import Flags, Ints, Table, joined
 from paretoshop.model.commitments import ANY_OPTION, CommitmentRow
-from paretoshop.model.precedence import longest_paths_backward, longest_paths_forward
+from paretoshop.model.precedence import longest_paths_backward
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import FAR, NEVER, OVERRUN
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.excerpt import Excerpt
 from paretoshop.schedule.graph import new_graph
-from paretoshop.schedule.timetable import Placements, timed_genes, timetable_in
+from paretoshop.schedule.timetable import Placements, baseline_placements, timed_genes, timetable_in, turns_of
 from paretoshop.search.commitments.room import find_room
 from paretoshop.search.construct.baseline import baseline_genes
 from paretoshop.search.feasibility import FeasibilitySearch
-from paretoshop.search.reinsertion.booking import baseline_wishes, book_in_order
-from paretoshop.search.reinsertion.engine import new_plan
+from paretoshop.search.reinsertion.booking import book_in_order
+from paretoshop.search.reinsertion.plan import new_plan
 from paretoshop.search.workspace import Workspace
 
 Commitments = Table[CommitmentRow]
@@ -27,11 +27,19 @@ Commitments = Table[CommitmentRow]
 def least_served(shop: Shop, operations: Ints) -> Ints:
     """For each operation of the shop, the first place in this list of one that it serves, or the list's length.
 
-    An operation *serves* itself, all that waits for it, and all that a longest wait ties to those.
+    An operation *serves* itself, all that waits for it, all that takes a material that it adds, and all that a
+    longest wait ties to those.
     """
     first = np.full(shop.size, len(operations))
     np.minimum.at(first, shop.leaders[operations], np.arange(len(operations)))
-    return np.asarray(-longest_paths_backward(shop.arcs_between_blocks, 0, -first)[shop.leaders])
+    adding, taking = (shop.tables.flows[shop.tables.flows[side] > 0] for side in ("added", "taken"))
+    while True:
+        served = np.asarray(-longest_paths_backward(shop.arcs_between_blocks, 0, -first)[shop.leaders])
+        by_material = np.full(1 + shop.tables.flows["material"].max(initial=0), len(operations))
+        np.minimum.at(by_material, taking["material"], served[taking["operation"]])
+        if (by_material[adding["material"]] >= served[adding["operation"]]).all():
+            return served
+        np.minimum.at(first, shop.leaders[adding["operation"]], by_material[adding["material"]])
 
 
 def serving(shop: Shop, commitments: Commitments) -> Flags:
@@ -41,12 +49,12 @@ def serving(shop: Shop, commitments: Commitments) -> Flags:
 def have_room(shop: Shop, held: Commitments, candidates: Commitments, wishes: Placements) -> Flags:
     """False proves that a candidate cannot be kept beside those that are `held`, each of which has one start.
 
-    Changeovers and choices of people are left out, as is all other work, so no search could do better.
+    The shop is `relaxed`, and all other work is left out, so no search could do better.
     """
     excerpt = Excerpt(shop, serving(shop, joined(held, candidates)), held, wishes)
     arcs_out = excerpt.shop.tables.arcs_out.copy()
     arcs_out["lag"][arcs_out["overlaps"]] = -FAR  # How long work that overlaps may last is only estimated.
-    tables = without_choices(excerpt.shop.tables)._replace(has_setups=False, arcs_out=arcs_out)
+    tables = relaxed(excerpt.shop.tables)._replace(arcs_out=arcs_out)
     is_held, has_room = np.isin(excerpt.members, held["operation"]), np.zeros(len(candidates), np.bool_)
     own = excerpt.own_commitments(candidates)
     find_room(tables, new_graph(tables), new_plan(excerpt.shop), is_held, own, has_room)
@@ -68,11 +76,12 @@ def by_rule(
     stages[own["operation"][has_place]] = np.flatnonzero(has_place)
     if first is not None:
         stages[first[excerpt.members]] -= 3 * len(own)
-    turns = longest_paths_forward(shop.arcs, 0, shop.tables.operations["baseline_start"][:-1])
+    own_wishes = baseline_placements(shop)
+    turns = turns_of(shop, own_wishes)
     slips = np.full(shop.size, shop.tables.tolerance)
     slips[own["operation"][own["option"] != ANY_OPTION]] = FAR
 
-    placements, failed = book_in_order(shop, space.generator, baseline_wishes(shop), slips, np.lexsort((turns, stages)))
+    placements, failed = book_in_order(shop, space.generator, own_wishes, slips, np.lexsort((turns, stages)))
     if not failed.any():
         graph = new_graph(shop.tables)
         decode(shop.tables, graph, timed_genes(shop, placements), 0.0)

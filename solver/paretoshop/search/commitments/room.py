@@ -8,7 +8,8 @@ from paretoshop.schedule.graph import Graph
 from paretoshop.schedule.timing import ready_at
 from paretoshop.search.reinsertion.gaps import first_gap
 from paretoshop.search.reinsertion.kernel import unbook_all
-from paretoshop.search.reinsertion.recreate import Plan, latest_end, put_at
+from paretoshop.search.reinsertion.plan import Plan
+from paretoshop.search.reinsertion.recreate import latest_end, put_at
 
 
 @routine
@@ -31,7 +32,7 @@ def find_room(
     unbook_all(tables, graph, plan)
     for operation in range(len(is_held)):
         row = tables.operations[operation]
-        if is_held[operation]:
+        if is_held[operation] and row.end_option == row.first_option + 1:
             put_at(tables, graph, plan, operation, row.first_option, row.job_gap, 0, 0)
     for operation in range(len(is_held)):
         if not plan.items[operation].is_booked:
@@ -41,7 +42,7 @@ def find_room(
         row, ready = tables.operations[one.operation], max(one.earliest, ready_at(tables, graph, one.operation))
         has_room[number] = False
         for option in range(signed(row.first_option), signed(row.end_option)):
-            if one.option in (option, ANY_OPTION) and ready < FAR:
+            if (one.option == ANY_OPTION or one.option <= option < one.option + one.option_count) and ready < FAR:
                 end = latest_end(tables, graph, plan, one.operation)
                 gap = first_gap(tables, graph, plan.cursors, one.operation, option, ready, end)
                 has_room[number] |= gap.end < NEVER and gap.start <= min(one.latest, row.latest_start)

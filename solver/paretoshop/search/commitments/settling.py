@@ -10,9 +10,8 @@ import numpy as np
 from paretoshop.jit.arrays import Flags, Ints
 from paretoshop.model.commitments import ANY_OPTION
 from paretoshop.model.tables import NEVER
-from paretoshop.schedule.timetable import Placements
+from paretoshop.schedule.timetable import Placements, baseline_placements
 from paretoshop.search.commitments.attempts import Commitments, by_rule, by_search, have_room, least_served, serving
-from paretoshop.search.reinsertion.booking import baseline_wishes
 from paretoshop.search.workspace import Steps, Workspace
 
 FIRST_WORK, WORK_GROWTH = 2_000_000, 4  # of a search for one commitment: a few milliseconds at first
@@ -29,7 +28,7 @@ class Settler:
         self._space, self._shop, self._rows = space, space.shop, commitments.copy()
         self.is_kept = np.zeros(len(commitments), np.bool_)
         self.is_impossible = np.zeros(len(commitments), np.bool_)
-        self.placements = baseline_wishes(space.shop)
+        self.placements = baseline_placements(space.shop)
         # Of work that overlaps on one machine, taking what ends first keeps the most.
         ends = np.minimum(NEVER, commitments["latest"] + space.shop.shortest[commitments["operation"]])
         self._order = np.lexsort((ends, commitments["rank"]))
@@ -106,8 +105,10 @@ class Settler:
         is_chosen[numbers] = True
         new, wishes = self._rows[numbers], self.placements.copy()
         new = new[new["option"] != ANY_OPTION]
-        wishes["picks"][new["operation"]] *= wishes["option"][new["operation"]] == new["option"]
-        wishes["option"][new["operation"]], wishes["start"][new["operation"]] = new["option"], new["earliest"]
+        wishes["start"][new["operation"]] = new["earliest"]
+        place = wishes["option"][new["operation"]] - new["option"]
+        moved = new[(place < 0) | (place >= new["option_count"])]
+        wishes["option"][moved["operation"]], wishes["picks"][moved["operation"]] = moved["option"], 0
         return self._rows[self._order[is_chosen[self._order]]], wishes
 
     def _keep(self, numbers: Ints, placements: Placements) -> None:

@@ -11,7 +11,8 @@ from paretoshop.model.tables import NO_BASELINE, OVERRUN, Tables
 from paretoshop.schedule.appending import try_append
 from paretoshop.schedule.decoder import UNASSIGNED, append_gene, clear, genes_by
 from paretoshop.schedule.graph import Genes, Graph
-from paretoshop.schedule.timetable import Timetable
+from paretoshop.schedule.stock import lacks_material
+from paretoshop.schedule.timetable import Timetable, baseline_placements, hold_to, turns_of
 from paretoshop.search.workspace import Workspace
 
 
@@ -21,10 +22,9 @@ def has_baseline(shop: Shop) -> bool:
 
 def planned_timetable(shop: Shop, other: Timetable) -> Timetable:
     """The baseline as it was given, though it may not hold now. What it lacks comes from the other schedule."""
-    rows, placements = shop.tables.operations[:-1], other.placements.copy()
-    is_planned = (rows["baseline_option"] >= 0) & ~shop.is_pinned
-    for name, column in (("option", "baseline_option"), ("start", "baseline_start"), ("picks", "given_picks")):
-        placements[name][is_planned] = rows[column][is_planned]
+    planned, placements = baseline_placements(shop), other.placements.copy()
+    is_planned = (planned["option"] >= 0) & ~shop.is_pinned
+    placements[is_planned] = planned[is_planned]
     return Timetable(placements, other.values)
 
 
@@ -53,10 +53,10 @@ def baseline_genes(shop: Shop) -> Genes:
     usable = operations["baseline_option"] >= 0
     starts = np.where(operations["pinned"], operations["pin_start"], operations["baseline_start"])
     known = operations["pinned"] | (operations["baseline_option"] != NO_BASELINE)
-    keys = shop.in_precedence_order(np.where(known, starts, earliest_times(shop)[0]).astype(float))
-    genes = genes_by(keys, np.where(usable, operations["baseline_option"], UNASSIGNED))
-    genes["not_before"] = np.where(usable, np.maximum(0, starts), 0)[genes["operation"]]
-    genes["picks"] = operations["given_picks"][genes["operation"]]
+    planned = baseline_placements(shop)
+    planned["start"] = np.where(known, starts, earliest_times(shop)[0])
+    genes = genes_by(turns_of(shop, planned), np.where(usable, planned["option"], UNASSIGNED))
+    hold_to(genes, planned, usable)
     return genes
 
 
@@ -102,6 +102,7 @@ def mark_displaced(tables: Tables, graph: Graph, genes: Genes, may_wait: Flags, 
                 row.baseline_option < 0
                 or displaced[row.job_prev]
                 or has_marked_fork(tables, operation, displaced, True)
+                or lacks_material(tables, graph, operation, gene.option)
                 or try_append(tables, graph, operation, gene.option, gene.not_before).start
                 > row.baseline_start + tables.tolerance
             )

@@ -7,7 +7,7 @@ from paretoshop.model.tables import OVERRUN
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import Genes
 from paretoshop.schedule.part import Part
-from paretoshop.schedule.timetable import decode_placements, timetable_in
+from paretoshop.schedule.timetable import decode_placements, timetable_in, with_mates
 from paretoshop.search.dispatching.rules import Rules
 from paretoshop.search.goals import Goal, GoalPicker
 from paretoshop.search.parts.refilling import Refiller
@@ -25,14 +25,14 @@ class RuleFitter:
         self.space, self.rules, shop = space, rules, space.shop
         decode(space.tables, space.graph, GoalPicker(space).start_for(GoalPicker(space).preferred()), 0.0)
         self._placements = timetable_in(space.graph).placements
-        free = ~shop.is_pinned & ~shop.has_deadline
+        free = with_mates(shop, self._placements, ~shop.is_pinned & ~shop.leads_to_pin)
         self._refiller = Refiller(space, Part(shop, self._placements, free if free.any() else ~shop.is_pinned))
 
     def run(self, goal: Goal) -> Steps:
         """An evolution strategy. It moves to the mean of a generation's best, as one rule's result is largely luck."""
         space, rules, goal_picker, spread = self.space, self.rules, GoalPicker(self.space), 1.0
         began, generation, costs = space.budget.share_spent, [], []
-        most_share = SHORT_SHARE if space.selector.favours_baseline or space.shop.has_deadline.any() else MOST_SHARE
+        most_share = SHORT_SHARE if space.selector.favours_baseline or space.shop.leads_to_pin.any() else MOST_SHARE
         if space.tables.most_pushes:
             rules.keeps_blocks_whole = True
             whole = _soft_cost(goal_picker, goal, self._build(goal, rules.exponents))

@@ -5,105 +5,24 @@ the ends of shifts. So nothing stands idle without a good reason, whatever the p
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from paretoshop.jit.arrays import Index, Indices, Ints, Table, signed, table
-from paretoshop.jit.bundles import bundle
+from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, kernel, routine
 from paretoshop.model.setups import setup_time
-from paretoshop.model.shop import Shop
-from paretoshop.model.tables import NEVER, Tables
-from paretoshop.schedule.appending import append, try_append
+from paretoshop.model.tables import FAR, NEVER, Tables
+from paretoshop.schedule.appending import try_append
 from paretoshop.schedule.decoder import UNASSIGNED, clear, measure
-from paretoshop.schedule.graph import Graph, Node, last_in_queue
-from paretoshop.schedule.longest_waits import push_predecessors
-from paretoshop.schedule.timing import ready_at
+from paretoshop.schedule.graph import Graph, last_in_queue
+from paretoshop.schedule.longest_waits import append_within_waits
+from paretoshop.schedule.stock import lacks_material
+from paretoshop.schedule.timing import arrival_at, ready_at
+from paretoshop.search.dispatching.batching import note_last_batch, open_batch, seems_to_join
+from paretoshop.search.dispatching.state import Candidate, Dispatcher, Queue, Rule
 
 HURRY = 0.8  # the share of its wait that an operation is forgiven once its latest start is near
 TIMING_WORK, TIMING_WORK_WITH_HOLDS = 10, 60
 AT_ONCE = 1e12  # so many steps before its latest start, an operation goes ahead of all others
-
-
-class Rule(NamedTuple):
-    """What adds to a score, beside the priority. A score is in steps of time."""
-
-    eagerness: float  # for each step by which the start is later
-    setup: float  # a step of changeover counts as so many steps of a later start
-    slowness: float  # and so does a step by which the option is slower than the quickest
-    hurry_within: float  # how near a latest start counts as near
-    keeps_blocks_whole: bool  # whether work with a longest wait is placed right after its predecessor
-
-
-class Task:
-    """What the dispatcher is told about an operation."""
-
-    priority: float  # the lower, the sooner
-    urgent_from: float  # each step by which the start lies before this adds to the score
-    latest_start: float
-    shortest: int
-    option: int  # UNASSIGNED leaves the choice open
-    not_before: int  # this and the next two as in a gene
-    picks: int
-    squeezed: bool
-    is_placed: bool  # scratch
-    blockers: int  # scratch: its predecessors that are not placed, and one more until it is admitted
-
-
-class Candidate:
-    """An option of an operation that waits to be placed."""
-
-    operation: Index
-    following: Index  # in its queue
-    not_sooner: int  # when it was last seen to be able to start
-    least_score: float  # its score at the time when it is ready, by which its queue is sorted
-    base: float  # the part of the score that does not depend on the start
-    urgent_from: float
-    hurry_from: float
-    latest_start: float
-
-
-class Queue:
-    """One machine's candidates. Starts only get later, so the best score that was worked out is a lower bound."""
-
-    best_score: float
-    best_start: int
-    best: Index
-    head: Index  # a candidate that stands for no option, and both begins and ends the queue
-
-
-@bundle
-class Dispatcher(NamedTuple):
-    tasks: Table[Task]
-    pending: Indices  # the operations in the order in which they are admitted
-    arrivals: Indices  # a stack of those that nothing blocks, and that are in no queue yet
-    machines: Indices  # those that some operation can use
-    queues: Table[Queue]
-    candidates: Table[Candidate]  # by option, and then the queues' heads
-    work: Ints  # one number, which only grows
-
-
-def new_dispatcher(shop: Shop) -> Dispatcher:
-    options = shop.tables.options[: len(shop.durations)]
-    queues = table(Queue, len(shop.tables.machines))
-    queues["head"] = len(options) + np.arange(len(queues))
-    candidates = table(Candidate, len(options) + len(queues))
-    candidates["operation"][: len(options)] = np.repeat(np.arange(shop.size), shop.option_counts)
-    candidates["least_score"] = math.inf
-    tasks = table(Task, shop.size)
-    tasks["latest_start"] = shop.latest_starts
-    tasks["shortest"] = shop.shortest
-    tasks["option"] = UNASSIGNED
-    return Dispatcher(
-        tasks=tasks,
-        pending=np.arange(shop.size, dtype=np.uint32),
-        arrivals=np.zeros(shop.size, np.uint32),
-        machines=np.unique(options["machine"][options["queues"]]),
-        queues=queues,
-        candidates=candidates,
-        work=np.zeros(1, np.int64),
-    )
+JOINING = 1e11  # what a score gains by joining a batch, which costs the oven nothing
 
 
 @inline
@@ -117,17 +36,23 @@ def _score(rule: Rule, candidate: Candidate, start: int, setup: int) -> float:
     if start > candidate.hurry_from:
         score -= HURRY * rule.eagerness * max(0.0, min(start, candidate.latest_start) - candidate.hurry_from)
     if start < candidate.urgent_from:
-        score += candidate.urgent_from - start
+        score += (candidate.urgent_from - start) * (rule.eagerness if rule.is_punctual else 1.0)
     return score
 
 
 @inline
-def _consider(tables: Tables, dispatcher: Dispatcher, rule: Rule, queue: Queue, last: Node, option: int) -> None:
+def _consider(
+    tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, queue: Queue, last: int, option: int
+) -> None:
     """Makes a candidate its queue's best if it seems to be. Downtime and resources are left for `_choose` to find."""
     candidate = dispatcher.candidates[option]
-    setup = setup_time(tables, last.option, option)
-    start = max(candidate.not_sooner, last.end + setup)
-    score = _score(rule, candidate, start, setup)
+    if queue.room >= 0 and seems_to_join(tables, graph, queue, last, option, candidate.not_sooner):
+        start = graph.timings[last].start
+        score = _score(rule, candidate, start, 0) - JOINING
+    else:
+        setup = setup_time(tables, graph.nodes[last].option, option)
+        start = max(candidate.not_sooner, graph.nodes[last].end + setup)
+        score = _score(rule, candidate, start, setup)
     if score < queue.best_score:
         queue.best_score = score
         queue.best_start = start
@@ -137,22 +62,58 @@ def _consider(tables: Tables, dispatcher: Dispatcher, rule: Rule, queue: Queue, 
 @inline
 def _find_best(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, machine: int) -> None:
     """Also drops the candidates that it passes, if their operations have been placed."""
-    queue, candidates, last = (
-        dispatcher.queues[machine],
-        dispatcher.candidates,
-        graph.nodes[last_in_queue(graph, machine)],
-    )
+    queue, candidates, last = dispatcher.queues[machine], dispatcher.candidates, last_in_queue(graph, machine)
     queue.best_score = math.inf
+    most_gain = JOINING if queue.room >= 0 else 0.0
     before, option, visited = queue.head, candidates[queue.head].following, 0
-    while candidates[option].least_score < queue.best_score:
+    while candidates[option].least_score - most_gain < queue.best_score:
         if dispatcher.tasks[candidates[option].operation].is_placed:
             candidates[before].following = candidates[option].following
         else:
-            _consider(tables, dispatcher, rule, queue, last, option)
+            _consider(tables, graph, dispatcher, rule, queue, last, option)
             before = option
         option = candidates[option].following
         visited += 1
     dispatcher.work[0] += 4 + visited
+
+
+@inline
+def _waits_for_output(tables: Tables, graph: Graph, dispatcher: Dispatcher, option: int) -> bool:
+    """Sends a candidate to the back if it needs what is still to be produced. From there it is placed regardless."""
+    candidate = dispatcher.candidates[option]
+    if tables.operations[candidate.operation].first_flow == tables.operations[candidate.operation].end_flow:
+        return False
+    if not candidate.is_short:
+        candidate.is_short = True
+        dispatcher.short[dispatcher.short_count[0]] = option
+        dispatcher.short_count[0] += 1
+    if candidate.not_sooner == FAR:
+        candidate.not_sooner = candidate.ready
+    elif lacks_material(tables, graph, candidate.operation, option):
+        candidate.not_sooner = FAR
+    return candidate.not_sooner == FAR
+
+
+@routine
+def _look_again_at_short(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule) -> None:
+    """With more in stock, they may start sooner than they were seen to."""
+    for place in range(dispatcher.short_count[0]):
+        option = signed(dispatcher.short[place])
+        candidate, machine = dispatcher.candidates[option], tables.options[option].machine
+        candidate.is_short, candidate.not_sooner = False, candidate.ready
+        if not dispatcher.tasks[candidate.operation].is_placed:
+            _consider(
+                tables, graph, dispatcher, rule, dispatcher.queues[machine], last_in_queue(graph, machine), option
+            )
+    dispatcher.short_count[0] = 0
+
+
+@inline
+def _adds_to_stock(tables: Tables, operation: int) -> bool:
+    adds = False
+    for number in range(signed(tables.operations[operation].first_flow), signed(tables.operations[operation].end_flow)):
+        adds |= tables.flows[number].added > 0
+    return adds
 
 
 @inline
@@ -166,12 +127,15 @@ def _choose(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule) ->
                 machine, least = signed(dispatcher.machines[place]), score
         dispatcher.work[0] += len(dispatcher.machines) // 6
         queue = dispatcher.queues[machine]
-        candidate = dispatcher.candidates[queue.best]
-        if not dispatcher.tasks[candidate.operation].is_placed:
-            start = try_append(tables, graph, candidate.operation, queue.best, candidate.not_sooner).start
+        option, candidate = signed(queue.best), dispatcher.candidates[queue.best]
+        is_placed = dispatcher.tasks[candidate.operation].is_placed
+        if not (is_placed or (len(tables.flows) and _waits_for_output(tables, graph, dispatcher, option))):
+            start = try_append(tables, graph, candidate.operation, option, candidate.not_sooner).start
             dispatcher.work[0] += timing_work(tables)
             if start <= queue.best_start:
-                return signed(queue.best)
+                if tables.options[option].is_oven and start >= graph.nodes[last_in_queue(graph, machine)].end:
+                    return open_batch(tables, graph, dispatcher, rule, option, start)
+                return option
             candidate.not_sooner = start
         _find_best(tables, graph, dispatcher, rule, machine)
 
@@ -196,42 +160,33 @@ def _enqueue(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, o
     first, end = signed(row.first_option), signed(row.end_option)
     if task.option != UNASSIGNED:
         first, end = task.option, task.option + 1
+    elif tables.has_setters:
+        graph.changeovers[operation].wished_picks = 0
     for option in range(first, end):
-        if not tables.options[option].queues:
+        if not tables.options[option].queues and row.first_flow == row.end_flow:
             return option
     ready = max(ready_at(tables, graph, operation), task.not_before)
     hurry_from = _hurry_from(tables, graph, dispatcher, rule, operation)
     for option in range(first, end):
         machine, candidate = signed(tables.options[option].machine), dispatcher.candidates[option]
         slower_by = tables.options[option].duration - task.shortest
-        candidate.not_sooner = ready
+        candidate.ready = arrival_at(tables, graph, operation, option, ready) if tables.has_travel else ready
+        candidate.not_sooner = candidate.ready
         candidate.base = task.priority + rule.eagerness * rule.slowness * slower_by
+        if tables.options[option].is_oven:  # So the work that it might wait for is placed before it.
+            candidate.base += rule.eagerness * rule.patience * tables.options[option].duration
         candidate.urgent_from = task.urgent_from
         candidate.hurry_from = hurry_from
         candidate.latest_start = task.latest_start - slower_by
-        candidate.least_score = _score(rule, candidate, ready, 0)
+        candidate.least_score = _score(rule, candidate, candidate.ready, 0)
         queue = dispatcher.queues[machine]
         before = dispatcher.candidates[queue.head]
         while dispatcher.candidates[before.following].least_score < candidate.least_score:
             before = dispatcher.candidates[before.following]
         candidate.following, before.following = before.following, option
-        _consider(tables, dispatcher, rule, queue, graph.nodes[last_in_queue(graph, machine)], option)
+        _consider(tables, graph, dispatcher, rule, queue, last_in_queue(graph, machine), option)
     dispatcher.work[0] += 5 * (end - first)
     return UNASSIGNED
-
-
-@routine
-def append_within_waits(tables: Tables, graph: Graph, operation: int, option: int, position: int) -> int:
-    """Appends an operation, and again all that its longest waits push. Returns how many appends that took."""
-    append(tables, graph, operation, option, position)
-    count = 1
-    again = push_predecessors(tables, graph, operation) if tables.most_pushes else position + 1
-    while again <= position:
-        pushed = signed(graph.order[again])
-        append(tables, graph, pushed, graph.nodes[pushed].option, again)
-        again = push_predecessors(tables, graph, pushed)
-        count += 1
-    return count
 
 
 @inline
@@ -269,6 +224,7 @@ def complete(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, p
         queue = dispatcher.queues[dispatcher.machines[place]]
         dispatcher.candidates[queue.head].following = queue.head
         queue.best_score = math.inf
+        note_last_batch(tables, graph, queue, dispatcher.machines[place])
     none, admitted, arrived, waiting = len(graph.order), placed, 0, 0
     while placed < none:
         while admitted < none and waiting + arrived < most_waiting:
@@ -282,7 +238,9 @@ def complete(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, p
         else:
             option = _choose(tables, graph, dispatcher, rule)
             operation = signed(dispatcher.candidates[option].operation)
-            if len(tables.holds) and not tables.most_pushes:  # That saves looking for its people a second time.
+            chosen = tables.options[option]
+            if len(tables.holds) and not (tables.most_pushes or chosen.is_oven or chosen.hands_over):
+                # That saves looking for its people a second time.
                 graph.timings[operation].picks = graph.outcome[0].picked
         if option == UNASSIGNED:
             continue
@@ -291,7 +249,11 @@ def complete(tables: Tables, graph: Graph, dispatcher: Dispatcher, rule: Rule, p
         placed += 1
         waiting -= 1
         if tables.options[option].queues:
-            _find_best(tables, graph, dispatcher, rule, tables.options[option].machine)
+            machine = signed(tables.options[option].machine)
+            note_last_batch(tables, graph, dispatcher.queues[machine], machine)
+            _find_best(tables, graph, dispatcher, rule, machine)
+        if dispatcher.short_count[0] and (placed == none or _adds_to_stock(tables, operation)):
+            _look_again_at_short(tables, graph, dispatcher, rule)
         row = tables.operations[operation]
         if row.job_next < none:
             arrived = _unblock(dispatcher, row.job_next, arrived)

@@ -8,7 +8,8 @@ from paretoshop.model.precedence import link_arcs
 from paretoshop.model.shop import Shop
 from paretoshop.model.tables import MAKESPAN, Tables
 from paretoshop.schedule.graph import Graph, new_graph
-from paretoshop.search.dispatching.dispatcher import Rule, dispatch, new_dispatcher
+from paretoshop.search.dispatching.dispatcher import dispatch
+from paretoshop.search.dispatching.state import Rule, new_dispatcher
 from paretoshop.search.goals import Goal
 from paretoshop.search.working_time import without_downtime
 from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
@@ -32,7 +33,15 @@ class Justifier:
         """The last schedule is then in `space.graph`."""
         space, tasks, size, jobs = self.space, self.dispatcher.tasks, self.space.shop.size, self.space.tables.jobs
         eagerness = EAGERNESS * EAGERNESS_SPREAD ** space.rng.uniform(-1, 1)
-        rule = Rule(eagerness, setup=0.0, slowness=1.0, hurry_within=0.0, keeps_blocks_whole=False)
+        rule = Rule(
+            eagerness,
+            setup=0.0,
+            slowness=1.0,
+            hurry_within=0.0,
+            keeps_blocks_whole=False,
+            patience=0.0,
+            is_punctual=False,
+        )
         tasks["priority"] = priorities
         yield from self._pass(space.tables, space.graph, rule)
         ends = space.graph.nodes["end"][:size]

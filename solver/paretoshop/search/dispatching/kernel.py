@@ -7,20 +7,24 @@ The dispatcher closes the holes that the move tears, so that even a large move g
 import math
 
 from paretoshop.jit.decorators import inline, kernel, routine
-from paretoshop.model.tables import OVERRUN, Tables
+from paretoshop.model.tables import OVERRUN, TOTAL_EARLINESS, Tables
 from paretoshop.pareto.archive import Archive, is_full, offer
 from paretoshop.schedule.appending import take_back
 from paretoshop.schedule.decoder import clear, measure
-from paretoshop.schedule.graph import Graph, store
-from paretoshop.search.cost import CostFunction, whole_cost
-from paretoshop.search.dispatching.dispatcher import Dispatcher, Rule, append_within_waits, complete, timing_work
+from paretoshop.schedule.graph import Graph, adopt_decisions, store
+from paretoshop.schedule.longest_waits import append_within_waits
+from paretoshop.schedule.postponing import put_off
+from paretoshop.search.cost import CostFunction, prices_of, whole_cost
+from paretoshop.search.dispatching.dispatcher import complete, timing_work
 from paretoshop.search.dispatching.moves import Walk, resample, shift
+from paretoshop.search.dispatching.state import Dispatcher, Rule
 from paretoshop.search.generator import Generator, below, uniform
 
 RESAMPLE, SHIFT, GENTLE_SHIFT = range(3)
 EAGERNESS_SPREAD = (3.0, 3.0, 1000.0)  # by kind of move: how many times less eager than the rule it may be
 LEAST_SHARE = 0.1  # of the moves, for each kind
 GAIN_MEMORY, RISE_MEMORY = 0.998, 0.98
+POSTPONING_PASSES = 2
 PACKING = 0.1  # the cost of all operations' ending a typical duration later, which breaks ties
 
 
@@ -29,13 +33,14 @@ def _keep(graph: Graph, dispatcher: Dispatcher, walk: Walk) -> None:
     store(graph, walk.genes)
     for operation in range(len(walk.steps)):
         walk.steps[operation].start = graph.timings[operation].start
+        walk.steps[operation].option = graph.nodes[operation].option
         dispatcher.pending[graph.nodes[operation].position] = operation
 
 
 @routine
 def _return_to(tables: Tables, graph: Graph, dispatcher: Dispatcher, walk: Walk, agreeing: int, length: int) -> None:
     """Leaves the present schedule's first `length` operations in the graph, which has its first `agreeing` already."""
-    if tables.most_pushes:  # A later operation may have pushed any of them.
+    if tables.most_pushes or tables.wanted[TOTAL_EARLINESS]:  # Later operations may have moved any of them.
         clear(tables, graph)
         agreeing = 0
     else:
@@ -44,8 +49,7 @@ def _return_to(tables: Tables, graph: Graph, dispatcher: Dispatcher, walk: Walk,
             take_back(tables, graph, graph.order[position])
     for position in range(agreeing, length):
         gene = walk.genes[position]
-        timing = graph.timings[gene.operation]
-        timing.not_before, timing.squeezed, timing.picks = gene.not_before, gene.squeezed, gene.picks
+        adopt_decisions(graph, gene)
         dispatcher.work[0] += timing_work(tables) * append_within_waits(
             tables, graph, gene.operation, gene.option, position
         )
@@ -76,7 +80,9 @@ def _varied(rule: Rule, kind: int, generator: Generator) -> Rule:
     eagerness = 1.5 * rule.eagerness / EAGERNESS_SPREAD[kind] ** uniform(generator)
     hurry_within = rule.hurry_within * 4 ** (uniform(generator) - 0.5)
     keeps_blocks_whole = rule.keeps_blocks_whole != (below(generator, 4) == 0)
-    return Rule(eagerness, rule.setup, rule.slowness, hurry_within, keeps_blocks_whole)
+    patience = rule.patience * 2 * uniform(generator) * (kind == RESAMPLE or below(generator, 4) == 0)
+    is_punctual = rule.is_punctual or kind != RESAMPLE
+    return Rule(eagerness, rule.setup, rule.slowness, hurry_within, keeps_blocks_whole, patience, is_punctual)
 
 
 @inline
@@ -111,6 +117,11 @@ def anneal_priorities(
             unaffected = shift(tables, dispatcher.tasks, walk, generator, kind == GENTLE_SHIFT)
         _return_to(tables, graph, dispatcher, walk, agreeing, unaffected)
         complete(tables, graph, dispatcher, _varied(rule, kind, generator), unaffected, size)
+        if tables.wanted[TOTAL_EARLINESS]:
+            is_estimate_exact = len(graph.profiles) == 0 and len(tables.windows) == len(tables.calendars)
+            prices = prices_of(graph, cost_function, is_estimate_exact or below(generator, 2) > 0)
+            put_off(tables, graph, prices, POSTPONING_PASSES)
+            dispatcher.work[0] += (1 + 2 * POSTPONING_PASSES) * timing_work(tables) * size
         offer(tables, archive, graph)
         moves += 1
         dispatcher.work[0] += 100 + 6 * size

@@ -6,22 +6,25 @@ from typing import NamedTuple
 from paretoshop.jit.arrays import Floats, Table, signed
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, routine
-from paretoshop.model.tables import DISRUPTION, Tables
+from paretoshop.model.tables import DISRUPTION, TOTAL_EARLINESS, Tables
 from paretoshop.schedule.decoder import UNASSIGNED
-from paretoshop.schedule.graph import Genes
-from paretoshop.search.dispatching.dispatcher import Task
+from paretoshop.schedule.graph import Genes, option_on
+from paretoshop.search.dispatching.state import Task
 from paretoshop.search.generator import Generator, below, uniform
 
 MOST_NOISE = 6.0  # on a job's priority by the rule, in typical durations
 JOB_SHARE, SWAP_SHARE, DECISION_SHARE = 0.35, 0.2, 0.2  # of the shifts; the others are of one operation
+REBATCH_SHARE, MOST_LOOKS = 0.6, 30  # of the shifts of a lot for an oven, and how far they look for another batch
 
 
 class Step:
     """An operation in the present schedule, and what the dispatching rule makes of it."""
 
     start: int
+    option: int
     priority: float
     urgent_from: float
+    not_before: int
     is_moved: bool  # by the move that is being tried
 
 
@@ -37,7 +40,7 @@ class Walk(NamedTuple):
 @inline
 def _leave_open(task: Task) -> None:
     task.option = UNASSIGNED
-    task.not_before = task.picks = 0
+    task.not_before = task.picks = task.batch = 0
     task.squeezed = False
 
 
@@ -46,17 +49,21 @@ def resample(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generato
     """From some point on, all work goes by the dispatching rule, with each job a little more or less urgent."""
     noise = MOST_NOISE * walk.typical_duration * uniform(generator)
     scale = 2 ** (2 * uniform(generator) - 1)
+    is_rationed = len(tables.flows) > 0 and below(generator, 4) > 0
     for job in range(len(tables.jobs)):
         offset = noise * (uniform(generator) + uniform(generator) - 1)
         for operation in range(signed(tables.jobs[job].first), signed(tables.jobs[job].last) + 1):
             tasks[operation].priority = scale * walk.steps[operation].priority + offset
             tasks[operation].urgent_from = walk.steps[operation].urgent_from
             _leave_open(tasks[operation])
+            tasks[operation].not_before = walk.steps[operation].not_before * is_rationed
     return signed(len(tasks) * uniform(generator) ** 1.6)
 
 
 @inline
-def _as_they_are(tasks: Table[Task], walk: Walk, keeps_decisions: bool, keeps_picks: bool) -> float:
+def _as_they_are(
+    tables: Tables, tasks: Table[Task], walk: Walk, keeps_decisions: bool, keeps_picks: bool, keeps_waits: bool
+) -> float:
     """Each operation's priority becomes its start. Returns the time from the first of those to the last."""
     earliest, latest = math.inf, 0.0
     for position in range(len(walk.genes)):
@@ -68,6 +75,11 @@ def _as_they_are(tasks: Table[Task], walk: Walk, keeps_decisions: bool, keeps_pi
         if keeps_decisions:
             task.option, task.not_before, task.squeezed = gene.option, gene.not_before, gene.squeezed
             task.picks = gene.picks * keeps_picks
+        if tables.options[gene.option].is_oven:
+            task.batch = 1 + step.start
+        # Such a wait follows from the rest of the schedule, and is found anew.
+        if task.batch or (tables.wanted[TOTAL_EARLINESS] and not keeps_waits):
+            task.not_before *= task.not_before == tables.operations[gene.operation].baseline_start
     return latest - earliest
 
 
@@ -102,7 +114,7 @@ def _swap_jobs(tables: Tables, tasks: Table[Task], walk: Walk, generator: Genera
 
 @inline
 def _decide(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generator, operation: int) -> None:
-    """Decides what the dispatcher would not: a return to the baseline, a machine, people, or the side of a pin."""
+    """Decides what the dispatcher would not: a return to the baseline, a wait, a machine, people, or a pin's side."""
     row, task = tables.operations[operation], tasks[operation]
     if tables.wanted[DISRUPTION] and below(generator, 2):
         job = tables.jobs[row.job]
@@ -113,6 +125,12 @@ def _decide(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generator
                 _give(tasks, walk, member, float(planned.baseline_start))
                 tasks[member].option, tasks[member].not_before = planned.baseline_option, max(0, planned.baseline_start)
         return
+    if tables.wanted[TOTAL_EARLINESS] and below(generator, 2):
+        job = tables.jobs[row.job]
+        early_by = min(job.due, tables.horizon) - walk.steps[job.last].start - tasks[job.last].shortest
+        if job.earliness_weight and early_by > 0:
+            delay = math.ceil(early_by * min(1.0, 2 * uniform(generator)))
+            task.priority = task.not_before = walk.steps[operation].start + delay
     task.option = row.first_option + below(generator, signed(row.end_option) - row.first_option)
     task.picks = below(generator, 2) * below(generator, 2**30) if len(tables.holds) else 0
     machine = tables.machines[tables.options[task.option].machine]
@@ -121,6 +139,54 @@ def _decide(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generator
         if not task.squeezed:
             pin = tables.pins[machine.first_pin + below(generator, signed(machine.end_pin) - machine.first_pin)]
             task.priority = task.not_before = pin.end
+
+
+@inline
+def _may_be_baked(tables: Tables, operation: int) -> bool:
+    row, has_oven = tables.operations[operation], False
+    for option in range(signed(row.first_option), signed(row.end_option)):
+        has_oven |= tables.options[option].is_oven
+    return has_oven
+
+
+@inline
+def _move_batch(tables: Tables, tasks: Table[Task], walk: Walk, operation: int, by: float) -> None:
+    own = walk.steps[operation]
+    for other in range(len(tasks)):
+        step = walk.steps[other]
+        if step.start == own.start and tables.options[step.option].machine == tables.options[own.option].machine:
+            _give(tasks, walk, other, own.start + by)
+            tasks[other].batch = -1
+
+
+@inline
+def _put_into_batch(tables: Tables, tasks: Table[Task], walk: Walk, operation: int, member: int) -> None:
+    """It comes just before the members, so that one of those is left out if there is too little room."""
+    step = walk.steps[member]
+    option = option_on(tables, operation, tables.options[step.option].machine)
+    if option >= 0:
+        _give(tasks, walk, operation, step.start - 0.5)
+        tasks[operation].option, tasks[operation].batch = option, 1 + step.start
+
+
+@routine
+def _rebatch(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generator, operation: int, by: float) -> None:
+    """Moves a lot into a batch of its family that is near in time, at times in exchange; or else moves its batch."""
+    own, member, nearest = walk.steps[operation], operation, math.inf
+    for _ in range(MOST_LOOKS if below(generator, 3) else 0):
+        other = below(generator, len(tasks))
+        row, distance = tables.options[walk.steps[other].option], abs(walk.steps[other].start - own.start)
+        score = (distance + walk.typical_duration) * uniform(generator)
+        if row.is_oven and score < nearest and (distance or row.machine != tables.options[own.option].machine):
+            option = option_on(tables, operation, row.machine)
+            if option >= 0 and tables.options[option].family == row.family:
+                member, nearest = other, score
+    if member == operation:
+        _move_batch(tables, tasks, walk, operation, by)
+        return
+    _put_into_batch(tables, tasks, walk, operation, member)
+    if below(generator, 3) == 0 and not tables.operations[member].pinned:
+        _put_into_batch(tables, tasks, walk, member, operation)
 
 
 @inline
@@ -143,6 +209,16 @@ def _carry_along(tables: Tables, tasks: Table[Task], walk: Walk) -> None:
 
 
 @inline
+def _keep_turns(tables: Tables, tasks: Table[Task], generator: Generator) -> None:
+    """Work that may be waiting on purpose takes its turn when it is to start, not as soon as it could."""
+    minds_stock = below(generator, 4) > 0
+    for operation in range(len(tasks)):
+        row, task = tables.operations[operation], tasks[operation]
+        if task.batch or (minds_stock and row.end_flow > row.first_flow) or tables.wanted[TOTAL_EARLINESS]:
+            task.urgent_from = task.priority
+
+
+@inline
 def _unaffected(tables: Tables, tasks: Table[Task], walk: Walk) -> int:
     time = math.inf
     for operation in range(len(tasks)):
@@ -161,12 +237,16 @@ def _unaffected(tables: Tables, tasks: Table[Task], walk: Walk) -> int:
 @routine
 def shift(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generator, is_gentle: bool) -> int:
     """Moves an operation or a job in time. If the move is gentle, all others keep their machines and their waits."""
-    length = max(2.0, _as_they_are(tasks, walk, is_gentle, below(generator, 2) > 0) / walk.typical_duration)
+    keeps_waits = tables.wanted[TOTAL_EARLINESS] and below(generator, 4) == 0
+    span = _as_they_are(tables, tasks, walk, is_gentle, below(generator, 2) > 0, keeps_waits)
+    length = max(2.0, span / walk.typical_duration)
     operation = signed(tables.movable[below(generator, len(tables.movable))])
     job, draw = signed(tables.operations[operation].job), uniform(generator)
     unit = walk.typical_duration * (1 if below(generator, 2) else -1)
     _give(tasks, walk, operation, float(walk.steps[operation].start))
-    if draw < JOB_SHARE:
+    if tables.has_ovens and _may_be_baked(tables, operation) and uniform(generator) < REBATCH_SHARE:
+        _rebatch(tables, tasks, walk, generator, operation, unit * length ** (0.7 * draw - 0.2))
+    elif draw < JOB_SHARE:
         _shift_job(tables, tasks, walk, generator, job, unit * length ** (0.2 + 0.8 * uniform(generator)))
     elif draw < JOB_SHARE + SWAP_SHARE:
         _swap_jobs(tables, tasks, walk, generator, job)
@@ -176,4 +256,6 @@ def shift(tables: Tables, tasks: Table[Task], walk: Walk, generator: Generator, 
     else:
         tasks[operation].priority += unit * length ** (0.9 * uniform(generator) - 0.2)
     _carry_along(tables, tasks, walk)
-    return _unaffected(tables, tasks, walk)
+    if tables.has_ovens or len(tables.flows) or tables.wanted[TOTAL_EARLINESS]:
+        _keep_turns(tables, tasks, generator)
+    return 0 if tables.wanted[TOTAL_EARLINESS] else _unaffected(tables, tasks, walk)

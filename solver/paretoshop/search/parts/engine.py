@@ -8,10 +8,10 @@ import numpy as np
 
 from paretoshop.jit.arrays import Flags, Floats
 from paretoshop.model.shop import Shop
-from paretoshop.model.tables import MAKESPAN, MAX_TARDINESS, OF_JOB_ENDS, OVERRUN
+from paretoshop.model.tables import FAR, MAKESPAN, MAX_TARDINESS, OF_JOB_ENDS, OVERRUN, TOTAL_EARLINESS
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.part import Part
-from paretoshop.schedule.timetable import Placements, Timetable, decode_placements, timetable_in
+from paretoshop.schedule.timetable import Placements, Timetable, decode_placements, timetable_in, with_mates
 from paretoshop.search.cost import MAXIMA
 from paretoshop.search.dispatching.engine import new_gains, redispatch
 from paretoshop.search.dispatching.rules import Rules
@@ -96,15 +96,18 @@ class PartSearch:
             free = stretch_around(shop, placements, seeds[self.incumbent.visits[seeds].argmin()], self.size, rng)
         stays = shop.has_deadline if rng.random() < HOLDS_DEADLINES_SHARE else shop.has_fixed_start
         stays = stays & ~placements["is_overrun"].any()
-        return next(flags for flags in (free & ~stays, free, ~shop.is_pinned) if flags.any())
+        free = next(flags for flags in (free & ~stays, free, ~shop.is_pinned) if flags.any())
+        return with_mates(shop, placements, free)
 
     def _at_fault(self, goal: Goal, placements: Placements) -> Flags:
         """The operations around which most can be gained."""
         shop, jobs = self.space.shop, self.space.tables.jobs
         if placements["is_overrun"].any():
             return np.asarray(placements["is_overrun"])
-        is_late = (placements["end"][jobs["last"]] > jobs["due"])[shop.job_of]
-        at_fault = is_late & (goal.focus in OF_JOB_ENDS)
+        late_by = (placements["end"][jobs["last"]] - jobs["due"])[shop.job_of]
+        at_fault = (late_by > 0) & (goal.focus in OF_JOB_ENDS)
+        if shop.tables.wanted[TOTAL_EARLINESS] and goal.cost_function["weight"][TOTAL_EARLINESS]:
+            at_fault |= (late_by < 0) & np.isfinite(late_by)
         at_fault |= placements["is_disrupted"] & self.space.selector.favours_baseline
         return at_fault if at_fault.any() and self.space.rng.random() < AT_FAULT_SHARE else ~shop.is_pinned
 
@@ -113,7 +116,8 @@ class PartSearch:
     ) -> Generator[None, None, tuple[Part, list[Placements]]]:
         """Returns the part with its best schedule, and then some others."""
         space, shop = self.space, self.space.shop
-        part = Part(shop, timetable.placements, free, window_of(shop, timetable.placements, free))
+        window = window_of(shop, timetable.placements, free) if self.size < shop.size else (0, FAR)
+        part = Part(shop, timetable.placements, free, window)
         own = space.for_part(part.shop)
         decode_placements(part.shop, own.graph, part.placements())
         own.offer(own.graph)

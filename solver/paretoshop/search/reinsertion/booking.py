@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Ints, table
+from paretoshop.jit.arrays import Flags, Ints
 from paretoshop.jit.decorators import kernel
 from paretoshop.model.model import Model
 from paretoshop.model.precedence import longest_paths_forward
@@ -10,24 +10,24 @@ from paretoshop.model.shop import Shop
 from paretoshop.model.tables import FAR, Tables
 from paretoshop.schedule.decoder import UNASSIGNED, genes_by
 from paretoshop.schedule.graph import Genes, Graph, new_graph
-from paretoshop.schedule.timetable import Placement, Placements, timetable_in
+from paretoshop.schedule.timetable import (
+    Placements,
+    baseline_placements,
+    hold_to,
+    order_in_time,
+    timetable_in,
+    turns_of,
+    wish_changeovers,
+)
 from paretoshop.search.construct.baseline import with_whole_blocks
 from paretoshop.search.generator import Generator
-from paretoshop.search.reinsertion.engine import new_plan
 from paretoshop.search.reinsertion.gaps import book
 from paretoshop.search.reinsertion.kernel import unbook_all
-from paretoshop.search.reinsertion.recreate import Plan, leave_out, put_at, put_back
+from paretoshop.search.reinsertion.plan import Plan, new_plan
+from paretoshop.search.reinsertion.recreate import leave_out, put_at, put_back
 from paretoshop.search.workspace import Workspace
 
 THRIFT = 1.0  # see `put_back`
-
-
-def baseline_wishes(shop: Shop) -> Placements:
-    """An operation that the baseline lacks has a negative option."""
-    rows, wishes = shop.tables.operations[:-1], table(Placement, shop.size)
-    for name, column in (("option", "baseline_option"), ("start", "baseline_start"), ("picks", "given_picks")):
-        wishes[name] = rows[column]
-    return wishes
 
 
 def book_in_order(
@@ -37,6 +37,7 @@ def book_in_order(
     graph, plan = new_graph(shop.tables), new_plan(shop)
     rows, pinned = shop.tables.operations[:-1], shop.is_pinned
     plan.items["start"], plan.items["end"], plan.items["picks"] = rows["pin_start"], rows["pin_end"], pinned
+    wish_changeovers(graph, wishes)
     _book(shop.tables, graph, plan, generator, wishes, slips, order)
     return timetable_in(graph).placements, ~plan.items["is_booked"]
 
@@ -51,7 +52,7 @@ def schedule_around_places(space: Workspace, model: Model, other: Genes) -> None
     space.evaluate(other, space.graph, workload_penalty=1.0)
     has_wish = is_placed | (model.tables.operations["baseline_option"][:-1] >= 0)
     wishes["start"] = np.where(has_wish, wishes["start"], space.graph.timings["start"][: model.size])
-    turns = longest_paths_forward(model.arcs, 0, wishes["start"])
+    turns = turns_of(model, wishes)
     slips = np.where(has_wish, model.tables.tolerance, FAR) * ~is_placed
     order = np.lexsort((turns, ~is_placed, ~model.is_pinned))
     placements, has_no_room = book_in_order(model, space.generator, wishes, slips, order)
@@ -64,13 +65,14 @@ def schedule_around_places(space: Workspace, model: Model, other: Genes) -> None
 
 def _situation_wishes(model: Model) -> tuple[Placements, Flags]:
     """Also returns the operations whose start the situation gives."""
-    wishes, is_placed = baseline_wishes(model), np.zeros(model.size, np.bool_)
-    machines = model.tables.options["machine"]
+    wishes, is_placed = baseline_placements(model), np.zeros(model.size, np.bool_)
     for name, place in model.situation.places.items():
         number = model.numbering.numbers[name]
-        own = model.first_options[number] + np.arange(model.option_counts[number])
-        wishes["option"][number] = option = own[machines[own] == model.numbering.machine_numbers[place.machine]][0]
-        wishes["picks"][number] = model.holds.picks_of(option, place.resources)
+        wishes["option"][number] = option = model.holds.option_for(number, place.machine, place.option, place.resources)
+        assert option is not None
+        wishes["picks"][number] = model.holds.picks_of(option, place.resources, place.handovers)
+        wishes["setters"][number] = model.holds.setter_picks(option, place.setters) if place.setters else 0
+        wishes["changeover_start"][number] = place.changeover_start // model.grid
         if place.start is not None:
             wishes["start"][number], is_placed[number] = place.start // model.grid, True
     return wishes, is_placed
@@ -78,12 +80,13 @@ def _situation_wishes(model: Model) -> tuple[Placements, Flags]:
 
 def _genes(shop: Shop, placements: Placements, is_timed: Flags, options: Ints, turns: Ints) -> Genes:
     """The timed work waits for its start. The rest follows, block by block, so that nothing breaks a longest wait."""
-    last = placements["start"][is_timed].max(initial=0)
+    timed_turns = order_in_time(shop, placements)
+    last = timed_turns[is_timed].max(initial=0)
     places = np.argsort(np.argsort(turns, kind="stable")).astype(float)
-    keys = np.where(is_timed, placements["start"], last + 1 + shop.in_blocks(places))
+    keys = np.where(is_timed, timed_turns, last + 1 + shop.in_blocks(places))
     genes = genes_by(shop.in_precedence_order(keys), np.where(is_timed, placements["option"], options))
-    own, genes["squeezed"] = placements[genes["operation"]], is_timed[genes["operation"]]
-    genes["not_before"], genes["picks"] = own["start"] * genes["squeezed"], own["picks"] * genes["squeezed"]
+    hold_to(genes, placements, is_timed)
+    genes["squeezed"] = is_timed[genes["operation"]]
     return genes
 
 

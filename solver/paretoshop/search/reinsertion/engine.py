@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from paretoshop.jit.arrays import Flags, Ints, ranges_of, table
-from paretoshop.model.precedence import longest_paths_forward
-from paretoshop.model.shop import Shop
+from paretoshop.jit.arrays import Flags
 from paretoshop.model.tables import DISRUPTION, TOTAL_SETUP, TOTAL_WORKLOAD
 from paretoshop.schedule.decoder import decode
 from paretoshop.schedule.graph import new_graph
-from paretoshop.schedule.timetable import Timetable, decode_placements, timetable_in
-from paretoshop.search.cost import MAXIMA, TIE_BREAK, new_cost_function, with_slopes
+from paretoshop.schedule.timetable import Timetable, decode_placements, timetable_in, turns_of, wish_changeovers
+from paretoshop.search.cost import MAXIMA, TIE_BREAK, with_slopes
 from paretoshop.search.goals import Goal, GoalPicker
 from paretoshop.search.reinsertion.kernel import load, reinsert
-from paretoshop.search.reinsertion.recreate import LEFT_OUT, WORK, Item, Plan
+from paretoshop.search.reinsertion.plan import LEFT_OUT, WORK, new_plan
 from paretoshop.search.workspace import SLICE_WORK, Steps, Workspace
 
 FIRST_TEMPERATURE, COOLING, MENDING_TEMPERATURE = 2.0, 0.1, 0.5
@@ -58,10 +56,12 @@ class Reinserter:
             terms["weight"][[TOTAL_SETUP, TOTAL_WORKLOAD]] += PRICE_OF_TIME / shop.typical_duration
         for name in ("option", "start", "end", "picks"):
             items[name] = placements[name]
-        rows = shop.tables.operations[:-1]
-        items["start"] = np.where(shop.has_fixed_start, rows["latest_start"], items["start"])
+        wish_changeovers(self.graph, placements)
+        wishes = placements.copy()
+        wishes["start"][shop.has_fixed_start] = shop.tables.operations["latest_start"][:-1][shop.has_fixed_start]
+        items["start"] = wishes["start"]
         items["penalty"] = items["least_penalty"] = penalty
-        turns = longest_paths_forward(shop.arcs, 0, items["start"])
+        turns = turns_of(shop, wishes)
         is_later = np.ones(shop.size, np.bool_) if first is None else ~first
         order = np.lexsort((turns, is_later, ~shop.has_fixed_start, ~shop.is_pinned)).astype(np.uint32)
         load(shop.tables, self.graph, self.plan, order, slip)
@@ -105,34 +105,3 @@ class Reinserter:
         if not self.left_out:
             decode_placements(space.shop, space.graph, timetable_in(self.graph).placements)
             space.offer(space.graph)
-
-
-def new_plan(shop: Shop) -> Plan:
-    plan = Plan(
-        table(Item, shop.size),
-        np.zeros(shop.size, np.uint32),
-        np.zeros(shop.size + 1, np.uint32),
-        np.zeros(3, np.int64),
-        np.zeros(len(shop.tables.machines), np.uint32),
-        *_users_of_resources(shop),
-        new_cost_function(),
-        shop.typical_duration,
-    )
-    plan.items["shortest"], plan.items["option"] = shop.shortest, shop.first_options
-    return plan
-
-
-def _users_of_resources(shop: Shop) -> tuple[Ints, Ints]:
-    """The machines whose work may need each resource, and before that where those of each begin."""
-    tables, options = shop.tables, shop.tables.options[: len(shop.durations)]
-    kinds = np.unique(
-        np.stack([options["first_hold"], options["end_hold"], options["machine"]], axis=1), axis=0
-    ).tolist()
-    pairs = {
-        (int(resource), machine)
-        for first, end, machine in kinds
-        for hold in range(first, end)
-        for resource in tables.choices[tables.holds["first_choice"][hold] : tables.holds["end_choice"][hold]]
-    }
-    resources, machines = np.array(sorted(pairs), np.int64).reshape(-1, 2).T
-    return np.append(0, ranges_of(np.bincount(resources, minlength=len(tables.resources)))[1]), machines.copy()

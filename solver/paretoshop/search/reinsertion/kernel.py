@@ -8,22 +8,27 @@ import math
 
 from paretoshop.jit.arrays import Indices, signed
 from paretoshop.jit.decorators import inline, kernel, routine
+from paretoshop.model.setups import initial_option
 from paretoshop.model.tables import Tables
 from paretoshop.schedule.decoder import clear
 from paretoshop.schedule.graph import Graph, ring
 from paretoshop.schedule.timing import ready_at
 from paretoshop.search.generator import Generator, below, uniform
 from paretoshop.search.reinsertion.gaps import book, last_begun_by, set_times, unbook
+from paretoshop.search.reinsertion.plan import LEFT_OUT, REMOVED, WORK, Plan
 from paretoshop.search.reinsertion.recreate import (
-    LEFT_OUT,
-    REMOVED,
-    WORK,
-    Plan,
     cost_of,
     latest_end,
     leave_out,
     put_at,
     put_back,
+)
+from paretoshop.search.reinsertion.setters import (
+    added_late_changeovers,
+    forget_changeovers,
+    refit_changeover,
+    release_changeover,
+    restore_changeovers,
 )
 
 PENALTY_GROWTH, PENALTY_EASING = 1.01, 0.9
@@ -34,6 +39,8 @@ STOP_CHANCE = 0.15  # after each of those
 SHARED_RESOURCE_CHANCE = 0.6  # that a rival is sought on another machine
 REACH_BACK, REACH_AHEAD, MOST_SHIFT = 5.0, 40.0, 10.0  # in typical durations
 MOST_THRIFT = 3.0
+SHARED_MATERIAL_CHANCE, MOST_LOOKS = 0.3, 20  # that a rival is sought among the flows, and in how many of them
+LATE_CHANGEOVER = 300.0  # its cost
 
 
 @routine
@@ -44,7 +51,12 @@ def _remove(tables: Tables, graph: Graph, plan: Plan, operation: int) -> float:
     item, cost = plan.items[operation], cost_of(tables, graph, plan, operation)
     item.option, item.end = graph.nodes[operation].option, graph.nodes[operation].end
     item.start, item.picks = graph.timings[operation].start, graph.timings[operation].picked
-    if item.is_booked:
+    if item.is_booked and tables.options[item.option].needs_setter:
+        following = graph.nodes[operation].machine_next
+        release_changeover(tables, graph, plan, operation)
+        unbook(tables, graph, plan.cursors, operation)
+        refit_changeover(tables, graph, plan, following)
+    elif item.is_booked:
         unbook(tables, graph, plan.cursors, operation)
     item.was_booked, item.is_booked, item.is_removed = item.is_booked, False, True
     plan.removed[plan.counts[REMOVED]] = operation
@@ -73,10 +85,18 @@ def _remove_with_job(
 
 @inline
 def _rival_of(tables: Tables, graph: Graph, plan: Plan, generator: Generator, operation: int) -> int:
-    """Work that may be in the operation's way: on one of its machines, or on one that shares a resource with it."""
+    """Work that may be in the operation's way: on one of its machines, or by sharing a resource or a material."""
     row, item = tables.operations[operation], plan.items[operation]
+    if row.end_flow > row.first_flow and uniform(generator) < SHARED_MATERIAL_CHANCE:
+        material = tables.flows[row.first_flow + below(generator, signed(row.end_flow) - row.first_flow)].material
+        for _ in range(MOST_LOOKS):
+            flow = tables.flows[below(generator, len(tables.flows))]
+            if flow.material == material and flow.operation != operation:
+                return signed(flow.operation)
     option = tables.options[row.first_option + below(generator, signed(row.end_option) - row.first_option)]
     machine = signed(option.machine)
+    if option.needs_setter and below(generator, 3) == 0:
+        option = tables.options[initial_option(tables, machine)]
     if option.end_hold > option.first_hold and uniform(generator) < SHARED_RESOURCE_CHANCE:
         hold = tables.holds[option.first_hold + below(generator, signed(option.end_hold) - option.first_hold)]
         resource = tables.choices[hold.first_choice + below(generator, signed(hold.end_choice) - hold.first_choice)]
@@ -88,6 +108,8 @@ def _rival_of(tables: Tables, graph: Graph, plan: Plan, generator: Generator, op
         latest = max(latest, min(deadline, latest + signed(REACH_AHEAD * plan.typical_duration)))
     elif below(generator, 4) == 0:
         earliest -= signed(REACH_BACK * plan.typical_duration * uniform(generator))
+    if tables.machines[machine].is_unlimited:  # Its work stands in no queue.
+        return signed(tables.movable[below(generator, len(tables.movable))])
     rival = last_begun_by(graph, plan.cursors, machine, earliest + signed((latest - earliest) * uniform(generator)))
     return signed(graph.nodes[rival].machine_next) if below(generator, 4) == 0 else rival
 
@@ -176,7 +198,7 @@ def _recreate(tables: Tables, graph: Graph, plan: Plan, generator: Generator, mo
         cost += cost_of(tables, graph, plan, operation)
         if cost > most_cost:
             return math.inf
-    return cost
+    return cost + LATE_CHANGEOVER * added_late_changeovers(graph, plan)
 
 
 @inline
@@ -190,6 +212,7 @@ def _undo(tables: Tables, graph: Graph, plan: Plan) -> None:
         graph.timings[operation].picked, item.is_booked = item.picks, item.was_booked
         if item.is_booked:
             book(tables, graph, plan.cursors, operation)
+    restore_changeovers(tables, graph, plan)
 
 
 @inline
@@ -221,6 +244,7 @@ def reinsert(
             plan.items[seed].penalty *= PENALTY_GROWTH
         else:
             plan.items[seed].penalty = max(plan.items[seed].least_penalty, PENALTY_EASING * plan.items[seed].penalty)
+        forget_changeovers(plan)
         old_cost = _ruin(tables, graph, plan, generator, seed)
         _take_turns(tables, graph, plan, generator, seed)
         most_cost = old_cost - temperature * math.log(uniform(generator))

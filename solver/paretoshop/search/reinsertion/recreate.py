@@ -1,10 +1,8 @@
 """Puts operations back, each into the first gap that its booked neighbours allow."""
 
 import math
-from typing import NamedTuple
 
-from paretoshop.jit.arrays import Indices, Ints, Table, signed
-from paretoshop.jit.bundles import bundle
+from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.tables import (
     DISRUPTION,
@@ -17,44 +15,16 @@ from paretoshop.model.tables import (
     TOTAL_WORKLOAD,
     Tables,
 )
+from paretoshop.model.travel import lag_between
 from paretoshop.schedule.graph import Graph
+from paretoshop.schedule.stock import output_needed_by
 from paretoshop.schedule.timing import ready_at
-from paretoshop.search.cost import CostFunction, job_excess
+from paretoshop.search.cost import job_excess
 from paretoshop.search.generator import Generator, below, uniform
 from paretoshop.search.reinsertion.gaps import Gap, added_setup, book, first_gap, set_times
+from paretoshop.search.reinsertion.plan import WORK, Plan
+from paretoshop.search.reinsertion.setters import refit_changeover, release_changeover
 
-
-class Item:
-    """An operation's part in the search."""
-
-    is_booked: bool
-    is_removed: bool  # by the move that is being tried
-    was_booked: bool  # this and the next four: before that move
-    option: int
-    start: int
-    end: int
-    picks: int
-    shortest: int
-    latest_start: int  # while it is not booked
-    turn: float  # the order in which the removed operations go back
-    penalty: float  # the cost of its not being booked
-    least_penalty: float
-
-
-@bundle
-class Plan(NamedTuple):
-    items: Table[Item]
-    removed: Indices
-    left_out: Indices  # the operations that are not booked
-    counts: Ints  # of those two, and of the work that is done
-    cursors: Indices  # by machine; see `last_begun_by`
-    first_users: Ints  # for each resource, where the machines whose work may need it begin in `users`
-    users: Ints
-    terms: CostFunction
-    typical_duration: float
-
-
-REMOVED, LEFT_OUT, WORK = range(3)
 PACKING = 0.01  # the cost of an operation's ending a typical duration later, which breaks ties
 BASELINE_CHANCE = 0.95  # that an operation first tries its place in the baseline
 MOST_NOISE = 2.0  # on the end that an option promises, in typical durations
@@ -81,8 +51,10 @@ def cost_of(tables: Tables, graph: Graph, plan: Plan, operation: int) -> float:
 
 @routine
 def latest_end(tables: Tables, graph: Graph, plan: Plan, operation: int) -> int:
-    """What its successors allow. Those that may not wait long also set its `pushed_to`."""
+    """What its successors allow, and work that takes its output. Those that may not wait long set its `pushed_to`."""
     row, latest, earliest = tables.operations[operation], tables.horizon, 0
+    if row.end_flow > row.first_flow:
+        latest = min(latest, output_needed_by(tables, graph, operation))
     for number in range(signed(row.first_arc_out) - (row.job_next < len(plan.items)), signed(row.end_arc_out)):
         if number < row.first_arc_out:
             target, lag = signed(row.job_next), tables.operations[row.job_next].job_gap
@@ -98,6 +70,27 @@ def latest_end(tables: Tables, graph: Graph, plan: Plan, operation: int) -> int:
         latest = min(latest, start - lag)
     graph.timings[operation].pushed_to = earliest
     return latest
+
+
+@routine
+def _latest_end_on(tables: Tables, graph: Graph, plan: Plan, operation: int, option: int, latest: int) -> int:
+    """With the travel from this option's machine to its booked successors."""
+    row = tables.operations[operation]
+    for number in range(signed(row.first_arc_out), signed(row.end_arc_out)):
+        arc = tables.arcs_out[number]
+        if plan.items[arc.target].is_booked:
+            start, own = graph.timings[arc.target].start, tables.options[option]
+            if arc.overlaps:
+                start = min(graph.nodes[arc.target].end, start + own.duration - own.transfer)
+            latest = min(latest, start - lag_between(tables, arc, option, graph.nodes[arc.target].option))
+    return latest
+
+
+@inline
+def _first_gap_on(tables: Tables, graph: Graph, plan: Plan, operation: int, option: int, ready: int, end: int) -> Gap:
+    if tables.has_travel:
+        end = _latest_end_on(tables, graph, plan, operation, option, end)
+    return first_gap(tables, graph, plan.cursors, operation, option, ready, end)
 
 
 @inline
@@ -118,6 +111,11 @@ def _take(tables: Tables, graph: Graph, plan: Plan, operation: int, option: int,
     graph.timings[operation].picked = gap.picks
     book(tables, graph, plan.cursors, operation)
     plan.items[operation].is_booked = True
+    if tables.options[option].needs_setter:
+        following = graph.nodes[operation].machine_next
+        release_changeover(tables, graph, plan, following)
+        refit_changeover(tables, graph, plan, operation)
+        refit_changeover(tables, graph, plan, following)
 
 
 @inline
@@ -134,13 +132,16 @@ def put_at(
     tables: Tables, graph: Graph, plan: Plan, operation: int, option: int, start: int, slip: int, picks: int
 ) -> bool:
     """Books the operation if it can start within `slip` of that start, and if possible with these picks."""
+    if tables.operations[operation].is_milestone:  # It has no start of its own to keep.
+        start, slip = 0, FAR
     ready, end = max(start, ready_at(tables, graph, operation)), latest_end(tables, graph, plan, operation)
     latest = min(start + slip, latest_start(tables, graph, plan, operation))
     if ready > latest:
         return False
+    graph.timings[operation].not_before = start
     for attempt in range(2 if picks and len(tables.holds) else 1):
         graph.timings[operation].picks = 0 if attempt else picks
-        gap = first_gap(tables, graph, plan.cursors, operation, option, ready, end)
+        gap = _first_gap_on(tables, graph, plan, operation, option, ready, end)
         if gap.end < NEVER and gap.start <= latest:
             _take(tables, graph, plan, operation, option, gap)
             return True
@@ -158,9 +159,9 @@ def put_back(tables: Tables, graph: Graph, plan: Plan, generator: Generator, ope
     ready, end = ready_at(tables, graph, operation), latest_end(tables, graph, plan, operation)
     latest = latest_start(tables, graph, plan, operation)
     best, best_gap, least = -1, Gap(0, NEVER, 0, 0), math.inf
-    graph.timings[operation].picks = 0
+    graph.timings[operation].picks, graph.timings[operation].not_before = 0, -1
     for option in range(signed(row.first_option), signed(row.end_option)):
-        gap = first_gap(tables, graph, plan.cursors, operation, option, ready, end)
+        gap = _first_gap_on(tables, graph, plan, operation, option, ready, end)
         price = gap.end + thrift * (gap.added_setup + tables.options[option].duration)
         price += MOST_NOISE * plan.typical_duration * uniform(generator) ** 4
         plan.counts[WORK] += 80 if len(tables.holds) else 20

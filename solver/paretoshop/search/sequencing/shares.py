@@ -9,13 +9,14 @@ from paretoshop.model.tables import NEVER
 MOST_ITEMS = 1500  # The gaps take memory by the square.
 EXACT_SHARE, CLOSE_SHARE, LOOSE_SHARE = 0.95, 0.6, 0.15
 EXACT_FEATURES = Feature.SETUPS | Feature.WORK_IN_PROGRESS | Feature.MAX_WAITS | Feature.FORKS
+HANDLES = EXACT_FEATURES | Feature.DOWNTIME | Feature.PINS | Feature.RESOURCES | Feature.OVERLAPS
 LONGEST_SHORT_WAIT = 1.0  # in typical durations
 LEAST_FORWARD_SHARE = 0.9  # of the arcs, in a flow shop
 
 
 def share_of_work(shop: Shop) -> float:
     """How much of the search for the preferred schedule should go to sequencing."""
-    if not 2 <= len(shop.tables.jobs) <= MOST_ITEMS:
+    if shop.features not in HANDLES or not 2 <= len(shop.tables.jobs) <= MOST_ITEMS:
         return 0.0
     if is_exact(shop):
         return EXACT_SHARE

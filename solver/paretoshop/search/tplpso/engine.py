@@ -23,6 +23,13 @@ HANDLES = (
     | Feature.RESOURCES
     | Feature.OVERLAPS
     | Feature.MAX_WAITS
+    | Feature.UNLIMITED_MACHINES
+    | Feature.BATCHES
+    | Feature.TRAVEL
+    | Feature.SETTERS
+    | Feature.HANDOVERS
+    | Feature.MATERIALS
+    | Feature.EARLINESS
 )
 
 HIGH_INERTIA, LOW_INERTIA = 0.9, 0.4

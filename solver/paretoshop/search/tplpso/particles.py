@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from paretoshop.jit.arrays import Floats, Ints, Table, signed
 from paretoshop.jit.bundles import bundle
 from paretoshop.jit.decorators import inline, kernel, routine
-from paretoshop.model.tables import OVERRUN, VALUES, ArcRow, Tables
+from paretoshop.model.tables import OVERRUN, TOTAL_EARLINESS, VALUES, ArcRow, Tables
 from paretoshop.pareto.archive import SIZE, Archive, is_full, offer
 from paretoshop.schedule.decoder import load
 from paretoshop.schedule.graph import Genes, Graph
+from paretoshop.schedule.postponing import MOST_PASSES, put_off
+from paretoshop.schedule.slack import NEVER_LATER_THAN_DUE
 from paretoshop.search.generator import Generator, below, uniform
 
 LEARNING_FACTOR = 2.0
@@ -100,6 +102,13 @@ def _write_genes(tables: Tables, swarm: Swarm) -> None:
         swarm.genes[place].operation, swarm.genes[place].option = order[place], swarm.options[order[place]]
 
 
+@inline
+def _is_quicker_there(tables: Tables, option: int, other: int) -> bool:
+    """A particle names only a machine, which an operation may list with several crews."""
+    row, other_row = tables.options[option], tables.options[other]
+    return row.machine == other_row.machine and row.duration < other_row.duration
+
+
 @routine
 def _evaluate(tables: Tables, graph: Graph, swarm: Swarm, archive: Archive, row: int) -> None:
     """Section 2.3.2. Each place takes the eligible machine nearest to its machine number."""
@@ -115,12 +124,14 @@ def _evaluate(tables: Tables, graph: Graph, swarm: Swarm, archive: Archive, row:
             signed(tables.operations[operation].first_option), signed(tables.operations[operation].end_option)
         ):
             distance = abs(tables.options[option].machine - position[MACHINES, place])
-            if distance < nearest:
+            if distance < nearest or (distance == nearest and _is_quicker_there(tables, option, chosen)):
                 chosen, nearest = option, distance
         position[MACHINES, place] = tables.options[chosen].machine
         swarm.turns[operation], swarm.options[operation] = place, chosen
     _write_genes(tables, swarm)
     load(tables, graph, swarm.genes, 0.0)
+    if tables.wanted[TOTAL_EARLINESS]:
+        put_off(tables, graph, NEVER_LATER_THAN_DUE, MOST_PASSES)
     offer(tables, archive, graph)
     for value in range(VALUES):
         swarm.values[row, value] = graph.values[value]
