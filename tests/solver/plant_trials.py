@@ -8,13 +8,19 @@ from collections import Counter
 
 from paretoshop import InputError
 from tests.checking import result_faults, who_checks
-from tests.solver.oracle import optimum
+from tests.solver.oracle import UndecidedError, optimum
+from tests.solver.random_factories import random_factory, with_enough_material
 from tests.solver.random_plants import pinned_like, random_plant, with_fractions
 from tests.solver.tiny import front, solved
 from tests.solver.workspaces import workspace
 
-REFUSALS = ("impossible_pin", "impossible_operation", "no_schedule_found")
+REFUSALS = ("impossible_pin", "impossible_operation", "impossible_deadline", "cycle", "no_schedule_found")
 SEARCH_EVALUATIONS = 30_000
+
+
+def plant_of(seed, **size):
+    """One in five has nothing of version 3, since such a shop takes other ways through the solver."""
+    return (random_factory if seed % 5 else random_plant)(seed, **size)
 
 
 def attempt(request, **arguments):
@@ -36,8 +42,8 @@ def raw_bounds(request):
 
 def validity(seed):
     """Both algorithms solve a plant, and then solve it again with pins, and with a baseline, from a schedule of it."""
-    request = random_plant(seed, most_jobs=2 + seed % 5, most_steps=2 + seed % 3)
-    request = with_fractions(request, seed) if seed % 4 == 0 else request
+    request = plant_of(seed, most_jobs=2 + seed % 5, most_steps=2 + seed % 3)
+    request = with_enough_material(with_fractions(request, seed)) if seed % 4 == 0 else request
     results = [attempt(request, algorithm=name, max_evaluations=3000) for name in ("hybrid", "tplpso")]
     if not any(results):
         return "refused"
@@ -63,14 +69,18 @@ def validity(seed):
 
 def optimality(seed):
     """Compares the first objective, and whether there is a schedule at all, with CP-SAT."""
-    request = random_plant(seed)
-    result, first = attempt(request, max_evaluations=SEARCH_EVALUATIONS), request["objectives"][0]
-    best = optimum(request, max(row["end"] for row in result["chosen"]["operations"]) if result else 0)
-    assert (result is None) == (best is None), "refused, but it has a schedule" if not result else "CP-SAT finds none"
+    request = plant_of(seed)
+    first = request["objectives"][0]
+    result = attempt(request, max_evaluations=SEARCH_EVALUATIONS)
     if result is None:
+        assert optimum(request) is None, "refused, but it has a schedule"
         return "refused"
-    assert round(raw_bounds(request)[first], 6) <= best <= result["chosen"]["objectives"][first]
-    return "optimal" if result["chosen"]["objectives"][first] == best else "above the optimum"
+    assert result_faults(request, result) == []
+    found = result["chosen"]["objectives"][first]
+    best = optimum(request, max(row["end"] for row in result["chosen"]["operations"]), at_most=found)
+    assert best is not None, f"CP-SAT finds no schedule with a {first} of {found}"
+    assert round(raw_bounds(request)[first], 6) <= best <= found, f"the bound of {first} is above the optimum, {best}"
+    return "optimal" if found == best else f"above the optimum: {first} is {found}, and could be {best}"
 
 
 def main(kind, first_seed, count):
@@ -78,13 +88,18 @@ def main(kind, first_seed, count):
     print(who_checks())
     for seed in range(int(first_seed), int(first_seed) + int(count)):
         try:
-            outcome = detail = trial(seed)
+            detail = trial(seed)
+            outcome = detail.partition(":")[0]
+        except UndecidedError:
+            outcome = detail = "undecided by CP-SAT"
         except Exception as error:
             outcome, detail = "fault", repr(error)
         outcomes[outcome] += 1
         if outcome not in ("valid", "optimal", "refused"):
             print(seed, detail, flush=True)
     print(dict(outcomes))
+    if compared := outcomes["optimal"] + outcomes["above the optimum"]:
+        print(f"{outcomes['optimal']} of {compared} are optimal, which is {outcomes['optimal'] / compared:.1%}.")
     return outcomes["fault"] > 0
 
 

@@ -1,12 +1,14 @@
 """Seeded small shops with the features of version 2, each by the toss of a coin, on top of those of `random_shops`."""
 
 import copy
+import math
 import random
 
 from tests.solver.random_shops import FAMILIES, OBJECTIVES, random_request
 
 PLANT_OBJECTIVES = [*OBJECTIVES, "late_jobs", "max_tardiness", "total_flow_time"]
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+TIMES = ("start", "end", "at", "release", "due", "deadline", "duration", "lag_after", "max_wait_after", "first")
 # All but the last change their clocks within a day and a half.
 CLOCKS = [
     {"origin": "2026-03-28T15:00:00+01:00", "timezone": "Europe/Berlin"},
@@ -38,7 +40,7 @@ def steps_of(instance):
     return [step for job in instance["jobs"] for step in job["operations"]]
 
 
-def _windows(rng, most, longest):
+def random_windows(rng, most, longest):
     starts = [rng.randint(-2, 50) for _ in range(rng.randint(0, most))]
     return [{"start": start, "end": start + rng.randint(1, longest)} for start in starts]
 
@@ -48,7 +50,7 @@ def _resources(rng, instance):
     instance["resources"] = resources
     for resource in resources:
         if rng.random() < 0.4:
-            resource["unavailable"] = _windows(rng, 3, 7)
+            resource["unavailable"] = random_windows(rng, 3, 7)
     for step in steps_of(instance):
         unused = rng.sample(resources, len(resources))
         if rng.random() < 0.7:
@@ -75,8 +77,8 @@ def _calendars(rng, instance):
         {
             "id": f"c{at}",
             "weekly": [_shift(rng) for _ in range(rng.choice([0, 1, 1, 1, 2, 2]))],
-            "closed": _windows(rng, 1, 24),
-            "overtime": _windows(rng, 2, 12),
+            "closed": random_windows(rng, 1, 24),
+            "overtime": random_windows(rng, 2, 12),
         }
         for at in range(rng.randint(1, 2))
     ]
@@ -140,7 +142,10 @@ def _transfers(rng, instance):
 
 
 def duration_of(job, option):
-    return round(option.get("duration", 0) + option.get("duration_per_unit", 0) * job.get("quantity", 1))
+    units = job.get("quantity", 1)
+    if "units_per_cycle" in option:
+        units = math.ceil(units / option["units_per_cycle"])
+    return round(option.get("duration", 0) + option.get("duration_per_unit", 0) * units)
 
 
 def _setup_rules(rng, instance):
@@ -166,7 +171,7 @@ def with_fractions(request, seed):
         for key, value in node.items() if isinstance(node, dict) else enumerate(node):
             if isinstance(value, dict | list):
                 visit(value)
-            elif key in ("start", "end", "release", "due", "duration", "lag_after", "max_wait_after", "first"):
+            elif key in TIMES:
                 node[key] = round(value * factor, 2)
             elif key == "quantity":
                 node[key] = rng.choice([value, 1.37, 0.9])

@@ -19,7 +19,7 @@ from paretoshop.model.tables import VALUES
 from paretoshop.readers import request_from
 from paretoshop.situation import MachineState, Situation
 from paretoshop_schemas import OBJECTIVES, Request
-from tests.solver.oracle import optimum
+from tests.solver.oracle import LONGEST_HORIZON, optimum
 from tests.solver.plant_trials import attempt
 from tests.solver.random_plants import pinned_like, random_plant, with_fractions
 from tests.solver.random_shops import disguised, random_request
@@ -57,8 +57,8 @@ def trial(request, seed, is_whole):
     if (result := attempt(request, max_evaluations=1000, budget_seconds=1)) is None:
         return "refused"
     best = result["chosen"]["objectives"][name]
-    if is_whole:
-        best = optimum(request, max(row["end"] for row in result["chosen"]["operations"]))
+    if is_whole and (horizon := max(row["end"] for row in result["chosen"]["operations"])) <= LONGEST_HORIZON:
+        best = optimum(request, horizon)
     elif seed % 4 == 1:
         request = pinned_like(request, result["chosen"], seed)
     model = model_of(request, name)
