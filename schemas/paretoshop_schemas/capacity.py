@@ -8,15 +8,18 @@ from msgspec.structs import replace
 
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Calendar, Instance, Machine, Operation, Resource, Window
+from paretoshop_schemas.routes import location_of
 
 Plant = TypeVar("Plant", Instance, ShopDefined)
 Owner = TypeVar("Owner", Machine, Resource)
 
 
 def with_twin(plant: Plant, machine: str) -> tuple[Plant, str]:
-    """Also returns the new machine's id. It has the other's hours and changeovers, and none of its own windows."""
+    """Also returns the new machine's id. It has the other's hours, changeovers and place, but none of its windows."""
     original = next(one for one in plant.machines if one.id == machine)
     twin = replace(original, id=_unused(machine, {one.id for one in plant.machines}), unavailable=[])
+    if plant.travel:
+        twin.location = location_of(original)
     return replace(plant, machines=[*plant.machines, twin]), twin.id
 
 

@@ -9,7 +9,7 @@ from paretoshop.advice.remedies import Candidate
 from paretoshop.situation import Situation
 from paretoshop_schemas import Machine, Need, Request, Resource, decode_request
 from tests.solver.analysis.test_waits import BY_DAY, DAYS, FRIDAY
-from tests.solver.tiny import having, job, need, shop, step
+from tests.solver.tiny import having, job, need, shop, step, use
 
 
 def advice(request, evaluations=1000):
@@ -46,6 +46,20 @@ def test_overtime_takes_the_people_too_and_only_the_hours_that_are_used():
     assert [(one["start"], one["end"]) for one in saturday.events] == [
         ("2027-01-16T07:00:00+01:00", "2027-01-16T09:00:00+01:00")
     ]
+
+
+def test_more_stock_is_advised_by_the_amount_that_is_missing():
+    jobs = (job(name, step("fill", {name: 5}, consumes=[use("jar", 5000)]), due=5) for name in "AB")
+    jars = {"id": "jar", "stock": 6000, "receipts": [{"at": 30, "quantity": 9000}]}
+    [remedy] = advice(having(shop(*jobs), materials=[jars]))[0].remedies
+    assert (remedy.kind, remedy.change, remedy.saves) == ("material", "4000 more of material jar in stock now", 30)
+    assert remedy.events == [{"type": "stock_reported", "material": "jar", "stock": 10000}]
+
+
+def test_one_more_machine_stands_where_the_other_does():
+    jobs = (job(name, step("cut", {name: 1}), step("mill", {"mill": 10}), due=11) for name in "AB")
+    [remedy] = advice(having(shop(*jobs), travel=[{"to": "mill", "duration": 3}]))[0].remedies
+    assert (remedy.id, remedy.objectives["total_tardiness"]) == ("mill", 6)
 
 
 def test_a_shop_with_nothing_late_gets_no_remedy():

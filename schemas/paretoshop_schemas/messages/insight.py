@@ -8,12 +8,12 @@ from paretoshop_schemas.messages.request import Number
 
 
 class Remedy(Struct):
-    """More of a machine or a resource, and what a verified schedule with that achieves.
+    """More of a machine, a resource or a material, and what a verified schedule with that achieves.
 
     `change` says in words what it takes, and `events` says the same for a what-if. `saves` is weighted tardiness.
     """
 
-    kind: Literal["machine", "resource"]
+    kind: Literal["machine", "resource", "material"]
     id: str
     change: str
     objectives: dict[str, Number]

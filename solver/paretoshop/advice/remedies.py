@@ -72,6 +72,12 @@ def candidates_for(model: Model, schedule: Schedule) -> list[Candidate]:
     ]
 
 
+def held_by(row: ScheduledOperation) -> list[str]:
+    """With those who take over, and those who change its machine over."""
+    setters = row.changeover.resources if row.changeover else []
+    return [*row.resources, *(one.resource for one in row.handovers), *setters]
+
+
 def _suspects(model: Model, schedule: Schedule) -> list[Holder]:
     """The bottleneck, what late jobs lost time to, and then the busiest."""
     assert schedule.explanation
@@ -96,9 +102,9 @@ def _overtime(model: Model, rows: list[ScheduledOperation], holder: Holder, unti
     )
     if owners[number].calendar is None or model.timeline.origin is None:
         return
-    own = [row for row in rows if (row.machine == name if kind == "machine" else name in row.resources)]
+    own = [row for row in rows if (row.machine == name if kind == "machine" else name in held_by(row))]
     machines = tuple(sorted({row.machine for row in own} | ({name} if kind == "machine" else set())))
-    resources = tuple(sorted({one for row in own for one in row.resources} | ({name} if kind == "resource" else set())))
+    resources = tuple(sorted({one for row in own for one in held_by(row)} | ({name} if kind == "resource" else set())))
     calendar, now = model.regular_calendars[number], model.situation.now
     ways: dict[Way, list[list[int]]] = {
         "extra shift": _after_closing(calendar, now, until),

@@ -6,11 +6,13 @@ schedule is the one that all remedies must beat.
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from msgspec import convert, to_builtins
 from msgspec.structs import replace
 
-from paretoshop.advice.remedies import HOUR_MS, Candidate, candidates_for
+from paretoshop.advice.materials import MoreStock, stock_candidates
+from paretoshop.advice.remedies import HOUR_MS, Candidate, candidates_for, held_by
 from paretoshop.model.calendars import Calendar
 from paretoshop.model.model import Model
 from paretoshop.situation import Situation
@@ -42,7 +44,7 @@ Progress = Callable[[int, int, str], None]  # the trials that are done, their co
 
 
 class _Trial(NamedTuple):
-    candidate: Candidate
+    candidate: Candidate | MoreStock
     schedule: Schedule
 
 
@@ -66,7 +68,8 @@ class _Advisor:
         first = best = self._solve(instance, None, FIRST_SHARE * seconds)
         if not _tardiness(first):
             return Advice(self._objectives(instance, first), _late(first), [], [], [])
-        candidates = candidates_for(Model(self._request, ["total_tardiness"], self._situation), first)
+        model = Model(self._request, ["total_tardiness"], self._situation)
+        candidates: list[Candidate | MoreStock] = [*stock_candidates(instance, first), *candidates_for(model, first)]
         began = time.thread_time()  # A stall of the machine must not make every trial look dear.
         self._solve(instance, first, 0.001)
         least, trials = LEAST_TRIAL * (time.thread_time() - began), list[_Trial]()
@@ -80,7 +83,7 @@ class _Advisor:
                 schedule = self._solve(candidate.applied_to(instance), first, (1 - CARRYING_SHARE) * share)
                 if _tardiness(schedule) < _tardiness(best):
                     trials.append(_Trial(candidate, schedule))
-                    carried = self._solve(instance, schedule, CARRYING_SHARE * share, candidate.holder[1])
+                    carried = self._solve(instance, schedule, CARRYING_SHARE * share, _subject_of(candidate)[1])
                     best = min(best, carried, key=_tardiness)
             except InputError:  # Overtime can end paused work sooner than a pin or a longest wait allows.
                 continue
@@ -119,7 +122,10 @@ class _Advisor:
         if not self._verification(instance, schedule).faults:
             return None
         change, hours = candidate.title, 0.0
-        if candidate.windows:
+        if isinstance(candidate, MoreStock):
+            candidate = candidate.as_used(instance, schedule)
+            change = f"{candidate.amount} {change}"
+        elif candidate.windows:
             candidate = self._as_used(candidate, schedule)
             hours = sum(end - start for start, end in self._spans(candidate)) / HOUR_MS
             others = [name for name in (*candidate.machines, *candidate.resources) if name != candidate.holder[1]]
@@ -127,7 +133,7 @@ class _Advisor:
             change += f": {round(hours, 1):g} h of overtime, {days}" + f", with {', '.join(others)}" * bool(others)
         before, after = _late(best), _late(schedule)
         return Remedy(
-            *candidate.holder,
+            *_subject_of(candidate),
             change,
             self._objectives(candidate.applied_to(instance), schedule),
             tidy(_tardiness(best) - _tardiness(schedule)),
@@ -146,7 +152,7 @@ class _Advisor:
             times = [(row, point(row.start) - reach * span(row.setup), point(row.end)) for row in schedule.operations]
             within = [one for one in times if overtime.working_time(*one[1:]) < one[2] - one[1]]
             used = [one for one in within if one[0].machine in candidate.machines]
-            own = [one for one in used if (one[0].machine == name if kind == "machine" else name in one[0].resources)]
+            own = [one for one in used if (one[0].machine == name if kind == "machine" else name in held_by(one[0]))]
             for rows in (own, used):
                 trimmed = self._trimmed(candidate, rows)
                 if trimmed.windows and not self._verification(trimmed.applied_to(instance), schedule).faults:
@@ -159,7 +165,7 @@ class _Advisor:
         for start, end in self._spans(candidate):
             if len(within := work[(work[:, 0] < end) & (work[:, 1] > start)].clip(start, end)):
                 windows.append(Window(*(self._timeline.timestamp(int(at)) for at in (within.min(), within.max()))))
-        names = {name for row, _, _ in rows for name in (row.machine, *row.resources)}
+        names = {name for row, _, _ in rows for name in (row.machine, *held_by(row))}
         machines, resources = (
             tuple(filter(names.__contains__, own)) for own in (candidate.machines, candidate.resources)
         )
@@ -170,7 +176,11 @@ class _Advisor:
 
 
 def _as_baseline(row: ScheduledOperation, machine: str) -> BaselineOperation:
-    return BaselineOperation(row.job, row.operation, machine, row.start_at or row.start, resources=row.resources)
+    return replace(convert(to_builtins(row), BaselineOperation), machine=machine)
+
+
+def _subject_of(candidate: Candidate | MoreStock) -> tuple[Literal["machine", "resource", "material"], str]:
+    return ("material", candidate.material.id) if isinstance(candidate, MoreStock) else candidate.holder
 
 
 def _ids(instance: Instance) -> set[str]:
