@@ -52,6 +52,11 @@ def _check_totals(rules: Rules, materials: list[Material], jobs: list[Job], path
             raise fault("material_shortage", rules.message, (*path, index), problem)
 
 
+def starved_operations(materials: list[Material], jobs: list[Job]) -> list[tuple[int, int, str]]:
+    """Those that can never run for want of a material: the job's place, the operation's, and that material."""
+    return _Trial(materials, jobs).first_stuck()
+
+
 class _Step(NamedTuple):
     """An operation as the trial sees it. `needs` has how much of each material must have come in before it starts."""
 
@@ -109,6 +114,13 @@ class _Trial:
                 before = producers[waits[-1].material]
             node = before
         return waits[visited[node] :]
+
+    def first_stuck(self) -> list[tuple[int, int, str]]:
+        return [
+            (step.job, step.place, self._lacking(step))
+            for node, step in self.steps.items()
+            if self._unmet[node] and not any(self._unmet[other] for other in self._predecessors[node])
+        ]
 
     def _add_jobs(self, jobs: list[Job]) -> None:
         ends = {job.id: number for number, job in enumerate(jobs)}

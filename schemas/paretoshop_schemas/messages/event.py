@@ -19,6 +19,7 @@ from paretoshop_schemas.messages.request import (
     Operation,
     Positive,
     Preference,
+    Receipt,
     Resource,
     SetupTable,
     Travel,
@@ -177,6 +178,14 @@ class ResourceUp(EventBase, tag="resource_up"):
     resource: str
 
 
+class StockReported(EventBase, tag="stock_reported"):
+    """What is on hand of a material, and all the `receipts` that are still to come. One that is left out stays."""
+
+    material: str
+    stock: Amount | None = None
+    receipts: list[Receipt] | None = None
+
+
 class OperationPinned(EventBase, tag="operation_pinned"):
     """Fixes where and when a waiting operation runs."""
 
@@ -265,6 +274,7 @@ Event = (
     | TimeCorrected
     | OvertimeAdded
     | CapacityAdded
+    | StockReported
 )
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 

@@ -16,6 +16,7 @@ Obstacle = Literal[
     "awaited_unknown",
     "awaited_cancelled",
     "awaited_unscheduled",
+    "material_shortage",
 ]
 PinCause = Literal["impossible_pin", "no_schedule_found"]
 
@@ -43,6 +44,7 @@ class LateOrder(Output):
     resource: str | None = None
     awaited_job: str | None = None
     waits: list[Loss] = field(default_factory=list)
+    material: str | None = None
 
 
 class UnscheduledOrder(Output):
@@ -53,6 +55,7 @@ class UnscheduledOrder(Output):
     cause: Obstacle
     machines: list[str]
     message: str
+    material: str | None = None
 
 
 class DroppedPin(Output):
@@ -98,7 +101,8 @@ class Plan(Output, kw_only=True):
     """A result for a shop. Its schedules list running and waiting operations, with the order's id as `job`.
 
     Only the answer to a what-if has `request_id` and `becomes_late`. Beside `dropped_pins`, it may give up the longest
-    wait before the operations in `missed_waits`, and the frozen start of those in `unfrozen`.
+    wait before the operations in `missed_waits`, and the frozen start of those in `unfrozen`. `missed_deadlines` has
+    the ids of the orders that end after their deadline.
     """
 
     schema_version: int = field(default_factory=always_written_version)
@@ -127,3 +131,4 @@ class Plan(Output, kw_only=True):
     becomes_late: list[str] | None = None
     missed_waits: list[OperationName] = field(default_factory=list)
     unfrozen: list[OperationName] = field(default_factory=list)
+    missed_deadlines: list[str] = field(default_factory=list)

@@ -4,9 +4,12 @@ from collections import defaultdict
 from typing import Any
 
 from paretoshop_schemas import Operation
+from paretoshop_schemas.timeline import tidy
 from paretoshop_service.live.facts.history import History
 from paretoshop_service.live.facts.outages import Outage, shortages_in
+from paretoshop_service.live.facts.records import Started
 from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.facts.stocks import balances, receipts_ahead
 from paretoshop_service.live.facts.times import DAY_MS, Times
 
 # How far a shop's now may lie behind and ahead of its last event's record, if it keeps real time.
@@ -36,15 +39,23 @@ def details_of(state: ShopState) -> dict[str, Any]:
         shortages = shortages_in(facts.attendance.get(resource, ()))
         return sum(one.amount for one in shortages if one.end is None or one.end > facts.now)
 
-    held_at = defaultdict(list)
+    held_at: dict[str, list[str]] = defaultdict(list)
     for start in (stints[-1].start for stints in history.stints.values() if stints[-1].stop is None):
-        for hold in start.holds:
-            if hold.first is None or start.at + hold.first > facts.now:
-                held_at[hold.resource].append(start.machine)
+        for resource in _held_by(state, start):
+            if start.machine not in held_at[resource]:
+                held_at[resource].append(start.machine)
 
     return {
         "keeps_real_time": keeps_real_time(state),
-        "machines": [{"id": one.id, "down": outage(history.outages[one.id])} for one in facts.definition.machines],
+        "machines": [
+            {
+                "id": one.id,
+                "down": outage(history.outages[one.id]),
+                "unlimited": one.unlimited,
+                "batch_capacity": one.batch_capacity,
+            }
+            for one in facts.definition.machines
+        ],
         "resources": [
             {
                 "id": one.id,
@@ -55,6 +66,14 @@ def details_of(state: ShopState) -> dict[str, Any]:
             }
             for one in facts.definition.resources
         ],
+        "materials": [
+            {
+                "id": name,
+                "stock": tidy(stock),
+                "receipts": [(number(at), quantity) for at, quantity in receipts_ahead(facts, name, facts.now)],
+            }
+            for name, stock in balances(facts, facts.now).items()
+        ],
         "products": [{"id": one.id, "route": _route(one.operations)} for one in facts.definition.products],
         "orders": [
             {
@@ -63,6 +82,7 @@ def details_of(state: ShopState) -> dict[str, Any]:
                 "route": None if order.steps is None else _route(order.steps),
                 "quantity": order.quantity,
                 "due": number(order.due),
+                "deadline": number(order.deadline),
                 "waits_for": order.waits_for,
             }
             for name, order in facts.orders.items()
@@ -70,5 +90,17 @@ def details_of(state: ShopState) -> dict[str, Any]:
     }
 
 
+def _held_by(state: ShopState, start: Started) -> list[str]:
+    """Who has running work at the shop's now, after the handovers that the plan presumes."""
+    now = state.facts.now
+    held = {
+        need: one.resource for need, one in enumerate(start.holds) if one.first is None or start.at + one.first > now
+    }
+    name, _, step = start.work
+    if any(hold.rota for hold in start.holds) and (place := state.placement_of(name, step)):
+        held |= {need: who for need, at, who in place.details.handovers if start.at < at <= now}
+    return list(held.values())
+
+
 def _route(steps: list[Operation]) -> list[tuple[str, list[str]]]:
-    return [(step.id, [option.machine for option in step.options]) for step in steps]
+    return [(step.id, list(dict.fromkeys(option.machine for option in step.options))) for step in steps]

@@ -5,7 +5,8 @@ import hashlib
 
 from msgspec.structs import replace
 
-from paretoshop_schemas import InputError
+from paretoshop_schemas import InputError, Material
+from paretoshop_schemas.codec.versions import is_of_version_3
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import (
     AlternativeSelected,
@@ -22,6 +23,7 @@ from paretoshop_schemas.messages.event import (
     ResourceUp,
     ShopDefined,
     ShopDeleted,
+    StockReported,
     TimeCorrected,
     TimePassed,
     WhatIf,
@@ -34,7 +36,8 @@ from paretoshop_service.live.facts.outages import record_attendance
 from paretoshop_service.live.facts.records import Away, Back, Down, Facts, Up
 from paretoshop_service.live.facts.reports import record
 from paretoshop_service.live.facts.selection import select
-from paretoshop_service.live.facts.state import VERSION, Correction, ShopState, Subject
+from paretoshop_service.live.facts.state import VERSION, Correction, Placement, ShopState, Subject
+from paretoshop_service.live.facts.stocks import record_stock
 from paretoshop_service.live.facts.times import Times
 from paretoshop_service.live.facts.validation import (
     check_definition,
@@ -71,7 +74,7 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
     turn = state.turn + 1
     counted = replace(
         state,
-        facts=replace(state.facts, schema_version=max(seen, event.schema_version)),
+        facts=replace(state.facts, schema_version=max(seen, 3 if is_of_version_3(event) else event.schema_version)),
         turn=turn,
         last_event_id=event.event_id,
         recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
@@ -108,6 +111,10 @@ def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: li
         notes.append("ignored, since a later definition has come")
     else:
         facts = _redefine(advanced(facts, event.event_id, at, sent_at), event, at, notes)
+    known = {material.id for material in facts.definition.materials}
+    for material in event.materials:
+        if material.id in known:
+            facts = record_stock(facts, material, at, notes)
     if state is None:
         return ShopState(version=VERSION, facts=facts, turn=0, last_event_id="", recent_events=[])
     return replace(state, facts=facts, held_cost=0)
@@ -147,10 +154,12 @@ def _happen(state: ShopState, event: Event, sent_at: int, notes: list[str]) -> S
         facts = orders.place(facts, event.order, at, notes)
     elif isinstance(event, OrderChanged | OrderCancelled):
         facts = orders.update(facts, event, at, notes)
+    elif isinstance(event, StockReported):
+        facts = record_stock(facts, Material(event.material, event.stock, event.receipts), at, notes)
     elif isinstance(event, TimeCorrected):
         facts = set_back(facts, at)
     elif not isinstance(event, TimePassed):
-        facts = operations.update(facts, event, at, _planned_resources(state, event), notes)
+        facts = operations.update(facts, event, at, _planned_place(state, event), notes)
     return replace(
         state,
         facts=forget_the_old(state.facts, facts),
@@ -168,6 +177,8 @@ def _corrections(state: ShopState, event: Event, at: int) -> list[Correction]:
         subject = "machine", event.machine
     elif isinstance(event, ResourceDown | ResourceUp):
         subject = "resource", event.resource
+    elif isinstance(event, StockReported):
+        subject = "material", event.material
     elif isinstance(event, operations.FloorEvent | OrderChanged | OrderCancelled):
         subject = "order", event.order_id
     else:
@@ -177,8 +188,8 @@ def _corrections(state: ShopState, event: Event, at: int) -> list[Correction]:
     return [*others, Correction(state.turn + 1, earliest, subject)]
 
 
-def _planned_resources(state: ShopState, event: Event) -> list[str]:
+def _planned_place(state: ShopState, event: Event) -> Placement | None:
+    """It tells only who is taken, so it is not looked up in a shop with no resources."""
     if not (isinstance(event, OperationStarted) and state.plan and state.plan.resources):
-        return []
-    place = state.placement_of(event.order_id, event.operation)
-    return place.resources if place else []
+        return None
+    return state.placement_of(event.order_id, event.operation)

@@ -16,6 +16,7 @@ from paretoshop_service.live.facts.records import (
     Pieces,
     Report,
     Started,
+    Stock,
     Up,
 )
 from paretoshop_service.live.facts.reports import in_order
@@ -88,6 +89,7 @@ def set_back(facts: Facts, now: int) -> Facts:
         namesakes={name: [order_set_back(name, one) for one in own] for name, own in facts.namesakes.items()},
         reports=in_order(map(with_placing, _reports_set_back(facts.reports, now))),
         attendance={name: _attendance_set_back(own, now) for name, own in facts.attendance.items()},
+        stocks={name: _stock_set_back(stock, now) for name, stock in facts.stocks.items()},
     )
 
 
@@ -106,6 +108,9 @@ def _order_set_back(order: OrderFacts, now: int) -> OrderFacts:
     def entries(own: list[Pieces]) -> list[Pieces]:
         return [replace(one, at=min(now, one.at)) for one in own]
 
+    def times(own: list[int]) -> list[int]:
+        return sorted({min(now, at) for at in own})
+
     # At one time a reopening comes after a completion, so one that was made good must come before.
     reopened = {
         name: [replace(one, at=min(now - order.is_done(name), one.at)) for one in own]
@@ -117,13 +122,28 @@ def _order_set_back(order: OrderFacts, now: int) -> OrderFacts:
         changed_at={name: min(now, at) for name, at in order.changed_at.items()},
         completed={name: min(now, at) for name, at in order.completed.items()},
         first_completed={name: min(now, at) for name, at in order.first_completed.items()},
-        backflushed={name: sorted({min(now, at) for at in own}) for name, own in order.backflushed.items()},
+        backflushed={name: times(own) for name, own in order.backflushed.items()},
         progress={name: replace(one, at=min(now, one.at)) for name, one in order.progress.items()},
         pins={name: replace(one, at=min(now, one.at)) for name, one in order.pins.items()},
         retired={name: replace(one, at=min(now, one.at)) for name, one in order.retired.items()},
         scrapped={name: entries(own) for name, own in order.scrapped.items()},
         quantities=entries(order.quantities),
         reopened=reopened,
+        materials={
+            name: replace(one, started=times(one.started), completed=times(one.completed))
+            for name, one in order.materials.items()
+        },
+    )
+
+
+def _stock_set_back(stock: Stock, now: int) -> Stock:
+    """The dates of receipts stay as they are."""
+    deliveries = {min(now, one.at): replace(one, at=min(now, one.at)) for one in stock.deliveries}
+    return replace(
+        stock,
+        counted_at=None if stock.counted_at is None else min(now, stock.counted_at),
+        deliveries=list(deliveries.values()),
+        carried_until=None if stock.carried_until is None else min(now, stock.carried_until),
     )
 
 

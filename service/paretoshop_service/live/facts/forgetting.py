@@ -25,7 +25,8 @@ from paretoshop_service.live.facts.records import (
     Up,
     Work,
 )
-from paretoshop_service.live.facts.routing import routings_of, steps_of
+from paretoshop_service.live.facts.routing import predecessors_of, routings_of, steps_of
+from paretoshop_service.live.facts.stocks import carry_forward
 from paretoshop_service.live.facts.times import Times
 
 REMEMBERED_ORDERS = 250
@@ -77,6 +78,7 @@ def _without_old_orders(facts: Facts) -> Facts:
     forgotten_at = max((at for at in placings if at is not None), default=None)
     smaller = replace(facts, closed=closed, namesakes=namesakes, forgotten_at=forgotten_at)
     gone = [order for name, order in facts.closed_orders() if not smaller.order_of((name, order.placed_at, ""))]
+    smaller = carry_forward(smaller, gone)
     return _to_be_tallied(smaller, filter(None, map(finished, gone)))
 
 
@@ -92,6 +94,7 @@ def _without_old_absences(facts: Facts) -> Facts:
     for work, stints in history.stints.items():
         if facts.is_unfinished(work):
             interruptions.update(outage for stint in stints for outage in _interruptions(history, stint))
+            interruptions.update(outage for stint in stints for outage in _reasons_to_hand_over(history, stint))
     attendance = {name: _still_telling(own, interruptions) for name, own in facts.attendance.items()}
     return replace(facts, attendance=attendance)
 
@@ -122,6 +125,14 @@ def _interruptions(history: History, stint: Stint) -> list[Outage]:
     return [one for place, one in enumerate(within) if place < MOST_PAUSES or one.start == stop]
 
 
+def _reasons_to_hand_over(history: History, stint: Stint) -> Iterator[Outage]:
+    """The first absences of each who may take it over."""
+    stop = math.inf if stint.stop is None else stint.stop
+    for name in {name for hold in stint.start.holds if hold.rota for name in hold.holders}:
+        until_stop = (one for one in history.absences[name] if one.start <= stop)
+        yield from [one for one in until_stop if one.end is None or one.end > stint.start.at][:MOST_PAUSES]
+
+
 def _without_old_reports(facts: Facts) -> Facts:
     """Keeps the recent reports, and the older ones that bear on the floor. Those of one operation stay together."""
     history = History(facts)
@@ -133,6 +144,7 @@ def _without_old_reports(facts: Facts) -> Facts:
         elif report.work not in works:
             works.add(report.work)
             for stint in history.stints.get(report.work, ()):
+                pending += history.batch_of(stint.start)
                 pending += _explaining(facts, history, stint)
     kept = [
         one for one in facts.reports if (one.work in works if isinstance(one, Started | Completed) else one in signals)
@@ -147,6 +159,9 @@ def _needed(facts: Facts, history: History) -> Iterator[Report]:
     for work, stints in history.stints.items():
         if stints[-1].stop is None or _is_to_be_done(facts, work) or _is_restart(facts, stints[-1].start):
             yield stints[-1].start
+    if facts.definition.travel:
+        origins = set(_before_unfinished_steps(facts))
+        yield from (one for one in facts.reports if isinstance(one, Started | Completed) and one.work in origins)
     for machine in facts.definition.machines:
         if own := history.reports.get(machine.id):
             latest = own[-reports.RECENT_ON_MACHINE :]
@@ -157,6 +172,15 @@ def _needed(facts: Facts, history: History) -> Iterator[Report]:
                     yield from _of_outage(history, machine.id, outage)
             operations = {one.report.work: one.report for one in reversed(past_work.get(machine.id, []))}
             yield from list(operations.values())[:OPERATIONS_ON_MACHINE]
+
+
+def _before_unfinished_steps(facts: Facts) -> Iterator[Work]:
+    """Their reports tell where a lot must be carried from."""
+    routings = routings_of(facts.definition)
+    for name, order in facts.orders.items():
+        for step, predecessors in predecessors_of(steps_of(order, routings)).items():
+            if not order.is_done(step):
+                yield from ((name, order.placed_at, other) for other in predecessors)
 
 
 def _is_to_be_done(facts: Facts, work: Work) -> bool:

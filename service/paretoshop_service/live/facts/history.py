@@ -1,14 +1,16 @@
 """What the reports say has happened: when each operation was worked on, and what stopped it."""
 
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from paretoshop_service.live.facts.outages import Outage, absences_in, outages_in
+from paretoshop_service.live.facts.batches import batches_in
+from paretoshop_service.live.facts.outages import Outage, absences_in, in_common, outages_in
 from paretoshop_service.live.facts.records import Completed, Facts, Started, Work
 from paretoshop_service.live.facts.reports import by_machine
-from paretoshop_service.live.facts.routing import known_steps, routings_of
+from paretoshop_service.live.facts.routing import routings_of, step_of
 
 Span = tuple[int, int]
 
@@ -34,10 +36,11 @@ class PastWork(NamedTuple):
 class History:
     def __init__(self, facts: Facts) -> None:
         self._facts, self._routings = facts, routings_of(facts.definition)
-        self._machines = {machine.id for machine in facts.definition.machines}
+        self._machines = {machine.id: machine for machine in facts.definition.machines}
         self.reports = by_machine(facts.reports)
         self.outages = defaultdict(list, {name: outages_in(own) for name, own in self.reports.items()})
         self.absences = defaultdict(list, {name: absences_in(own) for name, own in facts.attendance.items()})
+        self._batches = {start: batch for batch in batches_in(facts, self.reports) for start in batch}
         starts: dict[Work, list[Started]] = defaultdict(list)
         self._completed_at: dict[Work, list[int]] = defaultdict(list)
         for report in facts.reports:
@@ -46,6 +49,20 @@ class History:
             elif isinstance(report, Completed):
                 self._completed_at[report.work].append(report.at)
         self.stints = {work: list(self._stints(work, own)) for work, own in starts.items()}
+
+    def batch_of(self, start: Started) -> list[Started]:
+        """The starts that make up its batch, in order of time. Outside an oven, each is a batch by itself."""
+        return self._batches.get(start) or [start]
+
+    @functools.cached_property
+    def last_machines(self) -> dict[Work, str]:
+        """Where each operation was last started or completed, if a report tells."""
+        found = {}
+        for report in self._facts.reports:
+            is_told = not (isinstance(report, Completed) and report.is_inferred)
+            if isinstance(report, Started | Completed) and report.machine and is_told:
+                found[report.work] = report.machine
+        return found
 
     def past_work(self) -> dict[str, list[PastWork]]:
         """By machine, in the order in which it stopped. Of two that stopped at once, the one begun later is last."""
@@ -61,12 +78,18 @@ class History:
 
     def next_other_start(self, start: Started, since: int) -> Started | None:
         """The first other work that took the machine after this start, from `since` on."""
+        if start.machine in self._machines and self._machines[start.machine].unlimited:
+            return None
+        batch = self.batch_of(start)
         starts = (one for one in self.reports[start.machine] if isinstance(one, Started) and one.takes_time)
-        return next((one for one in starts if one.work != start.work and one.at > start.at and one.at >= since), None)
+        later = (one for one in starts if one.at > start.at and one.at >= since)
+        return next((one for one in later if one.work != start.work and one not in batch), None)
 
     def outages_for(self, start: Started) -> list[Outage]:
-        """Those of its machine, and of what it holds throughout."""
-        absences = (outage for name in start.held_throughout for outage in self.absences[name])
+        """Those of its machine, and of what its batch holds throughout, unless somebody else can take over."""
+        members = {one.work: one for one in self.batch_of(start)} | {start.work: start}
+        needs = dict.fromkeys(hold.holders for one in members.values() for hold in one.holds if hold.first is None)
+        absences = (outage for holders in needs for outage in in_common([self.absences[name] for name in holders]))
         return sorted([*self.outages[start.machine], *absences], key=lambda outage: outage.start)
 
     def _began(self, completion: Completed) -> int:
@@ -95,7 +118,7 @@ class History:
         if order is None or (withdrawn_at := order.withdrawn_at(start.work[2])) is None:
             return []
         own = self.reports[start.machine]
-        return [report.at for report in own[own.index(start) + 1 :] if report.at >= withdrawn_at]
+        return [report.at for report in own[own.index(self.batch_of(start)[-1]) + 1 :] if report.at >= withdrawn_at]
 
     def _stint(self, start: Started, limit: int | None) -> Stint:
         struck = [
@@ -115,9 +138,8 @@ class History:
         return Stint(start, limit, pauses, False, limit)
 
     def _can_resume(self, start: Started) -> bool:
-        order = self._facts.order_of(start.work)
-        steps = known_steps(order, self._routings) if order and start.machine in self._machines else []
-        return any(step.resumable for step in steps if step.id == start.work[2])
+        steps = (step_of(self._facts, member.work, self._routings) for member in self.batch_of(start))
+        return start.machine in self._machines and all(step and step.resumable for step in steps)
 
     def _was_displaced(self, start: Started, outage: Outage, until: int | None, limit: int | None) -> bool:
         """Other work by `until` shows that paused work did not go on, unless that made progress in the same stint."""

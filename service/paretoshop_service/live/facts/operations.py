@@ -1,7 +1,5 @@
 """What the events about one operation do to its order, and to the floor's reports."""
 
-from collections.abc import Sequence
-
 from msgspec.structs import replace
 
 from paretoshop_schemas import InputError, Operation
@@ -15,12 +13,14 @@ from paretoshop_schemas.messages.event import (
     OperationUnpinned,
 )
 from paretoshop_schemas.routes import overlaps
-from paretoshop_service.live.facts.holds import holds_at_start
+from paretoshop_service.live.facts.holds import holds_at_start, option_at_start
+from paretoshop_service.live.facts.materials import with_material_report
 from paretoshop_service.live.facts.orders import order_at, with_order
 from paretoshop_service.live.facts.quantities import scrap_of
 from paretoshop_service.live.facts.records import Completed, Facts, OrderFacts, Pieces, Pinning, Progress, Started
 from paretoshop_service.live.facts.reports import record
 from paretoshop_service.live.facts.routing import duration_on, name_of, predecessors_of, routings_of, steps_of
+from paretoshop_service.live.facts.state import Placement
 from paretoshop_service.live.facts.times import Times
 
 FloorEvent = OperationStarted | OperationCompleted | OperationProgress
@@ -29,8 +29,8 @@ OperationEvent = FloorEvent | OperationReopened | OperationPinned | OperationUnp
 RESTARTED = "it was started again after it was completed; if it is being done again, send operation_reopened"
 
 
-def update(facts: Facts, event: OperationEvent, at: int, planned: Sequence[str], notes: list[str]) -> Facts:
-    """`planned` has the resources that the plan gave the operation."""
+def update(facts: Facts, event: OperationEvent, at: int, planned: Placement | None, notes: list[str]) -> Facts:
+    """`planned` is where the plan has the operation."""
     order = order_at(facts, event.order_id, at)
     steps = steps_of(order, routings_of(facts.definition))
     if step := _step_named(order, steps, event):
@@ -38,9 +38,14 @@ def update(facts: Facts, event: OperationEvent, at: int, planned: Sequence[str],
         order = _changed(order, step, event, at, Times(facts.definition.clock))
     if isinstance(event, OperationStarted | OperationCompleted):
         report = _report(facts, order, step, event, at)
-        if isinstance(event, OperationStarted) and step and report.takes_time:
-            report = replace(report, holds=holds_at_start(facts, step, event, planned, notes))
+        if isinstance(event, OperationStarted) and step:
+            option = option_at_start(step, event, planned, notes)
+            takes_time = duration_on(step, event.machine, order.quantity, option) > 0
+            holds = holds_at_start(facts, step, option, event, planned, notes) if takes_time else ()
+            report = replace(report, option=option, takes_time=takes_time, holds=holds)
         facts = record(facts, report, notes)
+        if step:
+            order = with_material_report(order, step, report)
         if facts.definition.backflush:
             order = _backflushed(order, steps, event, at)
     facts = with_order(facts, event.order_id, order, notes, may_reopen=isinstance(event, OperationReopened))
@@ -103,7 +108,7 @@ def _with_entry(lists: dict[str, list[Pieces]], name: str, entry: Pieces) -> dic
 def _pinning(step: Operation, event: OperationPinned | OperationUnpinned, at: int, times: Times) -> Pinning:
     if isinstance(event, OperationUnpinned):
         return Pinning(at)
-    machines = [option.machine for option in step.options]
+    machines = dict.fromkeys(option.machine for option in step.options)
     if event.machine not in machines:
         problem = f"cannot run on machine {quote(event.machine)}, only on {', '.join(map(quote, machines))}"
         raise InputError("impossible_pin", f"{name_of(event.order_id, step)} {problem}", "machine")
@@ -123,6 +128,7 @@ def _backflushed(
             seen.add(entry)
             if is_done := is_successor_done or not overlaps(by_id[name]):
                 times[name] = sorted({*times.get(name, ()), at})
+                order = with_material_report(order, by_id[name], None)
             pending += [(other, is_done) for other in predecessors[name]]
     return replace(order, backflushed=times)
 
@@ -140,7 +146,8 @@ def _report(
     facts: Facts, order: OrderFacts, step: Operation | None, event: OperationStarted | OperationCompleted, at: int
 ) -> Started | Completed:
     work, family = (event.order_id, order.placed_at, event.operation), step.family if step else None
-    machine = event.machine or (step.options[0].machine if step and len(step.options) == 1 else None)
+    machines = {option.machine for option in step.options} if step else set()
+    machine = event.machine or (machines.pop() if len(machines) == 1 else None)
     takes_time = step is not None and duration_on(step, machine, order.quantity) > 0
     if isinstance(event, OperationStarted):
         return Started(at, event.machine, work, family, takes_time)

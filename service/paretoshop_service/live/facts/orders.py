@@ -12,6 +12,10 @@ from paretoshop_service.live.facts.records import Facts, OrderFacts, Pieces, Ret
 from paretoshop_service.live.facts.routing import Routings, resources_in, routings_of, steps_of
 from paretoshop_service.live.facts.times import Times
 
+# The fields that an order is placed with and that can be changed, beside its route.
+TIME_FIELDS = ("release", "due", "deadline")
+FIELDS = ("quantity", *TIME_FIELDS, "weight", "earliness_weight", "waits_for")
+
 
 def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
     name, closed, times = quote(order.id), facts.closed.get(order.id), Times(facts.definition.clock)
@@ -26,9 +30,7 @@ def place(facts: Facts, order: Order, at: int, notes: list[str]) -> Facts:
             "is finished; if it is new, send it with a later at"
         )
         raise InputError("invalid_time", message, "at")
-    release, due = (None if moment is None else times.tick(moment) for moment in (order.release, order.due))
-    steps = _with_lasting_pins(order.operations, times)
-    placed = OrderFacts(at, order.product, steps, order.quantity, release, due, order.weight, waits_for=order.waits_for)
+    placed = OrderFacts(at, order.product, _with_lasting_pins(order.operations, times), **_given_fields(order, times))
     return replace(facts, orders=facts.orders | {order.id: placed})
 
 
@@ -86,6 +88,7 @@ def redefine(facts: Facts, definition: ShopDefined) -> Facts:
     orders = {name: carried_over(name, order) for name, order in facts.orders.items()}
     listed = [{resource.id for resource in one.resources} for one in (facts.definition, definition)]
     named = resources_in(step for order in orders.values() for step in order.steps or ())
+    materials = {material.id for material in definition.materials}
     redefined = replace(
         facts,
         definition=definition,
@@ -94,6 +97,7 @@ def redefine(facts: Facts, definition: ShopDefined) -> Facts:
         namesakes={name: [carried_over(name, order) for order in own] for name, own in facts.namesakes.items()},
         attendance={name: own for name, own in facts.attendance.items() if name in listed[1]},
         former_resources=sorted(named & listed[0].union(facts.former_resources) - listed[1]),
+        stocks={name: stock for name, stock in facts.stocks.items() if name in materials},
     )
     return close_finished(redefined, list(orders))
 
@@ -123,16 +127,20 @@ def _with_closed(facts: Facts, name: str, named: list[OrderFacts]) -> Facts:
     return replace(facts, closed=closed, namesakes=namesakes)
 
 
+def _given_fields(holder: Order | OrderChanged, times: Times) -> dict[str, Any]:
+    return {
+        name: times.tick(value) if name in TIME_FIELDS else value
+        for name in FIELDS
+        if (value := getattr(holder, name)) is not None
+    }
+
+
 def _changed(order: OrderFacts, event: OrderChanged, at: int, times: Times) -> OrderFacts:
     if event.quantity is not None:
         quantities = list(order.quantities or [Pieces(order.placed_at, order.quantity)])
         bisect.insort(quantities, Pieces(at, event.quantity), lo=1, key=lambda one: one.at)
         order = replace(order, quantities=quantities)
-    fields: dict[str, Any] = {
-        name: times.tick(value) if name in ("release", "due") else value
-        for name in ("quantity", "release", "due", "weight", "waits_for")
-        if (value := getattr(event, name)) is not None and at >= order.changed_at.get(name, at)
-    }
+    fields = {name: new for name, new in _given_fields(event, times).items() if at >= order.changed_at.get(name, at)}
     return replace(order, **fields, changed_at=order.changed_at | dict.fromkeys(fields, at))
 
 

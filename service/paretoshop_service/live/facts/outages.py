@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -53,6 +54,22 @@ def absences_in(attendance: Sequence[Away | Back]) -> list[Outage]:
     """When all of a resource was out. The rules are those of a machine."""
     whole = (one for one in attendance if isinstance(one, Back) or one.amount is None)
     return outages_in([Down(one.at, "", one.until) if isinstance(one, Away) else Up(one.at, "") for one in whole])
+
+
+def in_common(outages: Sequence[Sequence[Outage]]) -> list[Outage]:
+    """When all of several resources were out at once. Each list is in order of time."""
+    common = list(outages[0])
+    for own in outages[1:]:
+        common = [both for one in common for other in own if (both := _overlap(one, other))]
+    return common
+
+
+def _overlap(one: Outage, other: Outage) -> Outage | None:
+    start = max(one.start, other.start)
+    first_to_end = min(one, other, key=lambda outage: math.inf if outage.end is None else outage.end)
+    if first_to_end.end is not None and first_to_end.end <= start:
+        return None
+    return Outage(start, first_to_end.end, first_to_end.is_timed)
 
 
 def shortages_in(attendance: Sequence[Away | Back]) -> list[Shortage]:

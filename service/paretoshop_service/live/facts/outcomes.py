@@ -1,12 +1,12 @@
 """What was done, as far as the tallies of past weeks need it: finished orders, and operations from start to end."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from paretoshop_schemas.routes import duration_of
 from paretoshop_service.live.facts.history import History
 from paretoshop_service.live.facts.quantities import Lot
-from paretoshop_service.live.facts.records import Facts, FinishedOrder, OrderFacts, TimedWork, Work
-from paretoshop_service.live.facts.routing import known_steps, routings_of, steps_of
+from paretoshop_service.live.facts.records import Facts, FinishedOrder, OrderFacts, Started, TimedWork, Work
+from paretoshop_service.live.facts.routing import Routings, duration_on, options_on, routings_of, step_of, steps_of
 from paretoshop_service.live.facts.times import Times
 
 
@@ -15,7 +15,7 @@ def finished(order: OrderFacts) -> FinishedOrder | None:
     if order.cancelled_at is not None or not order.completed:
         return None
     end = max(order.completed.values())
-    return FinishedOrder(end, is_late=order.due is not None and end > order.due)
+    return FinishedOrder(end, is_late=order.needed_by is not None and end > order.needed_by)
 
 
 def newly_finished(before: Facts, after: Facts) -> list[FinishedOrder]:
@@ -26,17 +26,27 @@ def newly_finished(before: Facts, after: Facts) -> list[FinishedOrder]:
 
 
 def timed_work(facts: Facts, history: History, works: Iterable[Work]) -> Iterator[TimedWork]:
-    """Only work that says something of a standard time: done once, in one go, on a machine that is listed for it."""
-    routings, span = routings_of(facts.definition), Times(facts.definition.clock).timeline.span
+    """A batch counts once, by its longest member."""
+    routings = routings_of(facts.definition)
+    batches: dict[Started, list[TimedWork]] = defaultdict(list)
     for work in works:
-        order, stints, name = facts.order_of(work), history.stints.get(work, []), work[2]
-        if order is None or len(stints) != 1 or name in order.reopened or stints[0].was_broken_off:
-            continue
-        start, end, pauses, *_ = stints[0]
-        if end is None or end != order.completed.get(name) or end == start.at:
-            continue
-        pieces = Lot(order, steps_of(order, routings)).pieces_for(name)
-        steps = (step for step in known_steps(order, routings) if step.id == name)
-        for option in [option for step in steps for option in step.options if option.machine == start.machine][:1]:
-            planned = span(duration_of(option, pieces))
-            yield TimedWork(end, start.at, start.machine, planned, start.holds, pauses)
+        if timed := _timed(facts, history, routings, work):
+            batches[history.batch_of(history.stints[work][0].start)[0]].append(timed)
+    for members in batches.values():
+        yield max(members, key=lambda one: one.planned)
+
+
+def _timed(facts: Facts, history: History, routings: Routings, work: Work) -> TimedWork | None:
+    """Only work that says something of a standard time: done once, in one go, on a machine that is listed for it."""
+    order, stints, name = facts.order_of(work), history.stints.get(work, []), work[2]
+    if order is None or len(stints) != 1 or name in order.reopened or stints[0].was_broken_off:
+        return None
+    start, end, pauses, *_ = stints[0]
+    step = step_of(facts, work, routings)
+    if end is None or end != order.completed.get(name) or end == start.at:
+        return None
+    if step is None or not options_on(step, start.machine):
+        return None
+    duration = duration_on(step, start.machine, Lot(order, steps_of(order, routings)).pieces_for(name), start.option)
+    planned = Times(facts.definition.clock).timeline.span(duration)
+    return TimedWork(end, start.at, start.machine, planned, start.holds, pauses)

@@ -29,6 +29,11 @@ class Lot:
             return arriving
         return rework.quantity or max(0, arriving - _scrapped_at(self._order, step)) or arriving
 
+    def arriving(self, step: str, time: float) -> Number:
+        """The pieces that reach the step, by the quantity that the order had at that time."""
+        quantity = self._quantity_at(time) if self._order.quantities else self._order.quantity
+        return max(0, quantity - self._lost_before.get(step, 0))
+
     def warnings(self, order_id: str) -> Iterator[str]:
         order = self._order
         if shortfall := self._shortfall():
@@ -71,7 +76,7 @@ class Lot:
             return order.quantity
         return self._quantity_at(done_for_all_at) + sum(one.quantity or 0 for one in parts)
 
-    def _quantity_at(self, time: int) -> Number:
+    def _quantity_at(self, time: float) -> Number:
         """A change at the very time of a completion comes after it."""
         first, *changes = self._order.quantities
         return [first, *(one for one in changes if one.at < time)][-1].quantity or 0

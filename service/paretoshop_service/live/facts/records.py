@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from paretoshop_schemas import Operation
+from paretoshop_schemas import MaterialUse, Operation
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Number
 
@@ -48,6 +48,18 @@ class Retired(Stored, frozen=True):
     step: Operation
 
 
+class MaterialRecord(Stored, frozen=True):
+    """The materials of a step when the floor first reported on it, and the times of all its starts and completions.
+
+    They are kept here, since a later change of the route must not rewrite what was taken and made.
+    """
+
+    consumes: list[MaterialUse] = []
+    produces: list[MaterialUse] = []
+    started: list[int] = []
+    completed: list[int] = []
+
+
 class OrderFacts(Stored, frozen=True):
     """It follows its product's routing, unless it has `steps` of its own. `changed_at` is by field.
 
@@ -75,6 +87,14 @@ class OrderFacts(Stored, frozen=True):
     backflushed: dict[str, list[int]] = {}
     retired: dict[str, Retired] = {}
     first_completed: dict[str, int] = {}  # only of steps that were completed more than once
+    deadline: int | None = None
+    earliness_weight: Number = 1
+    materials: dict[str, MaterialRecord] = {}
+
+    @property
+    def needed_by(self) -> int | None:
+        """The earlier of its due date and its deadline."""
+        return min((time for time in (self.due, self.deadline) if time is not None), default=None)
 
     def done_at(self, step: str) -> int | None:
         """None if it was never completed, or has been reopened since. A reported completion beats an implied one."""
@@ -119,16 +139,42 @@ class Down(Stored, frozen=True, tag="down"):
     until: int | None = None
 
 
+class Rota(Stored, frozen=True):
+    """Who may take over a need. `planned` has who the plan had from when on, up to its planned end at `until`.
+
+    It `is_reported` if the floor has said who began the work.
+    """
+
+    any_of: tuple[str, ...]
+    planned: tuple[tuple[int, str], ...] = ()
+    until: int = 0
+    is_reported: bool = False
+
+    def planned_at(self, time: int) -> str | None:
+        """None outside the time for which the work was planned."""
+        holders = [name for since, name in self.planned if since <= time < self.until]
+        return holders[-1] if holders else None
+
+
 class Hold(Stored, frozen=True):
-    """What was taken for one need. Without `first`, in ticks, it is held throughout."""
+    """What was taken for one need. It is held throughout, or for the `first` ticks, or until its `rota` relieves it."""
 
     resource: str
     amount: int = 1
     first: int | None = None
+    rota: Rota | None = None
+
+    @property
+    def holders(self) -> tuple[str, ...]:
+        """All that may hold it at some time."""
+        return tuple(dict.fromkeys([self.resource, *self.rota.any_of])) if self.rota else (self.resource,)
 
 
 class Started(Stored, frozen=True, tag="started"):
-    """The family is kept here, since a machine stays set up for it long after the order is forgotten."""
+    """The family is kept here, since a machine stays set up for it long after the order is forgotten.
+
+    `option` is the index of the one that was taken, if the step lists the machine more than once.
+    """
 
     at: int
     machine: str
@@ -136,10 +182,7 @@ class Started(Stored, frozen=True, tag="started"):
     family: str | None = None
     takes_time: bool = True
     holds: tuple[Hold, ...] = ()
-
-    @property
-    def held_throughout(self) -> list[str]:
-        return [hold.resource for hold in self.holds if hold.first is None]
+    option: int | None = None
 
 
 class Completed(Stored, frozen=True, tag="completed"):
@@ -166,6 +209,26 @@ class Away(Stored, frozen=True, tag="away"):
 
 class Back(Stored, frozen=True, tag="back"):
     at: int
+
+
+class Deliveries(Stored, frozen=True):
+    """The time and quantity of each receipt of a material that was still to come at `at`."""
+
+    at: int
+    receipts: list[tuple[int, Number]] = []
+
+
+class Stock(Stored, frozen=True):
+    """The last count of a material, and the reports of its receipts in order of time; see `stocks`.
+
+    `carried` is the sum of what came and went since the count, up to `carried_until`, and has been forgotten.
+    """
+
+    counted_at: int | None = None
+    counted: Number = 0
+    deliveries: list[Deliveries] = []
+    carried: Number = 0
+    carried_until: int | None = None
 
 
 class FinishedOrder(Stored, frozen=True, tag="order"):
@@ -214,6 +277,7 @@ class Facts(Stored, frozen=True):
     namesakes: dict[str, list[OrderFacts]] = {}
     jump: Jump | None = None
     untallied: list[FinishedOrder | TimedWork] = []
+    stocks: dict[str, Stock] = {}  # by material
 
     def orders_named(self, name: str) -> list[OrderFacts]:
         """All that are known by this id, in the order of their placing. Only the last may be open."""

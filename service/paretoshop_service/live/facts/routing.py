@@ -7,7 +7,7 @@ from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Number
 from paretoshop_schemas.routes import choices_of, duration_of, needs_of
-from paretoshop_service.live.facts.records import OrderFacts
+from paretoshop_service.live.facts.records import Facts, OrderFacts, Work
 
 Routings = Mapping[str, list[Operation]]
 
@@ -50,14 +50,30 @@ def resources_in(steps: Iterable[Operation]) -> set[str]:
     return {name for need in needs for name in choices_of(need)}
 
 
-def option_on(step: Operation, machine: str | None, quantity: Number) -> Option:
-    """On a machine that is not among its options, the step is expected to take as long as on the slowest."""
-    own = (option for option in step.options if option.machine == machine)
-    return next(own, None) or max(step.options, key=lambda option: duration_of(option, quantity))
+def step_of(facts: Facts, work: Work, routings: Routings) -> Operation | None:
+    """None if its order, or the order's routing, is forgotten."""
+    order = facts.order_of(work)
+    return next((step for step in known_steps(order, routings) if step.id == work[2]), None) if order else None
 
 
-def duration_on(step: Operation, machine: str | None, quantity: Number) -> Number:
-    return duration_of(option_on(step, machine, quantity), quantity)
+def options_on(step: Operation, machine: str | None) -> list[int]:
+    """The indexes of those that have this machine."""
+    return [index for index, option in enumerate(step.options) if option.machine == machine]
+
+
+def repeats_a_machine(step: Operation) -> bool:
+    return len({option.machine for option in step.options}) < len(step.options)
+
+
+def option_on(step: Operation, machine: str | None, quantity: Number, taken: int | None = None) -> Option:
+    """`taken` picks among several on that machine. On a machine that is not listed, the slowest option stands in."""
+    if own := options_on(step, machine):
+        return step.options[taken if taken in own else own[0]]
+    return max(step.options, key=lambda option: duration_of(option, quantity))
+
+
+def duration_on(step: Operation, machine: str | None, quantity: Number, taken: int | None = None) -> Number:
+    return duration_of(option_on(step, machine, quantity, taken), quantity)
 
 
 def longest_work(steps: list[Operation], quantity: Number) -> Number:

@@ -9,8 +9,20 @@ from paretoshop_service.live.facts.records import Facts, Stored
 
 VERSION = 3
 
-# An order, a machine or a resource, by its id.
-Subject = tuple[Literal["order", "machine", "resource"], str]
+# An order, a machine, a resource or a material, by its id.
+Subject = tuple[Literal["order", "machine", "resource", "material"], str]
+
+
+class RowDetails(Stored, frozen=True):
+    """What only some rows of a schedule have. Times are ticks. Only work that may be handed over has its `end`."""
+
+    option: int | None = None
+    handovers: list[tuple[int, int, str]] = []  # the need, the time, and who takes over
+    changeover: tuple[int, int, list[str]] | None = None  # its start, its end, and who does it
+    end: int | None = None
+
+
+NO_DETAILS = RowDetails()
 
 
 class Sketch(Stored, frozen=True):
@@ -24,6 +36,7 @@ class Sketch(Stored, frozen=True):
     starts: list[int]
     setups: list[int] = []
     resources: list[list[int]] = []
+    details: dict[int, RowDetails] = {}  # by row
 
 
 class Placement(NamedTuple):
@@ -31,6 +44,15 @@ class Placement(NamedTuple):
     start: int
     setup: int
     resources: list[str]
+    details: RowDetails
+
+    def sooner_by(self, ticks: int) -> "Placement":
+        """With its changeover."""
+        details = self.details
+        if details.changeover:
+            start, end, setters = details.changeover
+            details = replace(details, changeover=(start - ticks, end - ticks, setters))
+        return self._replace(start=self.start - ticks, details=details)
 
 
 Placements = dict[tuple[str, str], Placement]  # by order and operation
@@ -91,7 +113,8 @@ class Published(Stored, frozen=True):
     def placement(self, sketch: Sketch, row: int) -> Placement:
         held = [self.resources[place] for place in sketch.resources[row]] if sketch.resources else []
         setup = sketch.setups[row] if sketch.setups else 0
-        return Placement(self.machines[sketch.machines[row]], self.now + sketch.starts[row], setup, held)
+        details = sketch.details.get(row, NO_DETAILS)
+        return Placement(self.machines[sketch.machines[row]], self.now + sketch.starts[row], setup, held, details)
 
 
 class Source(Stored, frozen=True):

@@ -3,6 +3,7 @@
 from paretoshop_schemas import InputError, Operation
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.codec.link_rules import check_order_of_operations, check_resources_known
+from paretoshop_schemas.codec.material_rules import check_materials_known, check_stock
 from paretoshop_schemas.codec.plant_rules import check_plant
 from paretoshop_schemas.codec.route_rules import check_route
 from paretoshop_schemas.codec.rules import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
@@ -22,15 +23,16 @@ from paretoshop_schemas.messages.event import (
     ResourceDown,
     ResourceUp,
     ShopDefined,
+    StockReported,
 )
 from paretoshop_schemas.messages.request import Number, Objective
-from paretoshop_service.live.facts.orders import order_at, redefine
+from paretoshop_service.live.facts.orders import FIELDS, TIME_FIELDS, order_at, redefine
 from paretoshop_service.live.facts.records import Facts
 from paretoshop_service.live.facts.routing import longest_work, routings_of, steps_of
 from paretoshop_service.live.facts.times import DAY_MS, Times
 
 DEFAULT_OBJECTIVES: list[Objective] = ["total_tardiness", "disruption", "makespan", "total_workload", "total_setup"]
-CHANGEABLE = ("quantity", "release", "due", "weight", "product", "operations", "waits_for")
+CHANGEABLE = (*FIELDS, "product", "operations")
 MOST_DAYS_AHEAD = 30
 # With no clock the unit is unknown, so a leap is measured by the shop's longest operation. The floor suits seconds.
 LEAP_IN_OPERATIONS, LEAST_LEAP = 1000, 1_000_000
@@ -54,11 +56,13 @@ def check_definition(event: ShopDefined, facts: Facts | None) -> None:
         raise rules.invalid(("clock", "origin"), "{field} must lie between the years 1000 and 8000")
     rules.check_ids(event.products, ("products",))
     capacities = {resource.id: resource.capacity for resource in event.resources}
+    materials = dict.fromkeys(material.id for material in event.materials)
     for index, product in enumerate(event.products):
         path = ("products", index, "operations")
         check_route(rules, product.operations, 0, path)
         check_order_of_operations(rules, product.operations, path)
         check_resources_known(rules, product.operations, capacities, path)
+        check_materials_known(rules, product.operations, materials, path)
         if any(step.pinned for step in product.operations):
             raise rules.invalid(("products", index), "a product's operations cannot be pinned")
     if facts and facts.orders and unit_of(event) != unit_of(facts.definition):
@@ -97,7 +101,7 @@ def check_strictly(facts: Facts, warnings: list[str]) -> None:
 def check_event(event: Event, facts: Facts) -> None:
     """For any event but a definition. Whether its order is there is left to `apply`."""
     rules = Rules(event, facts.definition.clock, facts.definition.machines)
-    for name in ("at", "release", "due", "until", "start"):
+    for name in ("at", *TIME_FIELDS, "until", "start"):
         if (moment := getattr(event, name, None)) is not None:
             rules.check_moment(moment, (name,))
     if isinstance(event, OperationStarted | OperationPinned | MachineDown | MachineUp):
@@ -111,6 +115,8 @@ def check_event(event: Event, facts: Facts) -> None:
         _check_order(rules, event.order, facts)
     elif isinstance(event, OrderChanged):
         _check_change(rules, event, facts)
+    elif isinstance(event, StockReported):
+        _check_stock_report(rules, event, facts)
     elif isinstance(event, OperationProgress):
         _check_progress(rules, event)
     elif isinstance(event, OperationCompleted):
@@ -159,10 +165,20 @@ def _check_attendance(rules: Rules, event: ResourceDown | ResourceUp, facts: Fac
         rules.check_range(event.amount, 1, capacities[event.resource], ("amount",))
 
 
+def _check_stock_report(rules: Rules, event: StockReported, facts: Facts) -> None:
+    materials = dict.fromkeys(material.id for material in facts.definition.materials)
+    rules.check_known(event.material, materials, "material", ("material",))
+    if event.stock is None and event.receipts is None:
+        raise InputError("missing_field", "stock_reported needs stock, receipts, or both", "stock")
+    if (count := len(event.receipts or ())) > limits.MOST_RECEIPTS:
+        raise limits.too_large(f"there are {count:,} receipts", limits.MOST_RECEIPTS, "receipts")
+    check_stock(rules, event.stock, event.receipts, ())
+
+
 def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
     if not 0 < len(order.id) <= limits.LONGEST_KEY:
         raise InputError("invalid_value", f"order.id must have 1 to {limits.LONGEST_KEY:,} characters", "order.id")
-    for name in ("release", "due"):
+    for name in TIME_FIELDS:
         if (moment := getattr(order, name)) is not None:
             rules.check_moment(moment, ("order", name))
     _check_amounts(rules, order, ("order",))
@@ -218,8 +234,8 @@ def _check_progress(rules: Rules, event: OperationProgress) -> None:
 
 
 def _check_amounts(rules: Rules, holder: Order | OrderChanged, path: Path) -> None:
-    if holder.weight is not None:
-        rules.check_range(holder.weight, 0, LARGEST_WEIGHT, (*path, "weight"))
+    for name in ("weight", "earliness_weight"):
+        rules.check_range(getattr(holder, name) or 0, 0, LARGEST_WEIGHT, (*path, name))
     if holder.quantity == 0:
         raise rules.invalid((*path, "quantity"), "{field} must be above 0; order_cancelled drops an order")
     if holder.quantity is not None:

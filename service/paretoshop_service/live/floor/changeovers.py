@@ -16,7 +16,7 @@ def presumed_setups(
     floor: Floor, plan: Published | None, planned: Mapping[tuple[str, str], Placement]
 ) -> dict[str, PresumedSetup]:
     """For each machine with nothing running on it. `planned` has the rows of the plan."""
-    upcoming, busy = _upcoming(floor, planned), {work.machine for work in floor.holding}
+    upcoming, busy = _upcoming(floor, planned), {batch.machine for batch in floor.holding}
     found = {}
     for machine in floor.facts.definition.machines:
         if machine.id not in busy:
@@ -51,10 +51,7 @@ def _at_last_plan(floor: Floor, machine: Machine, plan: Published | None) -> Pre
 def _advanced(
     floor: Floor, setup: PresumedSetup, planned_at: int, place: Placement, family: str | None
 ) -> PresumedSetup:
-    """A plan has each changeover as late as it can be."""
-    free, shifts = _free_from(floor, place.machine, planned_at), Calendar(floor.shifts[place.machine])
-    begin = shifts.after_working(free, max(0, shifts.working_time(free, place.start) - place.setup))
-    done = min(place.setup, floor.calendar(place.machine).working_time(begin, floor.now))
+    begin, done = _presumed_work(floor, place, _free_from(floor, place.machine, planned_at))
     if done <= 0:
         return setup
     if not setup.changed_for:
@@ -62,3 +59,21 @@ def _advanced(
     if family == setup.changing_to:
         return PresumedSetup(setup.since, setup.families, family, setup.changed_for + done)
     return PresumedSetup(begin, list(dict.fromkeys([*setup.families, setup.changing_to])), family, done)
+
+
+def _presumed_work(floor: Floor, place: Placement, free: int) -> tuple[int, int]:
+    """When the changeover before the row began, and the working time that it has had.
+
+    One that needs people goes on only while the plan had them at it. A plan has any other as late as it can be.
+    """
+    calendar = floor.calendar(place.machine)
+    if place.details.changeover is None:
+        shifts = Calendar(floor.shifts[place.machine])
+        begin = shifts.after_working(free, max(0, shifts.working_time(free, place.start) - place.setup))
+        return begin, min(place.setup, calendar.working_time(begin, floor.now))
+    start, end, setters = place.details.changeover
+    closed = [span for name in setters for span in floor.hours.of_resource(name)]
+    away = [(one.start, floor.now if one.end is None else one.end) for name in setters for one in floor.absences[name]]
+    begin = max(free, start)
+    worked = Calendar([*calendar.spans, *closed, *away]).working_time(begin, min(end, floor.now))
+    return begin, min(place.setup, worked)

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from paretoshop_schemas.errors import quote
+from paretoshop_schemas.errors import quote, rounded
+from paretoshop_schemas.routes import QUANTITY_NOISE, size_of
 from paretoshop_service.live.facts.clock import jump_warnings
 from paretoshop_service.live.facts.operations import RESTARTED
 from paretoshop_service.live.facts.routing import name_of, predecessors_of
-from paretoshop_service.live.floor.floor import Floor, OpenOrder, Running
+from paretoshop_service.live.floor.floor import Floor, OpenOrder
+from paretoshop_service.live.floor.running import Batch, Running
 
 LONG_OVERRUN = 1  # of its own duration
 
@@ -23,7 +25,9 @@ def doubts_about(floor: Floor) -> list[str]:
     for work in floor.running:
         found += _never_completed(work, done_after.get((work.order_id, work.step.id)))
         found += _pinned_too_late(floor, work)
-    return [*found, *_double_bookings(floor), *_overheld_resources(floor)]
+    for batch in floor.holding:
+        found += _misloaded(floor, batch)
+    return [*found, *_double_bookings(floor), *_overheld_resources(floor), *floor.supplies.warnings()]
 
 
 def _first_successors(order: OpenOrder, among: set[str]) -> dict[str, str]:
@@ -67,13 +71,26 @@ def _never_completed(work: Running, done_after: str | None) -> Iterator[str]:
 
 def _pinned_too_late(floor: Floor, work: Running) -> Iterator[str]:
     order = floor.facts.orders.get(work.order_id)
-    if order and (pinning := order.pins.get(work.step.id)) and pinning.machine and pinning.at > work.start:
+    if order and (pinning := order.pins.get(work.step.id)) and pinning.machine and pinning.at > work.report.at:
         yield f"{name_of(work.order_id, work.step)}: it was pinned after it had started, so the pin does not move it"
+
+
+def _misloaded(floor: Floor, batch: Batch) -> Iterator[str]:
+    if (room := floor.machines[batch.machine].batch_capacity) is None:
+        return
+    subject = f"machine {quote(batch.machine)} runs a batch"
+    advice = "if one of them is not in it, report its completion, or its start on the right machine"
+    names = " and ".join(name_of(work.order_id, work.step) for work in batch.members)
+    if len({work.step.family for work in batch.members}) > 1:
+        yield f"{subject} of different families: {names}; {advice}"
+    if (size := sum(size_of(work.step, work.pieces) for work in batch.members)) > room + QUANTITY_NOISE:
+        yield f"{subject} of the size {rounded(size)}, but has a batch_capacity of {room}: {names}; {advice}"
 
 
 def _double_bookings(floor: Floor) -> Iterator[str]:
     holders: dict[str, Running] = {}
-    for work in sorted(floor.holding, key=lambda work: (work.start, work.order_id, work.step.id)):
+    works = (batch.members[0] for batch in floor.holding if not floor.machines[batch.machine].unlimited)
+    for work in sorted(works, key=lambda work: (work.start, work.order_id, work.step.id)):
         if (first := holders.setdefault(work.machine, work)) is not work:
             both = " and ".join(name_of(one.order_id, one.step) for one in (first, work))
             yield f"machine {quote(work.machine)} has two operations running, as neither is completed: {both}"
@@ -81,10 +98,11 @@ def _double_bookings(floor: Floor) -> Iterator[str]:
 
 def _overheld_resources(floor: Floor) -> Iterator[str]:
     holders: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    for work in floor.running:
-        for hold in work.holds:
-            if hold.first is None or work.start + hold.first > floor.now:
-                holders[hold.resource].append((hold.amount, name_of(work.order_id, work.step)))
+    for batch in (batch for batch in floor.batches if not batch.is_broken_off):
+        work = batch.members[0]
+        for use in batch.uses:
+            if use.start <= floor.now < use.end:
+                holders[use.resource].append((use.amount, name_of(work.order_id, work.step)))
     for name, capacity in floor.stated_capacities.items():
         if (held := sum(amount for amount, _ in holders[name])) > capacity:
             works = " and ".join(sorted({work for _, work in holders[name]}))

@@ -12,12 +12,16 @@ from paretoshop_schemas import Operation
 from paretoshop_schemas.routes import in_topological_order, is_chain, overlaps, predecessors_in
 from paretoshop_schemas.timeline import Timeline
 from paretoshop_service.live.floor.floor import OpenOrder
+from paretoshop_service.live.floor.travel import TravelTimes
 
 NO_LIMIT = -(2**62)
 
 
 class Remainder(NamedTuple):
-    """The limits are by step, in the state's ticks. `awaited` has the other order that sets a step's `ready`."""
+    """The limits are by step, in the state's ticks. `awaited` has the other order that sets a step's `ready`.
+
+    `ready_on` has the time for each machine of a step, if the travel to them differs.
+    """
 
     order: OpenOrder
     steps: list[Operation]
@@ -25,10 +29,11 @@ class Remainder(NamedTuple):
     earliest_ends: dict[str, int]
     latest_starts: dict[str, int]
     awaited: dict[str, str]
+    ready_on: dict[str, dict[str, int]]
 
 
-def remainder_of(order: OpenOrder, timeline: Timeline) -> Remainder:
-    remainder = Remainder(order, order.waiting, {}, {}, {}, {})
+def remainder_of(order: OpenOrder, timeline: Timeline, travel: TravelTimes | None) -> Remainder:
+    remainder = Remainder(order, order.waiting, {}, {}, {}, {}, {})
     if not order.begun or not order.waiting:
         return remainder
     steps, predecessors = order.steps, predecessors_in(order.steps)
@@ -50,6 +55,8 @@ def remainder_of(order: OpenOrder, timeline: Timeline) -> Remainder:
             bridged.update(set(waiting_before[place]).difference(predecessors[place]))
             for other in predecessors[place]:
                 _note_limits(remainder, steps[other], step, timeline)
+            if travel:
+                _add_travel(remainder, [steps[other] for other in predecessors[place]], step, timeline, travel)
 
     places, is_forked = {step.id: place for place, step in enumerate(steps)}, not is_chain(steps)
     left = [
@@ -89,3 +96,22 @@ def _note_limits(remainder: Remainder, before: Operation, step: Operation, timel
     if before.max_wait_after is not None:
         latest = begun.end + timeline.span(before.max_wait_after)
         remainder.latest_starts[step.id] = min(latest, remainder.latest_starts.get(step.id, latest))
+
+
+def _add_travel(
+    remainder: Remainder, predecessors: list[Operation], step: Operation, timeline: Timeline, travel: TravelTimes
+) -> None:
+    """The last of a lot that is sent ahead is given the time to the farthest of the step's machines."""
+    arrivals: dict[str, int] = {}
+    for before in predecessors:
+        if (begun := remainder.order.begun.get(before.id)) is None:
+            continue
+        for machine in dict.fromkeys(option.machine for option in step.options):
+            lag = timeline.span(before.lag_after) + travel.longest(begun.machines, machine)
+            arrivals[machine] = max(begun.sent_at + lag, arrivals.get(machine, NO_LIMIT))
+            if overlaps(before):
+                remainder.earliest_ends[step.id] = max(begun.end + lag, remainder.earliest_ends[step.id])
+    if arrivals:
+        remainder.ready[step.id] = max(min(arrivals.values()), remainder.ready.get(step.id, NO_LIMIT))
+        if max(arrivals.values()) > remainder.ready[step.id]:
+            remainder.ready_on[step.id] = arrivals

@@ -1,29 +1,36 @@
 """What a plan keeps if it can, by rank, and how it tells of what it gives up. The next plan tries for all again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from enum import IntEnum
 
 from msgspec.structs import replace
 
 from paretoshop.situation import Commitment, Place
 from paretoshop.solving.concessions import GivenUp, Settlement
-from paretoshop_schemas import Operation, Pin
+from paretoshop_schemas import Need, Operation, Pin
+from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.plan import DroppedPin, OperationName
 from paretoshop_schemas.routes import needs_of
-from paretoshop_service.live.facts.routing import name_by_ids
+from paretoshop_service.live.facts.routing import name_by_ids, options_on
+from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.planning.request import Replanning
 
 MOST_NAMED = 5
+MOST_DEADLINE_WARNINGS = 20
 
 
 class Rank(IntEnum):
-    """A spoiled lot costs more than a broken promise, and that more than a change of plan."""
+    """A spoiled lot costs more than a broken promise, and that more than a change of plan.
+
+    Only a what-if has `PROTECTION`. It comes before the deadlines, since those of the orders that it tries must yield.
+    """
 
     LONGEST_WAIT = 0
     PIN = 1
     OVERDUE_PIN = 2
-    DEADLINE = 3
-    FREEZE = 4
+    PROTECTION = 3
+    DEADLINE = 4
+    FREEZE = 5
 
 
 # The share of the budget that a search for room may take, where a quick rule finds none and there is no proof.
@@ -31,6 +38,7 @@ SEARCH_SHARES: dict[int, float] = {
     Rank.LONGEST_WAIT: 0.15,
     Rank.PIN: 0.25,
     Rank.OVERDUE_PIN: 0.05,
+    Rank.PROTECTION: 0.15,
     Rank.DEADLINE: 0.15,
     Rank.FREEZE: 0.05,
 }
@@ -60,10 +68,20 @@ def pins(replanning: Replanning) -> Iterator[Commitment]:
             yield Commitment(order_id, step_id, Rank.OVERDUE_PIN, machine, now, None)
 
 
+def deadlines(replanning: Replanning) -> Iterator[Commitment]:
+    """The earliest comes first."""
+    zero = replanning.floor.times.zero
+    orders = (remainder.order for remainder in replanning.remainders)
+    firm = [(order.facts.deadline, order.id) for order in orders if order.facts.deadline is not None]
+    for deadline, name in sorted(firm):
+        yield Commitment(name, None, Rank.DEADLINE, None, replanning.situation.now, deadline - zero)
+
+
 def settled(replanning: Replanning, settlement: Settlement) -> Replanning:
     """With what is kept as hard limits, and the rest in the plan's lists and warnings."""
     request, times = replanning.request, replanning.floor.times
     ranks = {(one.job, one.operation or ""): one.rank for one in settlement.kept if one.machine}
+    offers = dict(replanning.offers)
 
     def as_kept(job: str, step: Operation) -> Operation:
         if (job, step.id) not in ranks:
@@ -71,14 +89,21 @@ def settled(replanning: Replanning, settlement: Settlement) -> Replanning:
         place = settlement.places[job, step.id]
         assert place.start is not None
         pinned = replace(step, pinned=Pin(place.machine, times.moment(times.zero + place.start)))
-        return _with_people(pinned, place) if ranks[job, step.id] == Rank.FREEZE else pinned
+        if ranks[job, step.id] != Rank.FREEZE:
+            return pinned
+        option = options_on(step, place.machine)[0] if place.option is None else place.option
+        if offer := offers.get((job, step.id)):
+            offers[job, step.id] = offer._replace(indexes=[offer.indexes[option]])
+        return _with_people(pinned, option, place)
 
     held = {job for job, _ in ranks}
     jobs = [
         replace(job, operations=[as_kept(job.id, step) for step in job.operations]) if job.id in held else job
         for job in request.instance.jobs
     ]
-    limits = [(one.job, one.operation, one.latest) for one in settlement.kept if one.machine is None]
+    # Of two limits on one end, the earlier is written last.
+    kept = sorted(settlement.kept, key=lambda one: one.latest or 0, reverse=True)
+    limits = [(one.job, one.operation, one.latest) for one in kept if one.machine is None]
     situation = replace(
         replanning.situation,
         commitments=[],
@@ -88,16 +113,18 @@ def settled(replanning: Replanning, settlement: Settlement) -> Replanning:
         held=[name for name, rank in ranks.items() if rank != Rank.PIN],
     )
     request = replace(request, instance=replace(request.instance, jobs=jobs))
-    return replanning._replace(request=request, situation=situation, settlement=settlement)
+    return replanning._replace(request=request, situation=situation, settlement=settlement, offers=offers)
 
 
-def _with_people(step: Operation, place: Place) -> Operation:
-    """Frozen work keeps the people who were chosen for it too."""
+def _with_people(step: Operation, index: int, place: Place) -> Operation:
+    """Frozen work keeps its option, and the people who were chosen for it."""
+    option = step.options[index]
     if not place.resources:
-        return step
-    option = next(option for option in step.options if option.machine == place.machine)
-    chosen = zip(needs_of(step, option), place.resources, strict=True)
-    needs = [replace(need, resource=name, any_of=None) for need, name in chosen]
+        return replace(step, options=[option])
+    needs = []
+    for number, (need, first) in enumerate(zip(needs_of(step, option), place.resources, strict=True)):
+        names = list(dict.fromkeys([first, *(name for own, name in place.handovers if own == number)]))
+        needs.append(replace(need, any_of=names) if names[1:] else Need(first, need.amount, need.first))
     return replace(step, needs=needs, options=[replace(option, needs=[])])
 
 
@@ -114,12 +141,30 @@ def given_up_at(settlement: Settlement, rank: Rank) -> list[OperationName]:
 
 
 def warnings_of(settlement: Settlement) -> list[str]:
-    found = [_warning(one) for one in settlement.given_up if one.commitment.rank < Rank.DEADLINE]
+    found = [_warning(one) for one in settlement.given_up if one.commitment.rank < Rank.PROTECTION]
     if unfrozen := given_up_at(settlement, Rank.FREEZE):
         names = "; ".join(name_by_ids(one.order_id, one.operation) for one in unfrozen[:MOST_NAMED])
         more = f"; and {len(unfrozen) - MOST_NAMED} more in unfrozen" if unfrozen[MOST_NAMED:] else ""
         found.append(f"no room was found for frozen work to keep its start, so it is planned anew: {names}{more}")
     return found
+
+
+def missed_deadlines(floor: Floor, ends: Mapping[str, int]) -> dict[str, int]:
+    """By how many ticks each of these orders ends after its deadline, if it does."""
+    limits = ((name, floor.facts.orders[name].deadline) for name in ends)
+    return {name: ends[name] - limit for name, limit in limits if limit is not None and ends[name] > limit}
+
+
+def deadline_warnings(floor: Floor, settlement: Settlement, missed: Mapping[str, int]) -> Iterator[str]:
+    proven = {one.job for one, is_proven in settlement.given_up if is_proven and one.rank == Rank.DEADLINE}
+    for name in list(missed)[:MOST_DEADLINE_WARNINGS]:
+        deadline = floor.facts.orders[name].deadline or 0
+        limit = f"its deadline at {floor.times.moment(deadline)}"
+        problem = f"{limit} cannot hold" if name in proven else f"no schedule was found that keeps {limit}"
+        end = floor.times.moment(deadline + missed[name])
+        yield f"order {quote(name)}: {problem}, so it is planned to end at {end}"
+    if len(missed) > MOST_DEADLINE_WARNINGS:
+        yield f"{len(missed) - MOST_DEADLINE_WARNINGS} more orders end after their deadlines; see missed_deadlines"
 
 
 def _warning(given_up: GivenUp) -> str:

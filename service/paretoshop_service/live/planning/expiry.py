@@ -27,8 +27,8 @@ def _missed_starts(replanning: Replanning, schedule: Schedule) -> Iterator[int]:
 def _overruns(replanning: Replanning) -> Iterator[int]:
     """Nobody reports while a machine is closed, so work that is due to end then is overdue only when it opens."""
     floor = replanning.floor
-    for work in floor.running:
-        yield Calendar(floor.hours.closed_for(work.machine, work.holds)).after_working(work.end, 1)
+    for batch in (batch for batch in floor.batches if not batch.is_broken_off):
+        yield Calendar(floor.hours.closed_for(batch.machine, batch.holds)).after_working(batch.end, 1)
 
 
 def _ends_of_outages(replanning: Replanning) -> Iterator[int]:

@@ -12,8 +12,7 @@ from paretoshop_service.live.facts.routing import duration_on, routings_of, step
 from paretoshop_service.live.facts.state import ShopState, Subject
 from paretoshop_service.live.planning.commitments import Rank
 from paretoshop_service.live.planning.request import Replanning
-
-Name = tuple[str, str]
+from paretoshop_service.live.planning.rows import Name
 
 
 def frozen_starts(state: ShopState, replanning: Replanning) -> Iterator[Commitment]:
@@ -43,13 +42,16 @@ def _falsely_delayed(state: ShopState, replanning: Replanning, until: int, toler
         return set()
     soonest, found = soonest_starts(replanning), set()
     awaited = {order.id: awaited_names(order.facts, order.steps) for order in floor.orders}
+    consumed = {(order.id, step.id): step.consumes for order in floor.orders for step in order.waiting}
+    unlimited = {("machine", name) for name, machine in floor.machines.items() if machine.unlimited}
     for name, place in sorted(replanning.baseline.items(), key=lambda entry: entry[1].start):
         own: set[Subject] = {("order", name[0]), ("machine", place.machine)}
         own.update(("resource", resource) for resource in place.resources)
+        own.update(("material", use.material) for use in consumed.get(name, ()))
         is_behind = own & subjects or any(("order", other) in subjects for other in awaited.get(name[0], ()))
         if place.start < until and is_behind and (name not in soonest or soonest[name] < place.start - tolerance):
             found.add(name)
-            subjects |= own
+            subjects |= {one for one in own if one not in unlimited}
     return found
 
 
@@ -63,7 +65,7 @@ def _done_unnoticed(replanning: Replanning, planned_at: int) -> Iterator[str]:
             continue
         if all(stint.start.at >= done_at for stint in floor.stints_of(order_id, order, step_id)):
             steps = (step for step in steps_of(order, routings) if step.id == step_id)
-            duration = sum(duration_on(step, place.machine, order.quantity) for step in steps)
+            duration = sum(duration_on(step, place.machine, order.quantity, place.details.option) for step in steps)
             if done_at - floor.times.timeline.span(duration) < planned_at:
                 yield order_id
 

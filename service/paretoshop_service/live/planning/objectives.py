@@ -3,10 +3,10 @@
 import statistics
 from typing import NamedTuple
 
-from paretoshop_schemas import Job, Preference
+from paretoshop_schemas import Job, Machine, Operation, Option, Preference
 from paretoshop_schemas.messages.event import ShopDefined
 from paretoshop_schemas.messages.request import Number, Objective
-from paretoshop_schemas.routes import duration_of
+from paretoshop_schemas.routes import duration_of, size_of
 from paretoshop_service.live.facts.validation import DEFAULT_OBJECTIVES, allowed_objectives
 
 # The default tolerance follows how far the plan reaches: it is this share of the waiting work for each machine.
@@ -28,8 +28,14 @@ class Goals(NamedTuple):
 
 
 def goals_for(definition: ShopDefined, jobs: list[Job], held_cost: float) -> Goals:
-    shortest = [min(duration_of(o, job.quantity) for o in step.options) for job in jobs for step in job.operations]
-    tolerance, machines = definition.tolerance, len(definition.machines)
+    shared = {one.id: one for one in definition.machines if one.unlimited or one.batch_capacity}
+    shortest = [
+        min(_machine_time(shared.get(option.machine), step, option, job.quantity) for option in step.options)
+        for job in jobs
+        for step in job.operations
+    ]
+    tolerance = definition.tolerance
+    machines = max(1, sum(not one.unlimited for one in definition.machines))
     if tolerance is None:
         tolerance = round(TOLERANCE_SHARE * sum(shortest) / machines, 3)
     weights = [job.weight for job in jobs if job.due is not None]
@@ -49,6 +55,14 @@ def goals_for(definition: ShopDefined, jobs: list[Job], held_cost: float) -> Goa
         move_cost = MOVE_COST_SHARE * weight * statistics.fmean([duration for duration in shortest if duration] or [0])
     with_moves = Preference(preference.limits, costs={**costs, "disruption": max(move_cost, held_cost)})
     return Goals(objectives, with_moves, tolerance, costs)
+
+
+def _machine_time(shared: Machine | None, step: Operation, option: Option, quantity: Number) -> float:
+    """`shared` is its machine, if that runs several at once. A lot takes a share of an oven, and none of a supplier."""
+    duration = duration_of(option, quantity)
+    if shared is None:
+        return duration
+    return duration * min(1, size_of(step, quantity) / shared.batch_capacity) if shared.batch_capacity else 0
 
 
 def _objectives(definition: ShopDefined, has_due_dates: bool) -> list[Objective]:

@@ -11,36 +11,43 @@ from paretoshop.model.calendars import Calendar
 from paretoshop_schemas import Plan, Result, Schedule, ScheduledOperation
 from paretoshop_schemas.messages.plan import Change, LateOrder, OrderEnd, RunningOperation
 from paretoshop_schemas.messages.result import Downtime
+from paretoshop_schemas.routes import needs_of
 from paretoshop_schemas.timeline import WEEK_MS
-from paretoshop_service.live.facts.state import Published, ShopState, Sketch
+from paretoshop_service.live.facts.state import Published, ShopState
 from paretoshop_service.live.floor.doubts import doubts_about
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.hours import Hours
 from paretoshop_service.live.floor.weeks import stored_weeks
-from paretoshop_service.live.planning.commitments import Rank, dropped_pins, given_up_at, warnings_of
+from paretoshop_service.live.planning.commitments import (
+    Rank,
+    deadline_warnings,
+    dropped_pins,
+    given_up_at,
+    missed_deadlines,
+    warnings_of,
+)
 from paretoshop_service.live.planning.expiry import true_until
 from paretoshop_service.live.planning.request import Replanning
+from paretoshop_service.live.planning.rows import Name, running_row, sketch_of, with_orders_option
 
 
 @uncollected()
 def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tuple[Plan, Published]:
     assert result.chosen and result.chosen.explanation
     floor, times, definition = replanning.floor, replanning.floor.times, state.facts.definition
-    running = [
-        ScheduledOperation(
-            work.order_id, work.step.id, work.machine, times.number(work.start), times.number(work.end),
-            times.timestamp(work.start), times.timestamp(work.end), resources=[hold.resource for hold in work.holds],
-        )
-        for work in floor.running
-    ]  # fmt: skip
+    running = [running_row(times, work) for work in floor.running]
     chosen, *alternatives = schedules = [
-        replace(one, operations=running + one.operations) for one in (result.chosen, *result.alternatives)
+        replace(one, operations=running + [with_orders_option(row, replanning.offers) for row in one.operations])
+        for one in (result.chosen, *result.alternatives)
     ]
     late = chosen.explanation.late_jobs if chosen.explanation else []
     machines = _numbered([*floor.shifts, *(row.machine for row in running)])
     resources = _numbered([*floor.capacities, *(name for row in running for name in row.resources)])
     past_ends = calendar_end_warnings(definition.machines, definition.resources, times.timeline, chosen.operations)
     orders, settlement = _order_ends(replanning, chosen), replanning.settlement
+    ends = {order.order_id: times.tick(order.end_at or order.end) for order in orders}
+    missed = missed_deadlines(floor, ends)
+    relayed = _relayed(replanning)
     published = Published(
         revision=state.plan.revision + 1 if state.plan else 1,
         turn=state.turn,
@@ -49,9 +56,9 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         operations=[(row.job, row.operation) for row in chosen.operations],
         machines=list(machines),
         resources=list(resources),
-        schedules=[_sketch(floor, machines, resources, schedule) for schedule in schedules],
+        schedules=[sketch_of(floor, machines, resources, relayed, schedule) for schedule in schedules],
         costs=replanning.goals.costs,
-        ends={order.order_id: times.tick(order.end_at or order.end) for order in orders},
+        ends=ends,
         late=len(late),
         unscheduled=len(replanning.unscheduled),
         presumed={
@@ -81,6 +88,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
             *(note for _, note in state.notes),
             *doubts_about(floor),
             *warnings_of(settlement),
+            *deadline_warnings(floor, settlement, missed),
             *result.warnings,
             *past_ends,
         ],
@@ -91,8 +99,19 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         missed_waits=given_up_at(settlement, Rank.LONGEST_WAIT),
         unfrozen=given_up_at(settlement, Rank.FREEZE),
         orders=orders,
+        missed_deadlines=list(missed),
     )
     return plan, published
+
+
+def _relayed(replanning: Replanning) -> set[Name]:
+    """The waiting operations that may be handed over."""
+    return {
+        (remainder.order.id, step.id)
+        for remainder in (replanning.remainders if replanning.floor.capacities else ())
+        for step in remainder.steps
+        if any(need.handover for option in step.options for need in needs_of(step, option))
+    }
 
 
 def _numbered(names: list[str]) -> dict[str, int]:
@@ -115,14 +134,6 @@ def _downtime(floor: Floor, rows: list[ScheduledOperation]) -> list[Downtime]:
         calendar = Calendar([(max(first, start), end) for start, end in spans if start < last])
         found += [Downtime(name, times.number(start), times.number(end)) for start, end in calendar.spans]
     return found
-
-
-def _sketch(floor: Floor, machines: dict[str, int], resources: dict[str, int], schedule: Schedule) -> Sketch:
-    rows, tick, span = schedule.operations, floor.times.tick, floor.times.timeline.span
-    starts = [tick(row.start_at or row.start) - floor.now for row in rows]
-    setups = [span(row.setup) for row in rows] if any(row.setup for row in rows) else []
-    held = [[resources[name] for name in row.resources] for row in rows] if resources else []
-    return Sketch(schedule.objectives, [machines[row.machine] for row in rows], starts, setups, held)
 
 
 def changes_of(state: ShopState, replanning: Replanning, published: Published) -> list[Change]:

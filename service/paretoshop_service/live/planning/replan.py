@@ -16,7 +16,7 @@ from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
 from paretoshop_service.live.facts.state import Placements, Published, ShopState
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.obstacles import places_in
-from paretoshop_service.live.planning.commitments import SEARCH_SHARES, longest_waits, pins, settled
+from paretoshop_service.live.planning.commitments import SEARCH_SHARES, deadlines, longest_waits, pins, settled
 from paretoshop_service.live.planning.freeze import frozen_starts
 from paretoshop_service.live.planning.plan import write_plan
 from paretoshop_service.live.planning.request import Replanning, to_request
@@ -53,7 +53,8 @@ def replan(
     while True:
         with uncollected():
             replanning = adjust(to_request(state, floor, left_out, followed))
-            commitments = [*longest_waits(replanning), *pins(replanning), *frozen_starts(state, replanning)]
+            commitments = [*longest_waits(replanning), *pins(replanning), *deadlines(replanning)]
+            commitments += frozen_starts(state, replanning)
         commitments += replanning.situation.commitments
         untried = [GivenUp(one, is_proven=False) for one in commitments if one.job in in_vain]
         situation = replace(replanning.situation, commitments=[one for one in commitments if one.job not in in_vain])
@@ -65,7 +66,7 @@ def replan(
         except ImpossibleOperationsError as refusal:
             left_out |= _unscheduled(refusal.all, replanning.request.instance.jobs)
         except InputError as error:
-            if error.code not in ("impossible_pin", "no_schedule_found"):
+            if error.code not in ("impossible_pin", "impossible_deadline", "no_schedule_found"):
                 raise
             # A last resort, since work that found room alone, or beside what is kept, may find none among the rest.
             blamed = _unscheduled([error], replanning.request.instance.jobs)
@@ -90,7 +91,7 @@ def as_request(state: ShopState) -> tuple[Request, Situation, list[str]]:
 def _unscheduled(errors: list[InputError], jobs: list[Job]) -> dict[str, UnscheduledOrder]:
     found = {}
     for error in errors:
-        place, step = places_in(error)
+        place, step, *_ = *places_in(error), 0  # The path of a deadline names no operation.
         job, message = jobs[place], f"order {error.message.removeprefix('job ')}"
         cause: Obstacle = "no_schedule_found" if error.code == "no_schedule_found" else "impossible"
         found[job.id] = UnscheduledOrder(

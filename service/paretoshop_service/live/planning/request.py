@@ -7,19 +7,21 @@ from msgspec.structs import replace
 
 from paretoshop.situation import Situation
 from paretoshop.solving.concessions import Settlement
-from paretoshop_schemas import Baseline, BaselineOperation, Instance, Job, Machine, Request, Resource, Window
+from paretoshop_schemas import Baseline, Instance, Job, Machine, Material, Request, Resource, Window
 from paretoshop_schemas.messages.plan import UnscheduledOrder
 from paretoshop_schemas.messages.request import Moment
 from paretoshop_service.live.facts.outages import Outage
+from paretoshop_service.live.facts.routing import repeats_a_machine
 from paretoshop_service.live.facts.state import Placements, PresumedSetup, ShopState
 from paretoshop_service.live.floor.backlog import Backlog
 from paretoshop_service.live.floor.changeovers import presumed_setups
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.hours import windows_of
-from paretoshop_service.live.floor.obstacles import as_possible
+from paretoshop_service.live.floor.obstacles import as_possible, possible_options, present
 from paretoshop_service.live.floor.remainders import Remainder
 from paretoshop_service.live.floor.situation import situation_of
 from paretoshop_service.live.planning.objectives import Goals, goals_for, keeping_the_baseline
+from paretoshop_service.live.planning.rows import Name, Offer, baseline_row
 
 # A row that is as in the chosen schedule costs next to nothing once compressed, and any other about 30 bytes in every
 # plan and state. So a large shop gets alternatives that are near its plan, which are also those that it could follow.
@@ -27,7 +29,7 @@ DIFFERENCES_PER_ALTERNATIVE, USUAL_ALTERNATIVES = 250, 10
 
 
 class Replanning(NamedTuple):
-    """The request has no pins until the `settlement` says which are kept.
+    """The request has no pins until the `settlement` says which are kept, and its jobs have no deadlines.
 
     `previous` is the last plan. `baseline` is what to stay near: the same, a selected alternative, or nothing.
     """
@@ -42,6 +44,7 @@ class Replanning(NamedTuple):
     presumed: dict[str, PresumedSetup]
     goals: Goals
     settlement: Settlement
+    offers: dict[Name, Offer]
 
 
 def to_request(
@@ -59,15 +62,16 @@ def to_request(
     presumed = presumed_setups(floor, None if is_void else state.plan, previous)
     if state.has_choice:
         goals = keeping_the_baseline(goals)
+    offers = _offers(floor, backlog.remainders)
     rows = [
-        BaselineOperation(job.id, step.id, place.machine, floor.times.moment(place.start), resources=place.resources)
+        baseline_row(floor.times, (job.id, step.id), place, offers.get((job.id, step.id)))
         for job in jobs
         for step in job.operations
         if (place := followed.get((job.id, step.id)))
     ]
     request = Request(
         request_id=definition.shop_id,
-        instance=_instance(floor, jobs),
+        instance=_instance(floor, jobs, backlog.materials),
         budget_seconds=definition.budget_seconds,
         objectives=goals.objectives,
         preference=goals.preference,
@@ -91,7 +95,17 @@ def to_request(
         presumed,
         goals,
         unsettled,
+        offers,
     )
+
+
+def _offers(floor: Floor, remainders: list[Remainder]) -> dict[Name, Offer]:
+    return {
+        (remainder.order.id, step.id): Offer(step, possible_options(floor, step, remainder.order.facts.quantity))
+        for remainder in remainders
+        for step in remainder.steps
+        if repeats_a_machine(step)
+    }
 
 
 def _job(floor: Floor, backlog: Backlog, remainder: Remainder) -> Job:
@@ -100,19 +114,41 @@ def _job(floor: Floor, backlog: Backlog, remainder: Remainder) -> Job:
     release: Moment = 0
     if order.release is not None:  # An order that has begun was evidently released.
         release = times.moment(min(order.release, floor.now) if remainder.order.begun else order.release)
-    due = None if order.due is None else times.moment(order.due)
-    return Job(name, operations, release, due, order.weight, order.quantity, backlog.awaited_by_whole(remainder.order))
+    awaited = backlog.awaited_by_whole(remainder.order)
+    job = Job(name, operations, release, weight=order.weight, quantity=order.quantity, waits_for=awaited)
+    if order.due is not None:
+        return replace(job, due=times.moment(order.due), earliness_weight=order.earliness_weight)
+    if order.deadline is not None:  # If that cannot hold, the order must still be as little late as it can.
+        return replace(job, due=times.moment(order.deadline), earliness_weight=0)
+    return job
 
 
-def _instance(floor: Floor, jobs: list[Job]) -> Instance:
+def _instance(floor: Floor, jobs: list[Job], materials: list[Material]) -> Instance:
     definition = floor.facts.definition
-    machines = [replace(one, unavailable=_ahead(floor, one, floor.outages[one.id])) for one in definition.machines]
+    machines = [_machine(floor, one) for one in definition.machines]
     resources = [
         replace(one, capacity=floor.capacities[one.id], unavailable=_ahead(floor, one, floor.absences[one.id]))
         for one in definition.resources
         if floor.capacities[one.id]
     ]
-    return Instance(machines, jobs, definition.clock, definition.calendars, resources, definition.setup_tables)
+    return Instance(
+        machines,
+        jobs,
+        definition.clock,
+        definition.calendars,
+        resources,
+        definition.setup_tables,
+        definition.travel,
+        materials,
+    )
+
+
+def _machine(floor: Floor, machine: Machine) -> Machine:
+    """One that nobody can change over is offered only work that needs no changeover."""
+    machine = replace(machine, unavailable=_ahead(floor, machine, floor.outages[machine.id]))
+    if machine.id in floor.unchangeable:
+        return replace(machine, setups=[], setup_table=None, setup_needs=[])
+    return replace(machine, setup_needs=present(floor, machine.setup_needs))
 
 
 def _ahead(floor: Floor, owner: Machine | Resource, outages: list[Outage]) -> list[Window]:

@@ -90,16 +90,18 @@ def _with_outage_ahead(facts: Facts, event: MachineDown | ResourceDown) -> Facts
 
 
 def _interrupting(facts: Facts, event: MachineDown | ResourceDown) -> Facts:
-    """With the report too, if the outage strikes work that runs now and cannot pause. That must then be done again."""
+    """With the report too, if the outage strikes running work that must then be done again, or be handed over."""
     times = Times(facts.definition.clock)
     at, until = times.tick(event.at), times.end_of_outage(times.tick(event.at), event.until)
-    struck = [work for work in Floor(facts).running if work.end > at and not work.step.resumable]
+    struck = [batch for batch in Floor(facts).batches if batch.end > at and not batch.is_broken_off]
     if isinstance(event, MachineDown):
-        strikes = any(work.machine == event.machine for work in struck)
+        strikes = any(batch.machine == event.machine and not batch.may_pause for batch in struck)
         return record(facts, Down(at, event.machine, until), []) if strikes else facts
     capacity = next(one.capacity for one in facts.definition.resources if one.id == event.resource)
-    holders = [
-        work for work in struck if any((one.resource, one.first) == (event.resource, None) for one in work.holds)
-    ]
+    strikes = any(
+        event.resource in hold.holders and hold.first is None and (hold.rota or not batch.may_pause)
+        for batch in struck
+        for hold in batch.holds
+    )
     is_whole = event.amount in (None, capacity)
-    return record_attendance(facts, event.resource, Away(at, until)) if holders and is_whole else facts
+    return record_attendance(facts, event.resource, Away(at, until)) if strikes and is_whole else facts

@@ -17,6 +17,7 @@ from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.event import WhatIf
 from paretoshop_schemas.messages.plan import Change
 from paretoshop_schemas.messages.request import Number
+from paretoshop_service.live.facts.records import OrderFacts
 from paretoshop_service.live.facts.state import Placements, Published, ShopState
 from paretoshop_service.live.facts.times import Times
 from paretoshop_service.live.floor.floor import Floor
@@ -96,7 +97,7 @@ class Comparison:
 
     def _protected(self, reference: Outcome, seconds: float) -> Outcome:
         orders, ends = self._real.facts.orders, reference.published.ends
-        deadlines = {name: max(end, orders[name].due or end) for name, end in ends.items()}
+        deadlines = {name: _latest_end(orders[name], end) for name, end in ends.items()}
         placed = self._copy.facts.orders.keys() - orders.keys()
         return self._plan(self._copy, seconds, functools.partial(_protecting, deadlines, placed))
 
@@ -106,7 +107,8 @@ class Comparison:
         with_events, without = (to_request(one, Floor(one.facts), {}, rows) for one in (self._copy, self._without))
         delayed, undelayed = soonest_starts(with_events), soonest_starts(without)
         for name in delayed.keys() & undelayed.keys() & rows.keys():
-            rows[name] = rows[name]._replace(start=rows[name].start - max(0, delayed[name] - undelayed[name]))
+            if delayed[name] > undelayed[name]:
+                rows[name] = rows[name].sooner_by(delayed[name] - undelayed[name])
         carried = self._plan(self._without, seconds, _repair_only, rows)
         if _cost(carried.plan, without.goals) >= _cost(reference.plan, without.goals):
             return trial, reference
@@ -140,12 +142,18 @@ class Comparison:
             name
             for name, end in reference.published.ends.items()
             if self._question.protect and name in self._copy.facts.orders
-            if name not in ends or ends[name] > max(end, orders[name].due or end)
+            if name not in ends or ends[name] > _latest_end(orders[name], end)
         ]
         names = ", ".join(map(quote, harmed[:MOST_NAMED])) + ", ..." * (len(harmed) > MOST_NAMED)
         return [f"no schedule was found that protects every order; these end later, or not at all: {names}"] * bool(
             harmed
         )
+
+
+def _latest_end(order: OrderFacts, planned_end: int) -> int:
+    """That `protect` allows. A deadline that holds now must go on holding."""
+    latest = planned_end if order.due is None else max(planned_end, order.due)
+    return latest if order.deadline is None else min(latest, max(planned_end, order.deadline))
 
 
 def _with_changes(plan: Plan, changes: list[Change]) -> Plan:
@@ -180,7 +188,7 @@ def _protecting(deadlines: dict[str, int], placed: set[str], replanning: Replann
         for job in request.instance.jobs
     ]
     commitments = [
-        Commitment(job.id, None, Rank.DEADLINE, None, now, deadlines[job.id] - floor.times.zero)
+        Commitment(job.id, None, Rank.PROTECTION, None, now, deadlines[job.id] - floor.times.zero)
         for job in jobs
         if job.id in deadlines
     ]
