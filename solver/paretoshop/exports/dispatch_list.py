@@ -1,42 +1,91 @@
 """A schedule by machine and start, for a spreadsheet."""
 
 import csv
+import functools
 import io
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
 
 from paretoshop.exports.cells import fit_for_workbook, guarded, joined
+from paretoshop.exports.handovers import handovers_text
 from paretoshop.exports.sheets import fill_sheet
-from paretoshop_schemas import Plan, Result
+from paretoshop_schemas import Plan, Result, ScheduledOperation
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Clock, Number
-from paretoshop_schemas.messages.result import ResourceUse, ShownClock
+from paretoshop_schemas.messages.result import Explanation, ResourceUse, ShownClock
 from paretoshop_schemas.timeline import Timeline
 
 Cell = str | Number | datetime | None
+Columns = dict[str, list[Cell]]  # by title
 
 
 def dispatch_rows(result: Result | Plan) -> list[list[Cell]]:
     """The header, and the chosen schedule's rows. Dates are the wall time of the clock's zone."""
-    schedule = result.chosen
-    assert schedule
-    explanation, rows = schedule.explanation, schedule.operations
-    machines = [use.machine for use in explanation.machines] if explanation else []
-    places = {name: place for place, name in enumerate(dict.fromkeys([*machines, *(row.machine for row in rows)]))}
-    late = {job.job: job.late_by for job in explanation.late_jobs} if explanation else {}
+    assert result.chosen
+    explanation = result.chosen.explanation or Explanation([], None, [])
+    rows = _in_order(result.chosen.operations, explanation)
+    late = {job.job: job.late_by for job in explanation.late_jobs}
     running = {(work.job, work.operation) for work in result.running} if isinstance(result, Plan) else set()
-    has_dates = any(row.start_at for row in rows)
-    has_resources = bool(_resources_of(result)) or any(row.resources for row in rows)
-    table: list[list[Cell]] = [["machine", "job", "operation", "start", "end"]]
-    table[0] += [*["start_at", "end_at"] * has_dates, "setup_before", "job_late_by", "status"]
-    table[0] += ["resources"] * has_resources
-    for row in sorted(rows, key=lambda row: (places[row.machine], row.start, row.end)):
-        dates = [_wall_time(text) for text in (row.start_at, row.end_at) if has_dates]
-        status = "running" if (row.job, row.operation) in running else "pinned" if row.pinned else None
-        ids: list[Cell] = [row.machine, row.job, row.operation]
-        held = [joined(row.resources) or None] * has_resources
-        table.append([*ids, row.start, row.end, *dates, row.setup or None, late.get(row.job), status, *held])
-    return table
+    columns: Columns = {
+        "machine": [row.machine for row in rows],
+        "job": [row.job for row in rows],
+        "operation": [row.operation for row in rows],
+        "start": [row.start for row in rows],
+        "end": [row.end for row in rows],
+    }
+    if any(row.start_at for row in rows):
+        columns["start_at"] = [_wall_time(row.start_at) for row in rows]
+        columns["end_at"] = [_wall_time(row.end_at) for row in rows]
+    columns["setup_before"] = [row.setup or None for row in rows]
+    columns["job_late_by"] = [late.get(row.job) for row in rows]
+    columns["status"] = [
+        "running" if (row.job, row.operation) in running else "pinned" if row.pinned else None for row in rows
+    ]
+    if explanation.resources or any(row.resources for row in rows):
+        columns["resources"] = [joined(row.resources) or None for row in rows]
+    for title, cells in _further_columns(rows, explanation, result.clock).items():
+        if any(cell is not None for cell in cells):
+            columns[title] = cells
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _in_order(rows: Sequence[ScheduledOperation], explanation: Explanation) -> list[ScheduledOperation]:
+    """By machine and start. The row that has a batch's changeover comes first in it."""
+    machines = dict.fromkeys([*(use.machine for use in explanation.machines), *(row.machine for row in rows)])
+    places = {name: place for place, name in enumerate(machines)}
+    return sorted(rows, key=lambda row: (places[row.machine], row.start, row.end, not row.setup))
+
+
+def _further_columns(rows: Sequence[ScheduledOperation], explanation: Explanation, clock: ShownClock | None) -> Columns:
+    """Those that a list has only if some row fills them."""
+    unlimited = {use.machine for use in explanation.machines if use.unlimited}
+    date_of = functools.partial(_date_of, clock=clock)
+    changeovers = [row.changeover for row in rows]
+    return {
+        "batch": _batch_numbers(rows, explanation),
+        "outside": ["yes" if row.machine in unlimited else None for row in rows],
+        "handovers": [handovers_text(row, date_of) or None for row in rows],
+        "changeover_start": [one.start if one else None for one in changeovers],
+        "changeover_end": [one.end if one else None for one in changeovers],
+        "changeover_start_at": [date_of(one.start) if one else None for one in changeovers],
+        "changeover_end_at": [date_of(one.end) if one else None for one in changeovers],
+        "changeover_resources": [joined(one.resources) if one else None for one in changeovers],
+        "option": [row.option for row in rows],
+    }
+
+
+def _batch_numbers(rows: Sequence[ScheduledOperation], explanation: Explanation) -> list[Cell]:
+    """Each oven counts its batches from 1. Work that takes no time is in none."""
+    by_start: dict[str, dict[Number, int]] = {use.machine: {} for use in explanation.machines if use.batch_capacity}
+    cells: list[Cell] = []
+    for row in rows:
+        if row.machine in by_start and row.end > row.start:
+            numbers = by_start[row.machine]
+            cells.append(numbers.setdefault(row.start, len(numbers) + 1))
+        else:
+            cells.append(None)
+    return cells
 
 
 def load_rows(uses: list[ResourceUse], clock: ShownClock | None) -> list[list[Cell]]:
@@ -80,7 +129,9 @@ def _resources_of(result: Result | Plan) -> list[ResourceUse]:
     return result.chosen.explanation.resources if result.chosen and result.chosen.explanation else []
 
 
-def _date_of(time: Number, clock: ShownClock) -> Cell:
+def _date_of(time: Number, clock: ShownClock | None) -> Cell:
+    if not clock:
+        return None
     try:
         timeline = Timeline(Clock(clock.origin, clock.unit, clock.timezone))
         return _wall_time(timeline.timestamp(timeline.point(time)))

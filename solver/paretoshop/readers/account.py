@@ -29,5 +29,8 @@ def counts_of(instance: Instance, unit: str | None) -> str:
         counted(sum(len(job.operations) for job in instance.jobs), "operation"),
     ]
     counts += [counted(len(instance.machines), "machine")]
-    counts += [counted(len(instance.resources), "resource")] * bool(instance.resources)
+    if instance.resources:
+        counts.append(counted(len(instance.resources), "resource"))
+    if instance.materials:
+        counts.append(counted(len(instance.materials), "material"))
     return f"Read {', '.join(counts[:-1])} and {counts[-1]}, with times in {f'{unit}s' if unit else 'no stated unit'}."

@@ -19,6 +19,9 @@ Role = Literal[
     "teardown", "unit", "quantity", "base_quantity", "release", "due", "weight", "family", "after", "waits_for", "lag",
     "max_wait", "send_ahead", "resumable", "pinned", "needs", "status", "group", "resource", "capacity", "skills",
     "calendar", "days", "from", "to", "date", "setup_table", "initial_family", "ignore",
+    "unlimited", "batch_capacity", "location", "setup_needs", "size", "size_per_unit", "units_per_cycle",
+    "option_needs", "deadline", "earliness_weight", "travel_from", "travel_to", "travel_time", "material", "stock",
+    "receipt_at", "receipt_quantity", "consumes", "consumes_per_unit", "produces", "produces_per_unit",
 ]  # fmt: skip
 ROLES: tuple[str, ...] = get_args(Role)
 

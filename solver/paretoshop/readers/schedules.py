@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from paretoshop.exports.cells import fit_for_workbook, unguarded
+from paretoshop.exports.handovers import handover_in
 from paretoshop.readers.account import Account
 from paretoshop.readers.cells.numbers import Numbers
 from paretoshop.readers.grids.encodings import sniff_text
@@ -18,14 +19,18 @@ from paretoshop.readers.shop.resources import listed
 from paretoshop.readers.source import Source
 from paretoshop.readers.spreadsheets import grids_of
 from paretoshop.readers.tables.header import find_table
-from paretoshop.readers.tables.table import Entry, Table
+from paretoshop.readers.tables.table import Entry, Record, Table
 from paretoshop.readers.vocabulary.words import key_of
 from paretoshop_schemas import InputError, Instance, Schedule, ScheduledOperation
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_schemas.codec.leniency import Conformer
 from paretoshop_schemas.messages.request import Number
+from paretoshop_schemas.messages.result import Changeover, Handover
 
 COLUMNS = ("job", "operation", "machine", "start", "end")
+CHANGEOVER = ("changeover_start", "changeover_end", "changeover_resources")
+BESIDE = ("start_at", "end_at", "resources", *CHANGEOVER)
+TIMES = ("start", "end", "changeover_start", "changeover_end")
 
 
 class _Given(msgspec.Struct):
@@ -58,7 +63,8 @@ def load_schedules(
     if "\ufffd" not in sniff_text(source.data):  # --encoding may be meant for the request alone.
         source.options = dataclasses.replace(options, encoding=None)
     if source.kind != "json":
-        return {"the schedule": Schedule({}, _rows(source, options, instance or Instance([], [])))}
+        rows = _DispatchList(_table_of_rows(source, options), options, instance or Instance([], [])).rows()
+        return {"the schedule": Schedule({}, rows)}
     document = parse_json(source.data)
     if isinstance(document, dict) and "operations" not in document:
         if not document.get("chosen"):
@@ -79,41 +85,98 @@ def _schedule(name: str, document: Any) -> Schedule:
     return Schedule(given.objectives, given.operations)
 
 
-def _rows(source: Source, options: FileOptions, instance: Instance) -> list[ScheduledOperation]:
-    table = _dispatch_list(source, options)
-    job_ids, operation_ids, machine_ids, starts, ends = map(table.require, COLUMNS)
-    numbers = Numbers([*starts.values, *ends.values], options.decimal, table.grid.delimiter)
+class _DispatchList:
+    """The columns with dates are for people. The numbers beside them are what is read."""
 
-    def number(entry: Entry) -> Number:
-        try:
-            value = numbers.number(entry.cell)
-        except ValueError as error:
-            raise entry.error(str(error)) from None
-        if value is None:
+    def __init__(self, table: Table, options: FileOptions, instance: Instance) -> None:
+        columns = [table.require(role) for role in COLUMNS]
+        titled = {key_of(column.title): column for column in reversed(table.columns)}
+        self._columns = dict(zip(COLUMNS, columns, strict=True))
+        self._columns |= {name: titled[key_of(name)] for name in _further_columns(instance) if key_of(name) in titled}
+        self._count = len(table.rows)
+        times = [cell for name in TIMES if name in self._columns for cell in self._columns[name].values]
+        self._numbers = Numbers(times, options.decimal, table.grid.delimiter)
+        self._jobs = _Ids(job.id for job in instance.jobs)
+        self._operations = {job.id: _Ids(step.id for step in job.operations) for job in instance.jobs}
+        self._machines = _Ids(machine.id for machine in instance.machines)
+        self._resources = _Ids(resource.id for resource in instance.resources)
+
+    def rows(self) -> list[ScheduledOperation]:
+        return [
+            self._row({name: column.entry(line) for name, column in self._columns.items()})
+            for line in range(self._count)
+        ]
+
+    def _row(self, cells: Record) -> ScheduledOperation:
+        job = self._jobs.of(unguarded(cells["job"].text))
+        operation = unguarded(cells["operation"].text)
+        row = ScheduledOperation(
+            job=job,
+            operation=self._operations[job].of(operation) if job in self._operations else operation,
+            machine=self._machines.of(unguarded(cells["machine"].text)),
+            start=self._number(cells["start"]),
+            end=self._number(cells["end"]),
+            resources=self._held(cells.get("resources")),
+            changeover=self._changeover(cells),
+        )
+        if "option" in cells and cells["option"].text:
+            row.option = self._option(cells["option"])
+        if "handovers" in cells:
+            row.handovers = self._handovers(cells["handovers"], len(row.resources))
+        return row
+
+    def _number(self, entry: Entry) -> Number:
+        if (value := entry.read(self._numbers.number)) is None:
             raise entry.error("this must be a number")
         return value
 
-    jobs, machines = _Ids(job.id for job in instance.jobs), _Ids(machine.id for machine in instance.machines)
-    operations = {job.id: _Ids(step.id for step in job.operations) for job in instance.jobs}
-    resources = _Ids(resource.id for resource in instance.resources)
-    held = next((column for column in table.columns if key_of(column.title) == "resources"), None)
-    rows = []
-    for line in range(len(table.rows)):
-        job, operation, machine = (unguarded(column.texts[line]) for column in (job_ids, operation_ids, machine_ids))
-        job, machine = jobs.of(job), machines.of(machine)
-        operation = operations[job].of(operation) if job in operations else operation
-        names = listed(Entry(unguarded(held.texts[line]), held, line)) if held else []
-        start, end = number(starts.entry(line)), number(ends.entry(line))
-        rows.append(ScheduledOperation(job, operation, machine, start, end, resources=list(map(resources.of, names))))
-    return rows
+    def _held(self, entry: Entry | None) -> list[str]:
+        return [self._resources.of(name) for name in _items(entry)] if entry else []
+
+    def _option(self, entry: Entry) -> int:
+        if not isinstance(index := self._number(entry), int):
+            raise entry.error("this must be a whole number, which counts the operation's options from 0")
+        return index
+
+    def _handovers(self, entry: Entry, needs: int) -> list[Handover]:
+        try:
+            handovers = [handover_in(text, needs) for text in _items(entry)]
+        except ValueError as error:
+            raise entry.error(str(error)) from None
+        return [Handover(one.need, one.at, self._resources.of(one.resource)) for one in handovers]
+
+    def _changeover(self, cells: Record) -> Changeover | None:
+        given = [cells[name] for name in CHANGEOVER if name in cells]
+        if not any(entry.text for entry in given):
+            return None
+        if len(given) < len(CHANGEOVER):
+            raise given[0].row_error(f"a changeover needs the columns {', '.join(CHANGEOVER)}")
+        start, end, resources = given
+        return Changeover(self._number(start), self._number(end), self._held(resources))
 
 
-def _dispatch_list(source: Source, options: FileOptions) -> Table:
+def _further_columns(instance: Instance) -> list[str]:
+    """Another program's list may have a column "Option" or "Changeover start", so those count only where needed."""
+    names = ["resources", "handovers"]
+    if any(machine.setup_needs for machine in instance.machines):
+        names += CHANGEOVER
+    steps = (step for job in instance.jobs for step in job.operations)
+    if any(len({option.machine for option in step.options}) < len(step.options) for step in steps):
+        names.append("option")
+    return names
+
+
+def _items(entry: Entry) -> list[str]:
+    return listed(entry._replace(cell=unguarded(entry.text)))
+
+
+def _table_of_rows(source: Source, options: FileOptions) -> Table:
     """The first sheet with all the columns, in which those that Paretoshop writes beside them have no role."""
     tables = [table for grid in grids_of(source, Account())[0] if (table := find_table(grid, "", options))]
+    beside = {key_of(name) for name in BESIDE}
     for table in tables:
         for column in table.columns:
-            if key_of(column.title) in ("startat", "endat", "resources") or column.holds_dates:
+            if key_of(column.title) in beside or column.holds_dates:
                 column.role = None
         if all(table.offers(role) for role in COLUMNS):
             if table.grid.fault:

@@ -16,6 +16,7 @@ CAUSES: dict[LossCause, str] = {
     "own_work": "its remaining work takes too long",
     "overdue": "it was {waited} overdue before the plan begins",
     "resource": "it waits {waited} for {loss.resource}",
+    "material": "it waits {waited} for the material {loss.material}",
     "job": "it waits {waited} for job {loss.awaited_job}",
     "max_wait": "it is held back {waited}, so that its next step can follow within max_wait_after",
 }

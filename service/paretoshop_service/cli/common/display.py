@@ -141,7 +141,21 @@ def _machine_table(chosen: Schedule) -> Table:
         by_machine[operation.machine].append(operation)
     table = _table("machine")
     table.add_column("chosen schedule, as job/operation@start-end", overflow="fold")
+    ovens = {use.machine for use in chosen.explanation.machines if use.batch_capacity} if chosen.explanation else set()
     for machine, operations in by_machine.items():
-        work = "  ".join(f"{step.job}/{step.operation}@{step.start}-{step.end}" for step in operations)
-        table.add_row(Text(printable(machine)), Text(printable(work)))
+        runs = _batches(operations) if machine in ovens else [[step] for step in operations]
+        table.add_row(Text(printable(machine)), Text(printable("  ".join(map(_run_text, runs)))))
     return table
+
+
+def _batches(operations: Sequence[ScheduledOperation]) -> list[list[ScheduledOperation]]:
+    by_time: dict[tuple[float, float], list[ScheduledOperation]] = defaultdict(list)
+    for step in operations:
+        by_time[step.start, step.end].append(step)
+    return list(by_time.values())
+
+
+def _run_text(steps: Sequence[ScheduledOperation]) -> str:
+    """One operation, or the members of a batch with + between them."""
+    names = "+".join(f"{step.job}/{step.operation}" for step in steps)
+    return f"{names}@{steps[0].start}-{steps[0].end}"

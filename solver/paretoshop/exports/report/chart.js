@@ -12,24 +12,37 @@ function follow(job, bringIntoView) {
   return gantt.follow(job, bringIntoView);
 }
 
+const atMost = (lines) => (lines.length > MOST_IN_TIP ? [...lines.slice(0, MOST_IN_TIP), `and ${lines.length - MOST_IN_TIP} more`] : lines);
+
+// A row does not say which of its needs last only for its first stretch.
+function workUsing(resource, time) {
+  const holds = ({ start, end }, resources) => start <= time && time < end && resources.includes(resource);
+  const holders = ({ resources = [], handovers = [] }) =>
+    resources.map((first, need) => handovers.findLast((one) => one.need === need && one.at <= time)?.resource ?? first);
+  return gantt.schedule.operations.flatMap((row) => {
+    if (row.changeover && holds(row.changeover, row.changeover.resources)) return [`Changeover on ${row.machine}`];
+    return holds(row, holders(row)) ? [`${row.job}, ${row.operation} on ${row.machine}`] : [];
+  });
+}
+
 function describe({ row, down, changeover, load, time }) {
   const { times } = gantt;
   const when = ({ start, end }) => `${times.point(start)} to ${times.point(end)}`;
-  if (load) {
-    // A row does not say which of its needs last only for its first stretch.
-    const users = gantt.schedule.operations.filter((one) => one.start <= time && time < one.end && one.resources?.includes(load.resource));
-    const work = users.slice(0, MOST_IN_TIP).map((one) => `${one.job}, ${one.operation} on ${one.machine}`);
-    return [`${load.resource}: ${load.amount} of ${load.capacity} held`, when(load), "Work under way that uses it:", ...work, ...(users.length > work.length ? ["…"] : [])];
-  }
+  const crew = ({ changeover: done }) => done && `By ${done.resources.join(", ")}, ${when(done)}`;
+  if (load) return [`${load.resource}: ${load.amount} of ${load.capacity} held`, when(load), "Work under way that uses it:", ...atMost(workUsing(load.resource, time))];
   if (down) return [`${down.machine} is down`, when(down)];
-  if (!row) return changeover && [`Changeover on ${changeover.machine}`, `${times.span(changeover.setup)}, for ${changeover.job}, ${changeover.operation}`];
-  const late = gantt.late.get(row.job);
+  if (!row) return changeover && [`Changeover on ${changeover.machine}`, `${times.span(changeover.setup)}, for ${changeover.job}, ${changeover.operation}`, crew(changeover)].filter(Boolean);
+  const late = gantt.late.get(row.job), batch = gantt.batchOf(row), setUp = batch.find((one) => one.setup) ?? row;
+  const others = batch.filter((one) => one !== row).map((one) => one.job);
   return [
     `${row.job}, ${row.operation}`,
     `On ${row.machine}${gantt.isRunning(row) ? ", running" : row.pinned ? ", pinned" : ""}`,
     row.resources?.length && `With ${row.resources.join(", ")}`,
     when(row),
-    row.setup && `After a changeover of ${times.span(row.setup)}`,
+    ...atMost((row.handovers ?? []).map((one) => `Handed to ${one.resource} at ${times.point(one.at)}`)),
+    others.length && `In one batch with ${atMost(others).join(", ")}`,
+    setUp.setup && `After a changeover of ${times.span(setUp.setup)}`,
+    crew(setUp),
     late && `The job is late by ${times.span(late.late_by)}. ${whyLate(late, times)}`,
   ].filter(Boolean);
 }

@@ -3,10 +3,24 @@
 
 const JOB_COLOURS = ["#8db9e8", "#f6bd7a", "#94d1a0", "#c7a9e3", "#86d3d6", "#e8d775", "#d9b39b", "#f0aed0", "#b6cf7c", "#a9b4f0"];
 const INK = "#1f2933", DIM_INK = "#616e7c", RIGHT_MARGIN = 16, TOP_MARGIN = 44, BOTTOM_MARGIN = 6, LETTER_WIDTH = 6.6;
-const TALLEST_CANVAS = 16000, STEADY_SHARE = 0.85;
+const TALLEST_CANVAS = 16000, STEADY_SHARE = 0.85, LEAST_LABELLED = 12;
 
 const isSameWork = (one, other) => one.job === other?.job && one.operation === other.operation;
 const schedulesOf = (result) => [result.chosen, ...result.alternatives];
+
+// Work that overlaps on a machine, as a batch does, shares the lane's height. Gives each such row its track, and their number.
+function tracksOf(queue) {
+  const tracks = new Map();
+  let ends = [], group = { count: 0, end: -Infinity };
+  for (const row of queue.filter(({ start, end }) => end > start)) {
+    if (row.start >= group.end) [ends, group] = [[], { count: 0, end: row.end }];
+    const free = ends.findIndex((end) => end <= row.start), track = free < 0 ? ends.length : free;
+    ends[track] = row.end;
+    Object.assign(group, { count: ends.length, end: Math.max(group.end, row.end) });
+    tracks.set(row, { track, group });
+  }
+  return [...tracks].filter(([, place]) => place.group.count > 1).map(([row, place]) => [row, { track: place.track, count: place.group.count }]);
+}
 
 // Undefined if the schedule has no explanation.
 function lateJobs(result, place) {
@@ -23,9 +37,9 @@ class Gantt {
   // The zoom, the selection and each job's colour carry over from the last result. `down` names machines to mark.
   load(result, { machines = [], down = new Set(), now = result.now } = {}) {
     const rows = schedulesOf(result).flatMap((schedule) => schedule.operations);
-    const listed = (result.chosen.explanation?.machines ?? []).map((use) => use.machine);
     Object.assign(this, { result, now, times: timesOf(result.clock) });
-    this.machines = [...new Set([...machines, ...listed, ...rows.map((row) => row.machine)])];
+    this.uses = new Map((result.chosen.explanation?.machines ?? []).map((use) => [use.machine, use]));
+    this.machines = [...new Set([...machines, ...this.uses.keys(), ...rows.map((row) => row.machine)])];
     this.lanes = new Map(this.machines.map((name, lane) => [name, lane]));
     this.jobs = new Set(rows.map((row) => row.job));
     this.colours = new Map([...this.jobs].map((job) => [job, this.colours.get(job) ?? this.coloured++ % JOB_COLOURS.length]));
@@ -49,7 +63,7 @@ class Gantt {
     const schedule = (this.schedule = schedulesOf(this.result)[place]);
     // The axis is never shorter than the chosen schedule's, so that an alternative can be compared by eye.
     const rows = [...this.result.chosen.operations, ...schedule.operations];
-    const first = rows.reduce((least, row) => Math.min(least, row.start - (row.setup ?? 0)), this.result.now ?? Infinity);
+    const first = rows.reduce((least, row) => Math.min(least, row.changeover?.start ?? row.start - (row.setup ?? 0)), this.result.now ?? Infinity);
     const last = rows.reduce((most, row) => Math.max(most, row.end), this.now ?? -Infinity);
     // While a new plan about fills the old axis, that stays. The chart then holds still, and is drawn sooner.
     const [from, to] = this.whole ?? [], margin = (last - first) / 200, slack = this.whole ? 8 * margin : margin;
@@ -57,6 +71,7 @@ class Gantt {
       this.whole = last > first ? [first - margin, last + slack] : Number.isFinite(first) ? [first, first + 1] : [0, 1];
     }
     this.queues = this.byLane(schedule.operations);
+    this.tracks = new Map(this.queues.flatMap(tracksOf));
     this.late = new Map((lateJobs(this.result, place) ?? []).map((job) => [job.job, job]));
     this.loads.show(schedule);
     return this.draw();
@@ -91,34 +106,49 @@ class Gantt {
     return this.running.size > 0 && this.running.has(JSON.stringify([row.job, row.operation]));
   }
 
-  // `pixel` is how much time one takes.
+  // All the rows of this one's batch, or none if its machine is no oven.
+  batchOf(row) {
+    if (!this.uses.get(row.machine)?.batch_capacity) return [];
+    return this.queues[this.lanes.get(row.machine)].filter((one) => one.start === row.start && one.end === row.end);
+  }
+
+  // A row's middle and its height, both in lanes. The followed job keeps the full height, and lies on top.
+  stripOf(row, lane) {
+    const { track = 0, count = 1 } = (row.job !== this.followed && this.tracks.get(row)) || {};
+    return { middle: lane + 0.72 * ((track + 0.5) / count - 0.5), height: 1 / count };
+  }
+
+  // `pixel` is how much time one takes. `level` is the height in lanes, and is whole in the middle of each.
   locate(clientX, clientY) {
     const box = this.element.getBoundingClientRect(), [from, to] = this.range ?? this.whole, pixel = (to - from) / this.plotWidth;
     const time = from + (clientX - box.left - this.leftMargin) * pixel;
-    return { time, lane: Math.floor((clientY - box.top - TOP_MARGIN) / this.laneHeight), pixel };
+    const level = (clientY - box.top - TOP_MARGIN) / this.laneHeight - 0.5;
+    return { time, lane: Math.floor(level + 0.5), level, pixel };
   }
 
   // What lies under a point of the window: an operation, the changeover before one, downtime, or a resource's load.
   at(clientX, clientY) {
-    const [from, to] = this.range ?? this.whole, { time, lane, pixel } = this.locate(clientX, clientY), queue = this.queues[lane];
+    const [from, to] = this.range ?? this.whole, { time, lane, level, pixel } = this.locate(clientX, clientY), queue = this.queues[lane];
     if (time < from || time > to) return {};
     if (!queue) return { load: this.loads.at(lane, time), time };
     const within = (start, end, slack = 0) => start - slack <= time && time <= end + slack;
+    const distance = (row) => Math.abs(this.stripOf(row, lane).middle - level);
     return {
-      row: queue.findLast((row) => within(row.start, row.end)) ?? queue.find((row) => within(row.start, row.end, 2 * pixel)),
+      row: queue.filter((row) => within(row.start, row.end)).sort((a, b) => distance(b) - distance(a)).at(-1) ?? queue.find((row) => within(row.start, row.end, 2 * pixel)),
       down: this.downtime[lane].find((window) => within(window.start, window.end)),
-      changeover: queue.find((row) => row.setup && within(this.changeoverStart(lane, row), row.start)),
+      changeover: queue.find((row) => row.setup && within(...this.changeoverSpan(lane, row))),
     };
   }
 
-  // A changeover is shown as late as it can be. It pauses over downtime.
-  changeoverStart(lane, row) {
+  // A changeover that needs nobody has no times of its own, and is shown as late as it can be. It pauses over downtime.
+  changeoverSpan(lane, row) {
+    if (row.changeover) return [row.changeover.start, row.changeover.end];
     let start = row.start - row.setup;
     for (const window of this.downtime[lane].toReversed()) {
       if (window.end <= start) break;
       if (window.start < row.start) start -= Math.min(window.end, row.start) - window.start;
     }
-    return start;
+    return [start, row.start];
   }
 
   draw() {
@@ -152,17 +182,18 @@ class Gantt {
         const isFollowed = row.job === this.followed, isDimmed = this.followed !== null && !isFollowed;
         if (isFollowed) followed.push({ ...row, lane });
         if (row.end < from) continue;
-        if (row.setup > pixel / 2) add(changeovers, this.changeoverStart(lane, row), row.start, lane - 0.14, lane + 0.14);
+        if (row.setup > pixel / 2) add(changeovers, ...this.changeoverSpan(lane, row), lane - 0.14, lane + 0.14);
         if (row.start > to) continue;
         const end = row.end - row.start > 4 * pixel ? row.end - pixel : row.end;
-        add(isFollowed ? own : bars[this.colours.get(row.job)], row.start, end, lane - 0.36, lane + 0.36);
+        const { middle, height } = this.stripOf(row, lane), strip = (top, bottom) => [middle + top * height, middle + bottom * height];
+        add(isFollowed ? own : bars[this.colours.get(row.job)], row.start, end, ...strip(-0.36, height < 1 ? 0.26 : 0.36));
         const isRunning = this.isRunning(row), marks = (isRunning ? "►" : row.pinned ? "◆" : "") + (this.late.has(row.job) ? "!" : "");
-        if (isSameWork(row, this.selected)) add(selected, row.start, row.end, lane - 0.44, lane + 0.44);
-        if (row.pinned || isRunning) add(pins, row.start, end, lane - 0.4, lane - 0.28);
-        if (this.late.has(row.job)) add(isDimmed ? dimLate : late, row.start, end, lane + 0.28, lane + 0.4);
+        if (isSameWork(row, this.selected)) add(selected, row.start, row.end, ...strip(-0.44, 0.44));
+        if (row.pinned || isRunning) add(pins, row.start, end, ...strip(-0.4, -0.28));
+        if (this.late.has(row.job)) add(isDimmed ? dimLate : late, row.start, end, ...strip(height < 1 ? 0.1 : 0.28, 0.4));
         const left = Math.max(row.start, from), right = Math.min(row.end, to), room = (right - left) / pixel / LETTER_WIDTH - 0.6;
-        const text = room > 1 && labelOf(row, marks, room);
-        if (text) labels.push([text, (left + right) / 2, lane, isDimmed ? DIM_INK : INK]);
+        const text = room > 1 && height * this.laneHeight >= LEAST_LABELLED && labelOf(row, marks, room);
+        if (text) labels.push([text, (left + right) / 2, middle, isDimmed ? DIM_INK : INK]);
       }
     });
     if (this.ghost) add(ghost, this.ghost.start, this.ghost.end, this.ghost.lane - 0.44, this.ghost.lane + 0.44);
@@ -202,7 +233,7 @@ class Gantt {
       plot_bgcolor: "rgba(0,0,0,0)",
       showlegend: false,
       hovermode: false,
-      xaxis: { range: [from, to], side: "top", zeroline: false, gridcolor: "rgba(0,0,0,0.06)", tickangle: 0, exponentformat: "none", ...this.times.ticks(from, to, this.plotWidth / 95) },
+      xaxis: { range: [from, to], side: "top", zeroline: false, gridcolor: "rgba(0,0,0,0.06)", tickangle: 0, exponentformat: "none", ...this.times.ticks(from, to, this.plotWidth / 130) },
       yaxis: {
         range: [this.labels.length - 0.5, -0.5], fixedrange: true, showgrid: false, zeroline: false,
         tickvals: this.labels.map((_, lane) => lane), ticktext: this.labels.map((name) => `${plotText(name)} `),

@@ -26,10 +26,10 @@ function showUtilisation() {
   const mark = marked.reason === "lateness" ? " (bottleneck for late jobs)" : " (bottleneck)";
   const row = (kind, id, first, second, share) => tableRow([
     id + (kind === marked.kind && id === marked.id ? mark : ""), number(first), number(second),
-    [element("meter", { value: share }), `${Math.round(100 * share)}%`.padStart(4, "\u2007")],
+    share === null ? "no limit" : [element("meter", { value: share }), `${Math.round(100 * share)}%`.padStart(4, "\u2007")],
   ]);
   fillTable("machines", ["machine", "processing", "changeovers", "utilisation"],
-    machines.slice(0, MOST_ROWS).map((use) => row("machine", use.machine, use.processing, use.setup, use.utilisation)));
+    machines.slice(0, MOST_ROWS).map((use) => row("machine", use.machine, use.processing, use.setup, use.unlimited ? null : use.utilisation)));
   fillTable("resources", ["person or tool", "capacity", "time held", "utilisation"],
     resources.slice(0, MOST_ROWS).map((use) => row("resource", use.resource, use.capacity, use.held, use.utilisation)));
   byId("resources").closest("section").hidden = !resources.length;

@@ -11,7 +11,7 @@ function whyLate(late, times) {
   return causes.join(" ");
 }
 
-function lossText({ cause, waited, machine, resource, awaited_job: awaited }, times) {
+function lossText({ cause, waited, machine, resource, material, awaited_job: awaited }, times) {
   const lost = times.span(waited);
   return {
     release: `Its release accounts for ${lost}.`,
@@ -24,6 +24,7 @@ function lossText({ cause, waited, machine, resource, awaited_job: awaited }, ti
     baseline: `It waits ${lost} to keep its planned start.`,
     own_work: "Its own work takes too long, even with no wait.",
     resource: `It waits ${lost} for ${resource}.`,
+    material: `It waits ${lost} for the material ${material}.`,
     job: `It waits ${lost} for job ${awaited}.`,
     max_wait: `It is held back ${lost}, so that its next step can follow within the longest wait.`,
   }[cause];

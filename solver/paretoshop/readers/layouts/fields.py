@@ -3,9 +3,10 @@
 from paretoshop.readers.account import Account
 from paretoshop.readers.tables.table import Column, Table
 
-OF_ORDERS = ("release", "due", "weight", "quantity", "family", "waits_for", "after")
+OF_ORDERS = ("release", "due", "weight", "quantity", "family", "waits_for", "after", "deadline", "earliness_weight")
 OF_TIMES = ("setup", "teardown", "lag")
-OF_OPERATIONS = ("base_quantity", "max_wait", "send_ahead", "resumable", "pinned")
+OF_OPERATIONS = ("base_quantity", "max_wait", "send_ahead", "resumable", "pinned", "size", "size_per_unit")
+OF_OPTIONS = ("units_per_cycle", "option_needs")
 
 
 def take_fields(table: Table, uses: tuple[str, ...], account: Account) -> list[Column]:
@@ -18,8 +19,13 @@ def take_fields(table: Table, uses: tuple[str, ...], account: Account) -> list[C
     return taken
 
 
-def take_operation_fields(table: Table, account: Account, has_resources: bool) -> list[Column]:
-    """A column of operators or tools binds the schedule only where a sheet lists them, or the user says so."""
+def take_operation_fields(
+    table: Table, account: Account, has_resources: bool, are_details: bool = False
+) -> list[Column]:
+    """A column of operators or tools binds the schedule only where a sheet lists them, or the user says so.
+
+    Rows that `are_details` name no machine, so they have none of an option's fields.
+    """
     needs = table.offers("needs")
     if has_resources:
         needs += table.offers("resource") + table.offers("skills")
@@ -31,7 +37,8 @@ def take_operation_fields(table: Table, account: Account, has_resources: bool) -
     taken = [table.use(column, f"needs {column.place}") for column in needs]
     taken += [table.use(column, f"lag {column.place}") for column in lags]
     taken += [table.use(column, "status") for column in table.offers("status") if column.is_told]
-    return taken + take_fields(table, (*OF_ORDERS, "setup", "teardown", *OF_OPERATIONS), account)
+    uses = (*OF_ORDERS, "setup", "teardown", *OF_OPERATIONS)
+    return taken + take_fields(table, uses if are_details else (*uses, *OF_OPTIONS), account)
 
 
 def refuse_times_of_no_step(table: Table) -> None:

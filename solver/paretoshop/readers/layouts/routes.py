@@ -16,7 +16,10 @@ TWICE = {"--layout steps": "each row is an operation of its own", "--layout rows
 
 @dataclass(eq=False)
 class Step:
-    """`where` points at its first row. `details` are those of its `rows` that come from further tables."""
+    """`where` points at its first row. `details` are those of its `rows` that come from further tables.
+
+    `materials` are the rows that say what it consumes and produces.
+    """
 
     name: str
     sequence: str
@@ -24,6 +27,7 @@ class Step:
     ways: list[Way] = field(default_factory=list)
     rows: list[Record] = field(default_factory=list)
     details: list[Record] = field(default_factory=list)
+    materials: list[Record] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -128,6 +132,8 @@ class RouteBuilder:
         machines = {way.machine.text: way.machine.row for way in step.ways}
         shared = next((way.machine.text for way in line.ways if way.machine.text in machines), None)
         is_matrix, may_come_back = self._lines.layout == "matrix", self._may_come_back(route, step)
+        if not may_come_back and any("option_needs" in row for row in (line.row, *step.rows)):
+            return True  # The same machine may come again with other people.
         if may_come_back and not (shared or is_matrix):
             raise self._twice(step, line)
         if not may_come_back and (shared or is_matrix):

@@ -12,8 +12,10 @@ from paretoshop.readers.tables.table import Column, Table
 from paretoshop.readers.vocabulary.titles import measure_in
 
 
-def settle_basis(table: Table, orders: Sequence[Order], lists: Sequence[Table], account: Account) -> None:
-    """Leaves each column of times with a basis, and the quantity unused if none needs it.
+def settle_basis(
+    table: Table, orders: Sequence[Order], lists: Sequence[Table], has_amounts_per_piece: bool, account: Account
+) -> None:
+    """Leaves each column of times with a basis, and the quantity unused if nothing needs it.
 
     `lists` are the tables that order products.
     """
@@ -40,7 +42,8 @@ def settle_basis(table: Table, orders: Sequence[Order], lists: Sequence[Table], 
                 f"and scaled them to the quantity; if they are for the whole lot, pass {_flags(open_times, 'duration')}"
             )
     if not any(_bases(column) - {"lot"} for column in times if column.use):
-        for column in {entry.column for entry in entries} | ({base} if base else set()):
+        quantities = set() if has_amounts_per_piece else {entry.column for entry in entries}
+        for column in quantities | ({base} if base else set()):
             column.use = None
     totals = [one for one in times if one.use and one.meaning.has("total") and not one.meaning.has("run", "work")]
     if setup and totals and not totals[0].is_told and sum(bool(column.use) for column in times) == 1:

@@ -39,7 +39,8 @@ def read_changeovers(tables: Sequence[Table], machines: Machines, times: Times) 
         machine.initial_family = row["initial_family"].text if "initial_family" in row else None
         if (own := row.get("setup_table")) and own.text not in shared:
             raise own.error(f"no changeovers are given for {quote(own.text)}{did_you_mean(own.text, shared)}")
-        machine.setup_table = own.text if own else shared[""].id if "" in shared else None
+        for_all = shared[""].id if "" in shared and not machine.unlimited else None
+        machine.setup_table = own.text if own else for_all
     if (unused := shared.keys() - {""}) and not any("setup_table" in row for row in machines.rows.values()):
         raise tables[0].error(f'no machine has {quote(min(unused))} in a column "Changeover table"')
     return list(shared.values())
@@ -64,7 +65,8 @@ def families_of(instance: Instance) -> list[str]:
     setups += [setup for table in instance.setup_tables for setup in table.setups]
     names = [family for setup in setups for family in (setup.from_, setup.to)]
     names += [machine.initial_family for machine in instance.machines]
-    names += [step.family for job in instance.jobs for step in job.operations] if setups else []
+    if setups or any(machine.batch_capacity for machine in instance.machines):
+        names += [step.family for job in instance.jobs for step in job.operations]
     return list(filter(None, dict.fromkeys(names)))
 
 
@@ -76,18 +78,14 @@ def give_families(
     tables: Sequence[Table],
     account: Account,
 ) -> None:
-    """An order's family is that of its operations on machines with changeovers.
+    """An order's family is that of its operations on machines with changeovers or batches.
 
     With no families at all, changeovers may be between products, jobs or operations.
     """
     changing = {name for name, machine in machines.by_id.items() if machine.setups or machine.setup_table}
-    steps = [
-        (order, step)
-        for job, order in zip(jobs, orders, strict=True)
-        for step in (job.operations if changing else ())
-        if any(option.machine in changing for option in step.options)
-    ]
-    for order, step in steps:
+    ovens = {name for name, machine in machines.by_id.items() if machine.batch_capacity}
+    steps = _steps_on(changing, jobs, orders)
+    for order, step in steps + _steps_on(ovens, jobs, orders):
         step.family = step.family or the_one(
             [row["family"] for row in order.rows if "family" in row], lambda one: one.text
         )
@@ -113,6 +111,15 @@ def give_families(
         )
     for order, step in steps:
         step.family = source(order, step)
+
+
+def _steps_on(machines: set[str], jobs: Sequence[Job], orders: Sequence[Order]) -> list[tuple[Order, Operation]]:
+    return [
+        (order, step)
+        for job, order in zip(jobs, orders, strict=True)
+        for step in (job.operations if machines else ())
+        if any(option.machine in machines for option in step.options)
+    ]
 
 
 def _family(text: str) -> str | None:

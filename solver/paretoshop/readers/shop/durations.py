@@ -71,6 +71,16 @@ class Durations:
                 raise lot.error(f"{problem}. {either(readings)}")
         return _sum(fixed) if fixed else None, each
 
+    def pieces_at_once(self, way: Way) -> Number | None:
+        """How many pieces share the time for one piece."""
+        if not (entry := way.row.get("units_per_cycle")):
+            return None
+        times = [one for one in (way.time, way.row.get("per_piece")) if one and not is_blank(one.cell)]
+        bases = {(measure.basis, measure.pieces) for measure in map(measure_of, times)}
+        if bases != {("piece", 1)} or "base_quantity" in way.row:
+            raise entry.error("this needs the time of one cycle as the row's time per piece, with no base quantity")
+        return self._times.positive(entry)
+
 
 def _sum(lengths: list[Number]) -> Number:
     return lengths[0] if len(lengths) == 1 else whole(round(sum(lengths), 9))

@@ -18,6 +18,13 @@ PLANT_WORDS = {
     "overtime": "overtime",
     "setup": "changeovers",
 }
+# Any of these roles tells a sheet's kind. The first kind that fits is taken.
+KINDS_BY_ROLE = {
+    "travel": {"travel_from", "travel_to", "travel_time"},
+    "receipts": {"receipt_at", "receipt_quantity"},
+    "uses of materials": {"consumes", "consumes_per_unit", "produces", "produces_per_unit"},
+    "materials": {"material", "stock"},
+}
 
 
 def assign_kinds(tables: Sequence[Table]) -> None:
@@ -61,6 +68,8 @@ def _kind_of(table: Table) -> str | None:
         return "settings"
     if has_time and (roles & {"machine", "machines", "route"}) and (has_key or has_steps) and "from" not in roles:
         return "operations"
+    if by_role := next((kind for kind, own in KINDS_BY_ROLE.items() if roles & own), None):
+        return by_role
     if said == "changeovers" or (
         {"from", "to"} <= roles and roles & {"setup", "duration"} and not said and not _days(table)
     ):

@@ -6,6 +6,7 @@ from paretoshop.readers.account import Account
 from paretoshop.readers.grids.grid import Row, text_of
 from paretoshop.readers.shop.kinds import name_of
 from paretoshop.readers.tables.table import Column, Table
+from paretoshop.readers.vocabulary.titles import own_titles
 from paretoshop.readers.vocabulary.words import cell_means
 from paretoshop_schemas.errors import quote
 
@@ -15,6 +16,10 @@ MOST_ROWS_NAMED = 5
 def refuse_unread(tables: Sequence[Table]) -> None:
     has_due = any(column.use == "due" and column.values for table in tables for column in table.columns)
     for table in tables:
+        for column in table.unused:
+            if column.role in own_titles() and column.values:
+                problem = "is not read in this sheet; `paretoshop template` shows where it belongs"
+                raise column.refusal(problem, {"ignore": "it does not count"})
         if not table.kind:
             _refuse_sheet_if_meaningful(table)
         for column in table.unused if table.kind else ():

@@ -11,6 +11,16 @@ from paretoshop_schemas import Machine
 from paretoshop_schemas.errors import did_you_mean, quote
 
 MOST_COPIES = 1000
+USES = (
+    "calendar",
+    "setup_table",
+    "initial_family",
+    "release",
+    "unlimited",
+    "batch_capacity",
+    "location",
+    "setup_needs",
+)
 
 
 class Machines:
@@ -51,7 +61,7 @@ class Machines:
     def _read_roster(self, table: Table, used: set[str]) -> None:
         ids = table.use(id_column(table, "machine", "group"), "machine")
         counts = [one for one in table.offers("capacity", "quantity") if one.is_told or one.meaning.has("quantity")]
-        taken = [table.take(use) for use in ("calendar", "setup_table", "initial_family", "release")]
+        taken = [table.take(use) for use in USES]
         rows = table.records([*taken, *(table.use(column, "capacity") for column in counts[:1])])
         # Routes may name a machine's group, or its long name.
         others = [one for one in table.unused if not one.holds_amounts or one.role in ("machine", "group")]

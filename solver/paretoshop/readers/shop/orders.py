@@ -9,8 +9,9 @@ from paretoshop.readers.layouts.fields import OF_ORDERS, take_fields, take_opera
 from paretoshop.readers.layouts.job_columns import take_jobs
 from paretoshop.readers.layouts.lines import check_steps
 from paretoshop.readers.layouts.operation_columns import take_operation
-from paretoshop.readers.layouts.routes import Route, RouteBuilder
+from paretoshop.readers.layouts.routes import Route, RouteBuilder, Step
 from paretoshop.readers.shop.kinds import name_of
+from paretoshop.readers.shop.materials import USES
 from paretoshop.readers.tables.table import Column, Entry, Record, Table
 from paretoshop.readers.vocabulary.words import cell_means
 from paretoshop_schemas.errors import did_you_mean, quote
@@ -46,19 +47,39 @@ def join_orders(built: RouteBuilder, tables: Sequence[Table], account: Account) 
 
 def join_details(routes: dict[str, Route], table: Table, has_resources: bool, account: Account) -> None:
     """A table that says more of operations, such as their predecessors or their tools."""
+    steps = _steps_named(routes, table, account)
+    rows = table.records(take_operation_fields(table, account, has_resources, are_details=True))
+    for (route, step), row in zip(steps, rows, strict=True):
+        step.rows.append(row)
+        step.details.append(row)
+        route.rows.append(row)
+
+
+def join_materials(routes: dict[str, Route], table: Table, account: Account) -> None:
+    """A table with a row for each material that an operation consumes or produces."""
+    rows = table.full_records(["material"], USES)
+    for (_, step), row in zip(_steps_named(routes, table, account), rows, strict=True):
+        if row.keys().isdisjoint(USES):
+            raise row["material"].row_error("the amount is missing")
+        step.materials.append(row)
+
+
+def _steps_named(routes: dict[str, Route], table: Table, account: Account) -> list[tuple[Route, Step]]:
+    """The operation that each row of the table is about."""
     jobs = take_jobs(table, account)
     key = next(iter(take_operation(table, jobs, account)), None)
-    if not key or table.offers("machine"):
-        raise table.lack("duration" if key else "operation")
-    rows = table.records(take_operation_fields(table, account, has_resources))
-    for job, row in zip(jobs, rows, strict=True):
+    if not key:
+        raise table.lack("operation")
+    if table.kind == "details" and table.offers("machine"):
+        raise table.lack("duration")
+    named = []
+    for job in jobs:
         steps = routes[job.text].steps if job.text in routes else []
         name = key.texts[job.line]
         if not (step := next((step for step in steps if name in (step.name, step.sequence)), None)):
             raise job.row_error(f"no job {quote(job.text)} has an operation {quote(name)}")
-        step.rows.append(row)
-        step.details.append(row)
-        routes[job.text].rows.append(row)
+        named.append((routes[job.text], step))
+    return named
 
 
 def _key_column(table: Table, names: dict[str, Route] | dict[str, Order], role: str) -> Column | None:

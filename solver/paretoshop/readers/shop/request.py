@@ -16,13 +16,17 @@ from paretoshop.readers.shop.closures import read_closures
 from paretoshop.readers.shop.durations import Durations
 from paretoshop.readers.shop.jobs import JobBuilder
 from paretoshop.readers.shop.kinds import assign_kinds, name_of, of_kind
+from paretoshop.readers.shop.machine_fields import add_machine_fields
 from paretoshop.readers.shop.machines import Machines
-from paretoshop.readers.shop.orders import Order, join_details, join_orders
+from paretoshop.readers.shop.materials import Materials
+from paretoshop.readers.shop.orders import Order, join_details, join_materials, join_orders
 from paretoshop.readers.shop.resources import Resources
 from paretoshop.readers.shop.settings import read_settings
 from paretoshop.readers.shop.times import Times
-from paretoshop.readers.shop.units import Units
-from paretoshop.readers.tables.table import Entry, Table
+from paretoshop.readers.shop.travel import read_travel, travel_rows
+from paretoshop.readers.shop.units import Units, refuse_unlike_amounts
+from paretoshop.readers.tables.table import PER_UNIT, Entry, Table
+from paretoshop.readers.vocabulary.titles import own_titles
 from paretoshop_schemas import Clock, InputError, Instance, Request
 from paretoshop_schemas.errors import quote
 
@@ -46,12 +50,16 @@ def request_of(tables: Sequence[Table], request_id: str, options: FileOptions, a
     routes = RouteBuilder(lines, bool(options.layout), account)
     for table in of_kind(tables, "details"):
         join_details(routes.routes, table, has_resources, account)
+    for table in of_kind(tables, "uses of materials"):
+        join_materials(routes.routes, table, account)
     orders = join_orders(routes, of_kind(tables, "orders"), account)
+    journeys = travel_rows(of_kind(tables, "travel"))
 
     # 3. What their numbers mean.
     times = Times(tables, Units(operations, tables, options.unit, account), options, account)
     lists = [table for table in of_kind(tables, "orders") if any(one.use == "product" for one in table.columns)]
-    settle_basis(operations, orders, lists, account)
+    has_amounts_per_piece = any(one.use in PER_UNIT and one.values for table in tables for one in table.columns)
+    settle_basis(operations, orders, lists, has_amounts_per_piece, account)
     durations, planned = Durations(times, options.cannot), {order.route.name for order in orders}
     ways = [way for line in lines.lines if line.job.text in planned for way in line.ways]
     durations.check_marks(ways, is_matrix=lines.layout == "matrix")
@@ -59,7 +67,10 @@ def request_of(tables: Sequence[Table], request_id: str, options: FileOptions, a
     # 4. The shop.
     machines = Machines(_machine_cells(lines, ways, operations), of_kind(tables, "machines"), times, account)
     resources = Resources(of_kind(tables, "resources"), times)
-    jobs = JobBuilder(times, durations, machines, resources, lines.layout == "flow", account).jobs(orders)
+    add_machine_fields(machines, resources, times)
+    materials = Materials(of_kind(tables, "materials"), of_kind(tables, "receipts"), times)
+    travel = read_travel(journeys, machines, times)
+    jobs = JobBuilder(times, durations, machines, resources, materials, lines.layout == "flow", account).jobs(orders)
     setup_tables = read_changeovers(of_kind(tables, "changeovers"), machines, times)
     give_families(jobs, orders, machines, setup_tables, of_kind(tables, "changeovers"), account)
     calendars = Calendars(of_kind(tables, "shifts"), machines, resources, account)
@@ -68,25 +79,44 @@ def request_of(tables: Sequence[Table], request_id: str, options: FileOptions, a
     followed = calendars.followed()
     clock = _clock(orders, machines, times, bool(followed))
     instance = Instance(
-        list(machines.by_id.values()), jobs, clock, followed, list(resources.by_id.values()), setup_tables
+        machines=list(machines.by_id.values()),
+        jobs=jobs,
+        clock=clock,
+        calendars=followed,
+        resources=list(resources.by_id.values()),
+        setup_tables=setup_tables,
+        travel=travel,
+        materials=list(materials.by_id.values()),
     )
 
     # 5. What was left, and how it was all taken.
+    refuse_unlike_amounts(tables)
     leftovers.refuse_unread(tables)
     leftovers.warn_of_unread(tables, account)
-    for names in ([job.id for job in jobs], list(machines.by_id), families_of(instance)):
+    locations = list(dict.fromkeys(machine.location for machine in instance.machines if machine.location))
+    for names in ([job.id for job in jobs], list(machines.by_id), families_of(instance), locations, resources.skills):
         _warn_of_twins(names, account)
+    _warn_of_sizes_with_no_oven(instance, account)
     account.summary.append(telling.summary_of(tables, lines.layout))
     account.details[:0] = [line for table in tables for line in telling.details_of(table)]
     account.unit = times.unit
     return Request(request_id=request_id, instance=instance, **fields)
 
 
+def _warn_of_sizes_with_no_oven(instance: Instance, account: Account) -> None:
+    has_sizes = any(step.size or step.size_per_unit for job in instance.jobs for step in job.operations)
+    if has_sizes and not any(machine.batch_capacity for machine in instance.machines):
+        title = quote(own_titles()["batch_capacity"])
+        account.warn(f"the room that lots take has no effect, since no machine has a number under {title}")
+
+
 def _clock(orders: Sequence[Order], machines: Machines, times: Times, has_shifts: bool) -> Clock | None:
     """A machine that becomes available later is down until then."""
     free = {name: times.when(row["release"]) for name, row in machines.rows.items() if "release" in row}
-    releases, dues = ([times.when(one) for order in orders for one in order.entries(use)] for use in ("release", "due"))
-    clock = times.clock(releases, dues, all(order.entries("release") for order in orders), has_shifts)
+    releases, dues, deadlines = (
+        [times.when(one) for order in orders for one in order.entries(use)] for use in ("release", "due", "deadline")
+    )
+    clock = times.clock(releases, dues + deadlines, all(order.entries("release") for order in orders), has_shifts)
     for name in free.keys() & machines.by_id.keys():
         keep_idle_until(machines.by_id[name], free[name], clock)
     return clock
@@ -94,7 +124,8 @@ def _clock(orders: Sequence[Order], machines: Machines, times: Times, has_shifts
 
 def _sort_rosters(rosters: Sequence[Table], operations: Table) -> None:
     """ "Resources" may be machines or people, so it counts what the operations use them as."""
-    needed = [one for one in operations.columns if one.role in ("needs", "resource", "skills")]
+    needed = [one for one in operations.columns if one.role in ("needs", "option_needs", "resource", "skills")]
+    needed += [one for table in rosters for one in table.offers("setup_needs")]
     named = {column.title for column in operations.columns}
     for column in (one for one in operations.columns if one.role in ("machine", "machines", "group")):
         named.update(column.texts)

@@ -12,7 +12,10 @@ from paretoshop_schemas import Need, Resource
 from paretoshop_schemas.codec.limits import MOST_NEEDS
 from paretoshop_schemas.errors import did_you_mean, quote
 
-NEED = re.compile(r"(?:(?P<amount>\d{1,9}) ?[x\xd7*] )?(?P<names>.+?)(?: ?\(first (?P<first>[^()]+)\))?", re.IGNORECASE)
+NEED = re.compile(
+    r"(?:(?P<amount>\d{1,9}) ?[x\xd7*] )?(?P<names>.+?)(?: ?\((?:first (?P<first>[^()]+)|(?P<handover>handover))\))?",
+    re.IGNORECASE,
+)
 
 
 class Resources:
@@ -41,12 +44,19 @@ class Resources:
         for skill in listed(row["skills"]) if "skills" in row else ():
             self._skilled.setdefault(skill, []).append(name.text)
 
+    @property
+    def skills(self) -> list[str]:
+        return list(self._skilled)
+
     def needs_in(self, row: Record) -> list[Need]:
-        cells = [entry for use, entry in row.items() if use.startswith("needs ") and not is_blank(entry.cell)]
-        return [need for entry in cells for item in listed(entry) for need in self._needs(entry, item)]
+        cells = [entry for use, entry in row.items() if use.startswith("needs ") or use == "option_needs"]
+        return [need for entry in cells for need in self.needs_of(entry)]
+
+    def needs_of(self, entry: Entry) -> list[Need]:
+        return [] if is_blank(entry.cell) else [need for item in listed(entry) for need in self._needs(entry, item)]
 
     def _needs(self, entry: Entry, item: str) -> list[Need]:
-        """Such as "die-7", "2 x fitters", "Ana or Ben", or "setters (first 30)"."""
+        """Such as "die-7", "2 x fitters", "Ana or Ben (handover)", or "setters (first 30)"."""
         found = None if item in self.by_id else NEED.fullmatch(item[:1000])
         if not found:
             return [Need(item)]
@@ -63,8 +73,10 @@ class Resources:
             raise entry.error(
                 f"{quote(item)} needs more than there are; a sheet of people and tools gives each capacity"
             )
+        if len(names) == 1:
+            return [Need(names[0], amount, first)]
         # Several with one skill may be different people.
-        return [Need(names[0], amount, first)] if len(names) == 1 else [Need(None, 1, first, names)] * amount
+        return [Need(None, 1, first, names, handover=bool(found["handover"]))] * amount
 
 
 def listed(entry: Entry) -> list[str]:

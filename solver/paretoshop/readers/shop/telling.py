@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from paretoshop.readers.shop.units import UNIT_OF, use_of
-from paretoshop.readers.tables.table import LENGTHS, Column, Table
+from paretoshop.readers.tables.table import LENGTHS, MOMENTS, Column, Table
 from paretoshop_schemas.errors import quote
 
 LAYOUTS = {
@@ -52,7 +52,7 @@ def _taken_as(column: Column) -> str:
     seconds = column.measure.seconds
     if column.units:
         return f"{_role(column)}, in the unit under {column.units.name}"
-    if seconds and use_of(column) in (*LENGTHS, "due", "release") and not column.holds_dates:
+    if seconds and use_of(column) in LENGTHS | MOMENTS and not column.holds_dates:
         return f"{_role(column)}, in {'week' if seconds > 86_400 else UNIT_OF[seconds]}s"
     return _role(column)
 

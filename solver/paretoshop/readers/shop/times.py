@@ -9,7 +9,8 @@ from paretoshop.readers.cells.dates import Dates
 from paretoshop.readers.cells.numbers import Numbers, whole
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.shop.units import Units, measure_of, use_of
-from paretoshop.readers.tables.table import NUMERIC, Entry, Table
+from paretoshop.readers.tables.table import MOMENTS, NUMERIC, Column, Entry, Table
+from paretoshop.readers.vocabulary.titles import own_titles
 from paretoshop_schemas import Clock, InputError
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Moment, Number, Unit
@@ -17,7 +18,7 @@ from paretoshop_schemas.timeline import SECONDS_IN
 
 LARGEST = 10**12
 DEFAULT_UNIT: Unit = "minute"
-DATED = ("release", "due", "pinned", "from", "to", "date", "start", "end")
+DATED = (*MOMENTS, "pinned", "from", "to", "date", "start", "end")
 SPREADSHEET_DAYS = range(43_000, 55_000)  # The years 2017 to 2050, as a date cell that has lost its format.
 
 When = Number | datetime
@@ -41,6 +42,11 @@ class Times:
         value = self._plain(entry)
         if value is None or abs(value) > LARGEST:
             raise entry.error(f"{quote(entry.text)} is not a number{f' up to {LARGEST:,}' if value else ''}")
+        return value
+
+    def amount(self, entry: Entry) -> Number:
+        if (value := self.number(entry)) < 0:
+            raise entry.error(f"{value} is negative")
         return value
 
     def positive(self, entry: Entry) -> Number:
@@ -152,8 +158,13 @@ def as_moment(when: When) -> Moment:
 
 
 def _numbers_of(table: Table, options: FileOptions) -> Numbers:
-    cells = (cell for one in table.columns if use_of(one) in NUMERIC for cell in one.values)
+    cells = (cell for one in table.columns if _is_numeric(one) for cell in one.values)
     return Numbers(cells, options.decimal, table.grid.delimiter)
+
+
+def _is_numeric(column: Column) -> bool:
+    """A column with one of our own titles is sure to be read, though it may not have been taken yet."""
+    return (column.role if column.role in own_titles() else use_of(column)) in NUMERIC
 
 
 def _zone(name: str | None) -> tzinfo:

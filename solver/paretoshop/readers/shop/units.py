@@ -5,13 +5,19 @@ from statistics import median
 
 from paretoshop.readers.account import Account
 from paretoshop.readers.cells.numbers import rough_number
-from paretoshop.readers.tables.table import LENGTHS, Column, Entry, Table
-from paretoshop.readers.vocabulary.titles import Measure, measure_in
+from paretoshop.readers.tables.table import LENGTHS, MOMENTS, Column, Entry, Table
+from paretoshop.readers.vocabulary.titles import Measure, measure_in, name_and_unit
+from paretoshop.readers.vocabulary.words import key_of
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Unit
 from paretoshop_schemas.timeline import SECONDS_IN
 
 WORK = ("duration", "per_piece", "setup", "teardown", "route")
+# The amounts of each group are compared with each other as they stand.
+COMPARED_AMOUNTS = (
+    ("batch_capacity", "size", "size_per_unit"),
+    ("stock", "receipt_quantity", "consumes", "consumes_per_unit", "produces", "produces_per_unit"),
+)
 UNIT_OF: dict[int, Unit] = {1: "second", 60: "minute", 3600: "hour", 86_400: "day", 604_800: "day"}
 
 
@@ -21,7 +27,7 @@ class Units:
     def __init__(self, operations: Table, tables: Sequence[Table], told: Unit | None, account: Account) -> None:
         for table in tables:
             _attach_units(table)
-        timed = [one for table in tables for one in table.columns if use_of(one) in (*LENGTHS, "due", "release")]
+        timed = [one for table in tables for one in table.columns if use_of(one) in LENGTHS | MOMENTS]
         work = [one for one in operations.columns if one.use in WORK and one.values]
         for column in timed:
             if column.meaning.has("vague_unit") and column.holds_amounts:
@@ -39,6 +45,23 @@ class Units:
             account.warn(f"--unit {told} is only for numbers with no unit; {work[0].name} keeps its own")
         # The finest unit keeps every time exact, but seconds would make a plan hard to read.
         self.unit = UNIT_OF[max(min(stated), 60 if len(stated) > 1 else 1)] if stated else None
+
+
+def refuse_unlike_amounts(tables: Sequence[Table]) -> None:
+    """Only times are converted, so an oven's room in kg does not go with sizes in g."""
+    for uses in COMPARED_AMOUNTS:
+        columns = [one for table in tables for one in table.columns if one.use in uses and one.values]
+        stated = [column for column in columns if _bracketed(column)]
+        for column in stated[1:]:
+            if _bracketed(column) != _bracketed(stated[0]):
+                raise column.table.error(
+                    f"the column {column.name} names another unit than {stated[0].name}. Amounts are not converted, "
+                    "so give both in one unit, and write it alike"
+                )
+
+
+def _bracketed(column: Column) -> str:
+    return key_of(name_and_unit(column.title)[1])
 
 
 def use_of(column: Column) -> str:

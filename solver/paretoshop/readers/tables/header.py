@@ -8,7 +8,7 @@ from paretoshop.readers.grids.grid import Grid, Row, check_cells, text_of
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.tables.furniture import Furniture, is_rule
 from paretoshop.readers.tables.heading import Title, are_one_header, general_measure, titles_at
-from paretoshop.readers.tables.table import Column, Table
+from paretoshop.readers.tables.table import MOMENTS, Column, Table
 from paretoshop.readers.tables.told import same_title
 from paretoshop.readers.vocabulary.titles import Meaning, meaning_of, meanings_of, measure_in
 
@@ -38,7 +38,7 @@ def find_table(grid: Grid, label: str, options: FileOptions) -> Table | None:
     for place in sorted(strays | set(range(len(titles)))):
         title, meaning = (titles[place], meanings[place]) if place < len(titles) else (Title(""), Meaning(None))
         measure = meaning.measure.over(title.measure)
-        measure = measure.over(general) if meaning.role not in ("due", "release") else measure
+        measure = measure.over(general) if meaning.role not in MOMENTS else measure
         role = "per_piece" if meaning.role == "duration" and measure.basis in ("piece", "rate") else meaning.role
         column = Column(table, place, title.text, meaning, role, measure)
         if column.title or not column.is_empty:

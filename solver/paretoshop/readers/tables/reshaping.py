@@ -49,7 +49,7 @@ def joined(steps: Table, options: Table) -> Grid | None:
     has_machines = [
         bool(table.offers("machine") and table.offers("duration", "per_piece")) for table in (steps, options)
     ]
-    if not all(keys) or has_jobs != [True, False] or has_machines != [False, True]:
+    if not all(keys) or has_jobs != [True, False] or has_machines != [False, True] or steps.offers("material"):
         return None
     (key,), (other_key,) = keys
     further, lines = [column for column in options.columns if column is not other_key], defaultdict(list)

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -10,13 +10,17 @@ from paretoshop.readers.cells.dates import is_date
 from paretoshop.readers.cells.numbers import is_amount
 from paretoshop.readers.grids.grid import Cell, Grid, Row, text_of
 from paretoshop.readers.options import either, flag
-from paretoshop.readers.vocabulary.titles import Meaning, Measure
+from paretoshop.readers.vocabulary.titles import Meaning, Measure, own_titles
 from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import quote
 
 BLANKS = {"", "-", "--", "\u2010", "\u2013", "\u2014", "\u2212", "\uff0d", "/", "x", "\xd7", "n/a", "na", "inf", "∞"}
-LENGTHS = {"duration", "per_piece", "setup", "teardown", "lag", "max_wait"}
-NUMERIC = LENGTHS | {"quantity", "base_quantity", "weight", "capacity", "send_ahead", "release", "due", "pinned"}
+LENGTHS = {"duration", "per_piece", "setup", "teardown", "lag", "max_wait", "travel_time"}
+MOMENTS = {"release", "due", "deadline", "receipt_at"}
+PER_UNIT = {"size_per_unit", "consumes_per_unit", "produces_per_unit"}
+AMOUNTS = PER_UNIT | {"size", "consumes", "produces", "stock", "receipt_quantity", "batch_capacity", "units_per_cycle"}
+FACTORS = {"quantity", "base_quantity", "weight", "earliness_weight", "capacity", "send_ahead"}
+NUMERIC = LENGTHS | MOMENTS | AMOUNTS | FACTORS | {"pinned"}
 SAMPLE = 300  # of a column's different values, by which its kind is told
 
 Value = TypeVar("Value")
@@ -209,7 +213,9 @@ class Table:
 
     def lack(self, role: str, hint: str = "") -> InputError:
         titles = ", ".join(column.name for column in self.columns[:20])
-        return self.error(f"there is no column for the {role} among {titles}; name it with --column {role}=TITLE{hint}")
+        retitle = f"call it {quote(own_titles()[role])}, or " if role in own_titles() else ""
+        advice = f"{retitle}name it with --column {role}=TITLE{hint}"
+        return self.error(f"there is no column for the {role} among {titles}; {advice}")
 
     def records(self, columns: Iterable[Column | None]) -> list[Record]:
         records: list[Record] = [{} for _ in self.rows]
@@ -222,6 +228,16 @@ class Table:
                     records[line][column.use] = Entry(cell, column, line)
         return records
 
+    def full_records(self, needed: Sequence[str], optional: Sequence[str] = ()) -> list[Record]:
+        """Takes the columns for these uses. Each row must have the `needed` ones filled in."""
+        columns = {use: self.require(use) for use in needed}
+        records = self.records([*columns.values(), *map(self.take, optional)])
+        for line, record in enumerate(records):
+            for use, column in columns.items():
+                if use not in record:
+                    raise column.entry(line).error("this must be filled in")
+        return records
+
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in BLANKS
@@ -229,7 +245,7 @@ def is_blank(cell: Cell) -> bool:
 
 def _fits(column: Column) -> bool:
     """Whether its cells bear out its title."""
-    if column.role not in NUMERIC or not column.values:
+    if column.role not in NUMERIC or column.role in own_titles() or not column.values:
         return True
     if column.meaning.has("id", "name") and column.role not in ("quantity", "capacity", "due", "release"):
         return False

@@ -17,6 +17,7 @@ SHORT_UNITS = {
     "日": "day", "일": "day",
 }  # fmt: skip
 TIMED = {"time", "duration", "run", "cycle", "work", "setup", "teardown", "wait", "due", "release", "piece"}
+OWN_TIMED_ROLES = ("deadline", "travel_time", "receipt_at")
 NEUTRAL = {"id", "name", "filler", "per"}
 PIECES, LOTS = {"piece", "product", "unit", "quantity"}, {"batch", "job", "operation"}
 
@@ -56,6 +57,8 @@ class Meaning(NamedTuple):
 
 @functools.lru_cache(maxsize=4096)
 def meaning_of(title: str) -> Meaning:
+    if own := _own_meaning(title):
+        return own
     title = _plain_titles().get(key_of(title), title)
     words, measure = _take_measure(_words_with_units(title))
     found = {word.concept for word in words if word.concept}
@@ -107,6 +110,28 @@ def seconds_in(word: str) -> int | None:
     key = key_of(word)
     known = concepts("words")
     return SECONDS.get(SHORT_UNITS.get(key) or known.get(key) or known.get(key.removesuffix("s"), ""))
+
+
+def own_titles() -> dict[str, str]:
+    """By role, the titles that count only as a whole."""
+    return data("own_titles")
+
+
+def name_and_unit(title: str) -> tuple[str, str]:
+    """Splits a title such as "Room (kg)" or "Room [kg]"."""
+    name, *bracketed = re.split(r"[(\[]", unicodedata.normalize("NFKC", title), maxsplit=1)
+    return name, "".join(bracketed).rstrip(")] ")
+
+
+def _own_meaning(title: str) -> Meaning | None:
+    """It has no concepts, so that no rule about words applies to its column."""
+    name, unit = name_and_unit(title)
+    if not (role := concepts("own_titles").get(key_of(name))):
+        return None
+    if role not in OWN_TIMED_ROLES or not unit:
+        return Meaning(role)
+    measure = measure_in(unit)
+    return Meaning(role, measure=measure) if measure and not measure.basis else None
 
 
 @functools.cache
