@@ -2,7 +2,7 @@ import argparse
 from pathlib import Path
 
 import paretoshop
-from benchmarks import breakdowns, quality, release, scale, sets, whole_plants
+from benchmarks import breakdowns, factories, quality, release, scale, sets, whole_plants
 from benchmarks.library import Library
 from benchmarks.runs import Runner
 
@@ -19,6 +19,8 @@ SUITES = {
         sets.real_sets,
         sets.disguised_makespan,
         sets.pins,
+        factories.factory_sets,
+        factories.workers,
         quality.makespan,
         quality.exact_fronts,
         quality.hypervolume,

@@ -15,7 +15,8 @@ class RequestSet(NamedTuple):
 
 class Library:
     """Any folder of `.fjs` files. It may hold `best_known.csv`, `exact_fronts.json`, a subfolder `large`,
-    `requests/SET/NAME.json` with `requests/best_known.csv`, and `plants/NAME.json` with `plants/known.csv`.
+    `requests/SET/NAME.json` with `requests/best_known.csv`, a folder `version_3` that is laid out like `requests`, and
+    `plants/NAME.json` with `plants/known.csv`.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -29,6 +30,7 @@ class Library:
         exact = json.loads(fronts.read_text()) if fronts.exists() else {}
         self.exact_fronts = {self.files[name]: set(map(tuple, front)) for name, front in exact.items()}
         self.sets = _sets_in(folder / "requests")
+        self.factory_sets = _sets_in(folder / "version_3")
         plants = _rows_of(folder / "plants" / "known.csv")
         self.plants = {folder / "plants" / f"{row['instance']}.json": float(row["known"]) for row in plants}
 

@@ -15,7 +15,7 @@ import msgspec
 import paretoshop
 from benchmarks import shops
 from benchmarks.ablation import ablated
-from paretoshop_schemas import Instance, Request
+from paretoshop_schemas import Instance, Preference, Request
 
 GENERATORS: dict[str, Callable[[int, int], Instance]] = {
     "plain": shops.plain_shop,
@@ -37,6 +37,7 @@ class Run(NamedTuple):
     max_alternatives: int = 10
     without: str | None = None  # see `ablation`
     may_refuse: bool = False  # then a refusal is an infinite value, not an error
+    adds_objectives: bool = False  # then the schedule with their least sum is chosen
 
 
 class Outcome(NamedTuple):
@@ -81,6 +82,9 @@ def _execute(run: Run, checker: Path | None) -> Outcome:
         return Outcome(nsga2(instance, run.seconds, run.seed))
 
     request, first = Request(request_id="benchmark", instance=instance), []
+
+    if run.adds_objectives:
+        request.preference = Preference(costs=dict.fromkeys(run.objectives, 1))
 
     def note_first(progress: paretoshop.Progress) -> None:
         if not first:

@@ -50,7 +50,7 @@ def real_sets(runner: Runner, library: Library, out: Path) -> str:
     return table(["Set", "Instances", "1 s", "10 s", "CP-SAT, 10 s", "Bound, 1 s", "Bound, 10 s"], rows)
 
 
-def _written(instance: Instance, path: Path) -> Path:
+def written(instance: Instance, path: Path) -> Path:
     path.write_bytes(encode(Request(request_id=path.stem, instance=instance)))
     return path
 
@@ -64,7 +64,7 @@ def disguised_makespan(runner: Runner, library: Library, out: Path) -> str:
             instances = [
                 disguise(instance_of(path), int(best)) for path, best in zip(library.core, references, strict=True)
             ]
-            paths = [_written(one, Path(folder, f"{name} {at}.json")) for at, one in enumerate(instances)]
+            paths = [written(one, Path(folder, f"{name} {at}.json")) for at, one in enumerate(instances)]
             outcomes = runner.by_seed(paths, 1, objectives=MAKESPAN)
             gaps[name] = _gap_in_working_time(outcomes, references, instances)
     rows = [[name, f"{gap:.2%}", f"{100 * (gap - gaps['plain']):+.2f}"] for name, gap in gaps.items()]
@@ -92,7 +92,7 @@ def pins(runner: Runner, library: Library, out: Path) -> str:
             instance = generate(PINNED_OPERATIONS, seed)
             plan = paretoshop.solve(instance, objectives=TARDINESS, seed=seed, budget_seconds=seconds)
             known = plan.chosen.objectives["total_tardiness"]
-            path = _written(shops.pinned(instance, plan.chosen, share, seed), out / f"pins-{kind}-{seed}.json")
+            path = written(shops.pinned(instance, plan.chosen, share, seed), out / f"pins-{kind}-{seed}.json")
             (outcomes,) = runner.by_seed([path], 2, objectives=TARDINESS, may_refuse=True)
             ratios = [outcome.value / known for outcome in outcomes if outcome.value < math.inf]
             cells = [f"{fmean(ratios):.2f}", f"{max(ratios):.2f}"] if ratios else ["", ""]
