@@ -32,7 +32,7 @@ test-system:
 	$(MAKE) test MARKS="system and not image and not cluster and not long"
 
 test-long:
-	$(MAKE) test MARKS=long
+	SAMPLES=3 $(MAKE) test MARKS="long or not system"
 
 test-cluster:
 	$(MAKE) test MARKS=cluster

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 from tests import tools
@@ -8,7 +10,16 @@ TESTS = ROOT / "tests"
 # What makes a test a system test, besides that marker itself.
 SYSTEM_MARKERS = {"cluster", "image", "long"}
 SYSTEM_FIXTURES = {"real_kafka", "browser"}
-SYSTEM_PLACES = [TESTS / "ops", TESTS / "test_version.py"]
+SYSTEM_PLACES = [
+    TESTS / "ops",
+    TESTS / "test_version.py",
+    # These are slow by nature.
+    TESTS / "docs/test_examples.py",
+    TESTS / "schemas/codec/test_limits.py",
+    TESTS / "solver/jit/test_cache.py",
+    TESTS / "solver/solving/test_warmup.py",
+    TESTS / "test_benchmarks.py",
+]
 CHECKED_FOR_BOUNDS = [TESTS / "schemas", TESTS / "solver", TESTS / "bounds_checks_are_on.py"]
 
 
@@ -25,6 +36,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker("system")
         elif lies_in(CHECKED_FOR_BOUNDS, item) and not markers & {"slow", "system"}:
             item.add_marker("quick")
+
+
+def pytest_collection_finish():
+    """Else each full collection of garbage would walk through all of Numba and all the tests."""
+    gc.freeze()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -15,6 +15,9 @@ from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, r
 
 pytestmark = [pytest.mark.system, pytest.mark.usefixtures("real_kafka")]
 
+# Each release must compile its own kernels, so CI takes only the last.
+OLDER_RELEASES = [pytest.param(one, marks=pytest.mark.long) for one in RELEASES[:-1]]
+
 PARTITIONS = 4
 NEWER = f"written by a newer Paretoshop (format {STATE_VERSION})"
 STATE_VERSIONS = {"07badb4": 1, "8c8adb1": 2}
@@ -77,7 +80,7 @@ class Flow:
         assert replica.process.returncode == 0
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", [*OLDER_RELEASES, RELEASES[-1]])
 def test_a_rolling_upgrade_loses_nothing_and_answers_nothing_twice(site, release):
     leader = start(site, release)
     leader.wait_until_ready()

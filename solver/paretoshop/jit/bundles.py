@@ -6,6 +6,7 @@ and it makes a call too dear for a hot loop.
 
 from typing import Any, TypeVar
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, typeof
 from numba.core import cgutils, imputils, types
@@ -16,16 +17,28 @@ Bundle = TypeVar("Bundle", bound=type[tuple[Any, ...]])
 _numba: Any = extending
 _Type: Any = types.Type
 _Template: Any = templates.AttributeTemplate
+_array_types: dict[tuple[Any, ...], Any] = {}
 
 
 def bundle(named_tuple: Bundle) -> Bundle:
     """Compiled code can read the fields of such a tuple, which are C-ordered arrays or numbers, and pass it on."""
 
     def type_of(value: Any, _: Any) -> _BundleType:
-        return _BundleType(types.NamedTuple([typeof(field) for field in value], named_tuple))
+        return _BundleType(types.NamedTuple([_type_of_field(field) for field in value], named_tuple))
 
     _numba.typeof_impl.register(named_tuple)(type_of)
     return named_tuple
+
+
+def _type_of_field(value: Any) -> Any:
+    """Numba takes a millisecond for an array of records, and loading the kernels asks for hundreds."""
+    if not isinstance(value, np.ndarray):
+        return typeof(value)
+    flags = value.flags
+    key = value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable, flags.aligned
+    if key not in _array_types:
+        _array_types[key] = typeof(value)
+    return _array_types[key]
 
 
 class _BundleType(_Type):  # type: ignore[misc]

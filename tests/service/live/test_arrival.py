@@ -1,6 +1,5 @@
 """The floor depends on what happened: not on when the news of it came, nor on what the shop has forgotten."""
 
-import os
 import random
 
 import pytest
@@ -11,10 +10,11 @@ from paretoshop_service.live.floor.backlog import Backlog
 from paretoshop_service.live.floor.doubts import doubts_about
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.storage.encoding import encode_state
+from tests.sampling import sample
 from tests.service.live.day import Day, step
 from tests.service.live.histories import ALL_KINDS, KINDS, happenings, subject_of
 
-SEEDS = range(int(os.environ.get("HISTORIES", 25)))
+SEEDS = sample(9)
 
 
 def floor_of(day):

@@ -1,6 +1,5 @@
 """Properties over random event histories."""
 
-import os
 import random
 
 import pytest
@@ -9,12 +8,13 @@ from paretoshop_schemas import InputError
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_service.live.facts.apply import apply
 from tests.fuzzing import damaged
+from tests.sampling import sample
 from tests.service.live.commitments import frozen_by
 from tests.service.live.day import Day, places
 from tests.service.live.histories import ALL_KINDS, KINDS, history, with_wrong_days
 from tests.service.live.oracle import faults_of
 
-SEEDS = range(int(os.environ.get("HISTORIES", 25)))
+SEEDS = sample(9)
 CLOCK = {"origin": "2026-03-02T06:00:00+01:00", "unit": "hour"}
 
 

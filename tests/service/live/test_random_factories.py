@@ -3,7 +3,6 @@
 Each plan passes the solver's verifier as it is written. Here the first is also judged as the answer to a request.
 """
 
-import os
 import random
 
 import msgspec
@@ -11,10 +10,11 @@ import pytest
 
 from paretoshop.verify import claims
 from paretoshop_schemas import InputError, Schedule, decode_request
+from tests.sampling import sample
 from tests.service.live.day import Day
 from tests.solver.random_factories import random_factory
 
-SEEDS = range(int(os.environ.get("HISTORIES", "16")))
+SEEDS = sample(12)
 
 
 def opened(request, freeze):

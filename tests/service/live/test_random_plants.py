@@ -1,15 +1,15 @@
 """Seeded days in plants with every feature. Each plan is judged by what the events alone say."""
 
-import os
 import random
 from collections import defaultdict
 
 import pytest
 
+from tests.sampling import sample
 from tests.service.live.day import Day, places
 
 MACHINES, CAPACITIES = ["a", "b", "c"], {"crew": 2, "red": 1, "blue": 1}
-SEEDS = range(int(os.environ.get("HISTORIES", "12")))
+SEEDS = sample(5)
 
 
 def plant(rng):

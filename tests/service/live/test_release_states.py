@@ -17,10 +17,11 @@ from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.planning.request import to_request
 from paretoshop_service.live.storage.encoding import decode_state
 from tests.release import RELEASES, release_environment
+from tests.sampling import sample
 from tests.service.live.day import Day
 from tests.service.live.histories import KINDS, history
 
-SEEDS = range(int(os.environ.get("HISTORIES", 25)))
+SEEDS = sample(9)
 
 
 def halves(seed):

@@ -1,7 +1,6 @@
 """Whatever bytes a record holds, a worker's answer is a schedule or a rejection, never a failure."""
 
 import json
-import os
 import random
 from collections import Counter
 
@@ -11,10 +10,11 @@ from paretoshop_service.workers.answering import answer
 from paretoshop_service.workers.protocol import Task
 from tests.fuzzing import damaged, rewired
 from tests.paths import ROOT
+from tests.sampling import sample
 from tests.schemas.workshop import WORKSHOP
 from tests.service.support import quick_request
 
-CASES = int(os.environ.get("FUZZ_CASES", 2000))
+CASES = len(sample(2000))
 SAMPLES = [quick_request("r1"), json.loads((ROOT / "examples/sheet-metal.json").read_text()), WORKSHOP]
 
 
@@ -42,6 +42,6 @@ def test_only_a_schedule_or_a_rejection_comes_out():
 def test_likewise_for_odd_links_needs_and_calendars():
     rng = random.Random(0)
 
-    outcomes = outcomes_of(rewired(rng, WORKSHOP) for _ in range(CASES // 5))
+    outcomes = outcomes_of(rewired(rng, WORKSHOP) for _ in range(CASES // 15))
 
     assert {"ok", "cycle", "impossible_operation", "impossible_pin", "invalid_value"} <= outcomes.keys()

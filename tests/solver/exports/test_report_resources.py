@@ -57,7 +57,7 @@ def test_the_bottleneck_and_the_causes_are_named_as_text(show, result):
 
 
 def test_a_plan_has_a_sentence_for_each_cause_and_says_first_that_it_is_stale(show, result):
-    late = [LateOrder(cause, 5, cause, 5, "m", "r", "j") for cause in get_args(Cause)]
+    late = [LateOrder(cause, 5, cause, 5, "m", "r", "j", material="bar") for cause in get_args(Cause)]
     page = show(plan_of(result, late_orders=late, stale=Staleness("timeout", "too slow", "<b>9"))).page
 
     assert page.inner_text("body").startswith('This plan is stale. No plan could be made for the events up to "<b>9"')

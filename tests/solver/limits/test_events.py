@@ -7,7 +7,7 @@ from tests.solver.limits.capped import outcome_of
 from tests.solver.limits.large_requests import names
 from tests.solver.tiny import step
 
-pytestmark = pytest.mark.system
+pytestmark = pytest.mark.long
 
 
 def event(name, kind, **fields):

@@ -13,6 +13,7 @@ import pytest
 from paretoshop.readers import load
 from paretoshop.readers.options import FileOptions
 from tests.release import RELEASES, release_environment
+from tests.sampling import sample
 from tests.solver.readers.files import workbook
 
 READ = """
@@ -63,7 +64,7 @@ def random_table(rng):
 @pytest.mark.slow
 def test_a_table_that_the_release_read_gives_the_same_request(tmp_path):
     rng, paths = random.Random(1), []
-    for number in range(int(os.environ.get("FUZZ_CASES", 300))):
+    for number in sample(100):
         paths.append(path := tmp_path / f"{number}.{'csv' if number % 15 else 'xlsx'}")
         if path.suffix == ".xlsx":
             path.write_bytes(workbook(random_table(rng)))

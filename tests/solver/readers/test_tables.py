@@ -1,7 +1,6 @@
 """CSV and xlsx, as people really save them."""
 
 import io
-import os
 import random
 import re
 import zipfile
@@ -14,6 +13,7 @@ import paretoshop
 from paretoshop.readers import load
 from paretoshop.readers.options import FileOptions
 from tests.fuzzing import damaged_bytes
+from tests.sampling import sample
 from tests.solver.readers.files import cells_of, workbook
 from tests.solver.tiny import job, step
 
@@ -278,7 +278,7 @@ def test_a_damaged_file_of_any_kind_is_read_or_refused_clearly(read):
         "\n",
         "²",
     ]
-    for number in range(int(os.environ.get("FUZZ_CASES", 800))):
+    for number in sample(270):
         parts = re.split(r"([, \n])", rng.choice(texts))
         parts[rng.randrange(len(parts))] = rng.choice(words)
         data = "".join(parts).encode()
