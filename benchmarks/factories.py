@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.library import Library
+from benchmarks.library import Library, RequestSet
 from benchmarks.quality import core_references
 from benchmarks.report import table
 from benchmarks.runs import MAKESPAN, Outcome, Runner, instance_of
@@ -22,13 +22,25 @@ def _mean_gap(rows: list[list[Outcome]], references: list[float]) -> str:
     return f"{fmean(gaps):.2%}"
 
 
+def _solved_for_their_objectives(runner: Runner, members: RequestSet, seconds: float) -> list[list[Outcome]]:
+    """An objective such as "a+b" is the sum of the two."""
+    rows = {}
+    for objective in dict.fromkeys(members.objectives.values()):
+        paths = [path for path, its_own in members.objectives.items() if its_own == objective]
+        outcomes = runner.by_seed(
+            paths, seconds, objectives=tuple(objective.split("+")), adds_objectives="+" in objective
+        )
+        rows.update(zip(paths, outcomes, strict=True))
+    return [rows[path] for path in members.best_known]
+
+
 def factory_sets(runner: Runner, library: Library, out: Path) -> str:
-    """Mean gaps to the best known. An objective such as "a+b" is the sum of the two."""
+    """Mean gaps to the best known."""
     rows = []
-    for name, (objective, best_known) in library.factory_sets.items():
-        settings = {"objectives": tuple(objective.split("+")), "adds_objectives": "+" in objective}
-        outcomes = (runner.by_seed(best_known, seconds, **settings) for seconds in BUDGETS)
-        rows.append([f"`{name}`", len(best_known), *(_mean_gap(one, list(best_known.values())) for one in outcomes)])
+    for name, members in library.factory_sets.items():
+        references = list(members.best_known.values())
+        gaps = [_mean_gap(_solved_for_their_objectives(runner, members, seconds), references) for seconds in BUDGETS]
+        rows.append([f"`{name}`", len(references), *gaps])
     return table(["Set", "Instances", "1 s", "10 s"], rows)
 
 

@@ -9,8 +9,14 @@ import paretoshop
 
 
 class RequestSet(NamedTuple):
-    objective: str
+    objectives: dict[Path, str]
     best_known: dict[Path, float]
+
+    @property
+    def objective(self) -> str:
+        """For a set whose instances all have the same one."""
+        (only,) = set(self.objectives.values())
+        return only
 
 
 class Library:
@@ -45,8 +51,9 @@ def _rows_of(path: Path) -> list[dict[str, str]]:
 def _sets_in(folder: Path) -> dict[str, RequestSet]:
     sets = {}
     for row in _rows_of(folder / "best_known.csv"):
-        members = sets.setdefault(row["set"], RequestSet(row["objective"], {})).best_known
-        members[folder / row["set"] / f"{row['instance']}.json"] = float(row["best"])
+        members = sets.setdefault(row["set"], RequestSet({}, {}))
+        path = folder / row["set"] / f"{row['instance']}.json"
+        members.objectives[path], members.best_known[path] = row["objective"], float(row["best"])
     return sets
 
 

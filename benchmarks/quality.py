@@ -163,8 +163,8 @@ def ablation(runner: Runner, library: Library, out: Path) -> str:
     ]
     for part, names in ABLATED_ON_SETS.items():
         for name in filter(library.sets.__contains__, names):
-            objective, best_known = library.sets[name]
-            trials.append((part, f"`{name}`, 1 s", list(best_known), objective, 1))
+            members = library.sets[name]
+            trials.append((part, f"`{name}`, 1 s", list(members.best_known), members.objective, 1))
     rows = []
     for part, label, sources, objective, seconds in trials:
         if sources:

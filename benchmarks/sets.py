@@ -39,8 +39,8 @@ def _bound_share(rows: list[list[Outcome]], references: list[float]) -> str:
 def real_sets(runner: Runner, library: Library, out: Path) -> str:
     """Mean gaps to the best known, and the mean share of it that the tardiness bound reaches. CP-SAT gets one seed."""
     rows = []
-    for name, (objective, best_known) in library.sets.items():
-        paths, references = list(best_known), list(best_known.values())
+    for name, members in library.sets.items():
+        objective, paths, references = members.objective, list(members.best_known), list(members.best_known.values())
         ours = [runner.by_seed(paths, seconds, objectives=(objective,)) for seconds in (1, 10)]
         peer = [[one] for one in runner.outcomes(Run(path, 10, 1, (objective,), "cp-sat") for path in paths)]
         gaps = [_mean_gap(outcomes, references) for outcomes in ours]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import ablation, dispatching, plants, sets, shops
+from benchmarks import ablation, dispatching, factories, plants, sets, shops
 from benchmarks.checking import measured
 from benchmarks.library import Library
 from benchmarks.runs import Run, Runner, execute
@@ -119,3 +119,15 @@ def test_a_set_is_reported_with_its_gaps_to_the_best_known(tmp_path, monkeypatch
     (tmp_path / "requests/best_known.csv").write_text("set,instance,objective,best\nqueues,two,total_tardiness,5\n")
     text = sets.real_sets(Runner(1, 0.05, None, skips_cp_sat=True), Library(tmp_path), tmp_path)
     assert "| `queues` | 1 | 20.00% | 20.00% | skipped | " in text
+
+
+def test_each_instance_of_a_factory_set_is_solved_for_its_own_objective(tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.runs.processes", ThreadPoolExecutor)
+    (tmp_path / "version_3/queues").mkdir(parents=True)
+    queue = shop(*(job(name, step("o", {"m": 2}), due=0) for name in "ab"))
+    for name in ("late", "long"):
+        (tmp_path / f"version_3/queues/{name}.json").write_text(json.dumps(queue))
+    known = "set,instance,objective,best\nqueues,late,total_tardiness,6\nqueues,long,makespan,4\n"
+    (tmp_path / "version_3/best_known.csv").write_text(known)
+    text = factories.factory_sets(Runner(1, 0.05, None), Library(tmp_path), tmp_path)
+    assert "| `queues` | 2 | 0.00% | 0.00% |" in text
