@@ -102,13 +102,31 @@ def test_a_unit_may_stand_in_other_brackets(reader, brackets):
     [
         (changed("Machines", "no,hall", "no,Hall"), '"hall" and "Hall"'),
         (changed("People", "Ben,turning", "Ben,Turning"), '"turning" and "Turning"'),
-        (changed("Machines", "40", "inf"), "the room that lots take has no effect"),
+        (changed("Machines", "40", "n/a"), "the room that lots take has no effect"),
     ],
 )
 def test_a_likely_slip_gets_a_warning(reader, sheets, words):
     reader(sheets)
 
     assert words in reader.warnings
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        changed("Materials", "bar,10", "bar,∞"),
+        changed("Machines", "40", "inf"),
+        changed("Routings", "2,0.5", "2,Inf"),
+        changed("Material use", "1,0.5", "1,inf"),
+    ],
+)
+def test_an_infinite_amount_is_refused_and_not_taken_for_none(reader, sheets):
+    with pytest.raises(paretoshop.InputError, match="is not a number"):
+        reader(sheets)
+
+
+def test_an_infinite_deadline_is_no_deadline(reader):
+    assert reader(changed("Orders", "hotter,7,,", "hotter,7,inf,")) == reader(SHOP)
 
 
 def test_each_own_title_is_a_role_and_is_in_the_template():

@@ -14,7 +14,8 @@ from paretoshop.readers.vocabulary.titles import Meaning, Measure, own_titles
 from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import quote
 
-BLANKS = {"", "-", "--", "\u2010", "\u2013", "\u2014", "\u2212", "\uff0d", "/", "x", "\xd7", "n/a", "na", "inf", "∞"}
+INFINITE = {"inf", "∞"}
+BLANKS = {"", "-", "--", "\u2010", "\u2013", "\u2014", "\u2212", "\uff0d", "/", "x", "\xd7", "n/a", "na", *INFINITE}
 LENGTHS = {"duration", "per_piece", "setup", "teardown", "lag", "max_wait", "travel_time"}
 MOMENTS = {"release", "due", "deadline", "receipt_at"}
 PER_UNIT = {"size_per_unit", "consumes_per_unit", "produces_per_unit"}
@@ -221,8 +222,8 @@ class Table:
         records: list[Record] = [{} for _ in self.rows]
         for column in filter(None, columns):
             assert column.use
-            is_mark = is_blank if column.use.split()[0] in NUMERIC - {"duration"} else "".__eq__
-            empty = {cell for cell in set(column.cells) if isinstance(cell, str) and is_mark(cell)}
+            role = column.use.split()[0]
+            empty = {cell for cell in set(column.cells) if isinstance(cell, str) and _is_left_empty(cell, role)}
             for line, cell in enumerate(column.cells):
                 if cell not in empty:
                     records[line][column.use] = Entry(cell, column, line)
@@ -241,6 +242,15 @@ class Table:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in BLANKS
+
+
+def _is_left_empty(cell: str, role: str) -> bool:
+    if role == "duration" or role not in NUMERIC:
+        return cell == ""
+    # An infinite deadline is no deadline, but an infinite stock or size is the opposite of none.
+    if cell.casefold() in INFINITE and role in own_titles():
+        return role == "deadline"
+    return is_blank(cell)
 
 
 def _fits(column: Column) -> bool:
