@@ -9,13 +9,13 @@ from paretoshop.readers.shop.kinds import name_of
 from paretoshop.readers.shop.machines import Machines
 from paretoshop.readers.shop.orders import Order
 from paretoshop.readers.shop.times import Times
-from paretoshop.readers.tables.table import Column, Entry, Table, is_blank
+from paretoshop.readers.tables.table import INFINITE, Column, Entry, Table, is_blank
 from paretoshop.readers.vocabulary.words import words_of
 from paretoshop_schemas import Instance, Job, Operation, Setup, SetupTable
 from paretoshop_schemas.errors import did_you_mean, quote
 
 ANY = {"", "*", "any", "all", "other"}
-FORBIDDEN = {"x", "\xd7", "inf", "∞"}
+FORBIDDEN = {"x", "\xd7", *INFINITE}
 
 
 def read_changeovers(tables: Sequence[Table], machines: Machines, times: Times) -> list[SetupTable]:
