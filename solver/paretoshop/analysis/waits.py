@@ -7,7 +7,7 @@ from paretoshop.jit.decorators import kernel
 from paretoshop.model.setups import initial_option, setup_time
 from paretoshop.model.tables import Tables
 from paretoshop.schedule.graph import Graph
-from paretoshop.schedule.stock import book_flows, supplied_from
+from paretoshop.schedule.stock import supplied_before_start
 from paretoshop.schedule.timing import arrival_at, end_of_setup, ready_after
 
 
@@ -41,10 +41,7 @@ def _fill(tables: Tables, graph: Graph, sequence: Ints, waits: Table[Wait]) -> N
         wait.ready, wait.predecessor = ready_after(tables, graph, operation)
         if tables.has_travel:
             wait.ready = arrival_at(tables, graph, operation, option, wait.ready)
-        book_flows(tables, graph, operation, -1)
-        supplied, wait.material = supplied_from(tables, graph, operation, option, wait.ready)
-        book_flows(tables, graph, operation, 1)
-        wait.supplied = max(wait.ready, min(supplied, graph.timings[operation].start))
+        wait.supplied, wait.material = supplied_before_start(tables, graph, operation, wait.ready)
     machine, before, left_at = -1, 0, 0
     for operation in sequence:
         node, wait = graph.nodes[operation], waits[operation]

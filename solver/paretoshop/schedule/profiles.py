@@ -7,7 +7,7 @@ from paretoshop.schedule.graph import Graph
 
 
 @inline
-def _step_at(graph: Graph, resource: int, time: int) -> int:
+def step_at(graph: Graph, resource: int, time: int) -> int:
     """Walks from the step that was found last, since one question is mostly near the one before."""
     steps, profile = graph.steps, graph.profiles[resource]
     step = min(profile.recent, profile.last)
@@ -22,7 +22,7 @@ def _step_at(graph: Graph, resource: int, time: int) -> int:
 @inline
 def held_at(graph: Graph, resource: int, time: int) -> tuple[int, int]:
     """The amount that is held, and when that next changes."""
-    step = _step_at(graph, resource, time)
+    step = step_at(graph, resource, time)
     return graph.steps[step].used, graph.steps[step + 1].time if step < graph.profiles[resource].last else NEVER
 
 
@@ -32,7 +32,7 @@ def free_from(tables: Tables, graph: Graph, resource: int, start: int, end: int,
     steps, room, none = graph.steps, tables.resources[resource].capacity - amount, len(graph.order)
     if room < 0:
         return FAR, none
-    step, last = _step_at(graph, resource, start), graph.profiles[resource].last
+    step, last = step_at(graph, resource, start), graph.profiles[resource].last
     while steps[step].used <= room:
         if step == last or steps[step + 1].time >= end:
             return start, none
@@ -89,7 +89,7 @@ def _drop_if_level(graph: Graph, resource: int, step: int) -> None:
 def book(graph: Graph, resource: int, start: int, end: int, amount: int, operation: int) -> None:
     """A negative amount takes a booking back."""
     steps = graph.steps
-    first = step = _split(graph, resource, _step_at(graph, resource, start), start)
+    first = step = _split(graph, resource, step_at(graph, resource, start), start)
     while step < graph.profiles[resource].last and steps[step + 1].time <= end:
         step += 1
     last = _split(graph, resource, step, end)

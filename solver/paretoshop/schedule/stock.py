@@ -7,7 +7,7 @@ from paretoshop.jit.arrays import signed
 from paretoshop.jit.decorators import inline, routine
 from paretoshop.model.tables import NEVER, FlowRow, Tables
 from paretoshop.schedule.graph import Graph
-from paretoshop.schedule.profiles import book
+from paretoshop.schedule.profiles import book, step_at
 
 
 @inline
@@ -15,17 +15,30 @@ def _profile_of(tables: Tables, flow: FlowRow) -> int:
     return len(tables.resources) + signed(flow.material)
 
 
-@routine
-def _covered_from(graph: Graph, profile: int, amount: int, time: int) -> int:
-    """The first time from `time` on after which the stock never falls below the amount, or NEVER."""
-    steps, step = graph.steps, graph.profiles[profile].last
-    if steps[step].time == NEVER:
-        step -= 1
+@inline
+def _amount_needed(tables: Tables, flow: FlowRow, option: int) -> int:
+    """What work of no length adds is there in time for itself."""
+    return flow.taken if tables.options[option].duration else flow.taken - flow.added
+
+
+@inline
+def _covered_through(graph: Graph, step: int, amount: int, time: int) -> int:
+    """The first time from `time` on after which there is the amount up to the end of this step, or NEVER."""
+    steps = graph.steps
     if -steps[step].used < amount:
         return NEVER
     while steps[step].time > time and -steps[step - 1].used >= amount:
         step -= 1
     return max(time, steps[step].time)
+
+
+@routine
+def _covered_from(graph: Graph, profile: int, amount: int, time: int) -> int:
+    """The first time from `time` on after which the stock never falls below the amount, or NEVER."""
+    step = graph.profiles[profile].last
+    if graph.steps[step].time == NEVER:
+        step -= 1
+    return _covered_through(graph, step, amount, time)
 
 
 @routine
@@ -37,9 +50,24 @@ def supplied_from(tables: Tables, graph: Graph, operation: int, option: int, tim
     row, material = tables.operations[operation], 0
     for number in range(signed(row.first_flow), signed(row.end_flow)):
         flow = tables.flows[number]
-        amount = flow.taken if tables.options[option].duration else flow.taken - flow.added
+        amount = _amount_needed(tables, flow, option)
         if amount > 0:
             covered = _covered_from(graph, _profile_of(tables, flow), amount, time)
+            if covered > time:
+                time, material = covered, signed(flow.material)
+    return time, material
+
+
+@routine
+def supplied_before_start(tables: Tables, graph: Graph, operation: int, time: int) -> tuple[int, int]:
+    """From when, not before `time`, all that a booked operation takes was in stock, and the material that came last."""
+    row, start, material = tables.operations[operation], graph.timings[operation].start, 0
+    for number in range(signed(row.first_flow), signed(row.end_flow)):
+        flow = tables.flows[number]
+        amount = _amount_needed(tables, flow, signed(graph.nodes[operation].option))
+        if amount > 0:
+            step = step_at(graph, _profile_of(tables, flow), start - 1)
+            covered = min(start, _covered_through(graph, step, amount, time))
             if covered > time:
                 time, material = covered, signed(flow.material)
     return time, material

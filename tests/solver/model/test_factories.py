@@ -106,6 +106,15 @@ def test_the_second_order_waits_for_the_next_receipt_and_says_so(algorithm):
     assert (late["cause"], late["material"], late["waited"]) == ("material", "jar", 30)
 
 
+def test_a_material_in_stock_is_not_blamed_because_later_work_needs_it_back():
+    borrow = step("o", {"m": 5}, consumes=[use("pallet", 1)], produces=[use("pallet", 1)])
+    keep = step("o", {"n": 5}, consumes=[use("pallet", 1)])
+    request = shop(job("A", borrow, due=5), job("B", keep), m={"unavailable": windows((0, 20))})
+    schedule = best(having(request, materials=[{"id": "pallet", "stock": 1}]), "total_tardiness")
+    [late] = schedule["explanation"]["late_jobs"]
+    assert [(wait["cause"], wait["waited"]) for wait in late["waits"]] == [("downtime", 20)]
+
+
 @both_algorithms
 def test_work_waits_for_the_order_that_produces_its_material(algorithm):
     jobs = [
