@@ -3,15 +3,17 @@
 import difflib
 import itertools
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 Path = tuple[str | int, ...]
 
 LONGEST_QUOTE = 120
 MOST_CANDIDATES = 2000
+MOST_NAMED = 10
 NAMED_LISTS = {
     "jobs": "job",
+    "orders": "order",
     "operations": "operation",
     "machines": "machine",
     "products": "product",
@@ -42,6 +44,12 @@ def quote(value: object) -> str:
     text = json.dumps(value, ensure_ascii=False, default=str)
     text = text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "..."
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first few, in quotes, and how many more there are."""
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(map(quote, names[:MOST_NAMED])) + more
 
 
 def rounded(amount: float) -> str:

@@ -5,6 +5,8 @@ import heapq
 import math
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from paretoshop_schemas.messages.request import Job, Machine, MaterialUse, Need, Number, Operation, Option
 
 QUANTITY_NOISE = 1e-9  # Sizes and quantities that differ by no more than this are equal.
@@ -17,6 +19,14 @@ def duration_of(option: Option, quantity: Number) -> Number:
         quantity = math.ceil(quantity / option.units_per_cycle - QUANTITY_NOISE)
     duration = (option.duration or 0) + option.duration_per_unit * quantity
     return int(duration) if isinstance(duration, float) and duration.is_integer() else duration
+
+
+def duration_left(option: Option, quantity: Number, done: Number) -> Number:
+    """Once some pieces are done. Where there is a time for each piece, the fixed part came before them."""
+    pieces = max(0, quantity - done)
+    if option.duration_per_unit:
+        return duration_of(replace(option, duration=0), pieces)
+    return (option.duration or 0) / (quantity or 1) * pieces
 
 
 def size_of(operation: Operation, quantity: Number) -> Number:

@@ -26,7 +26,7 @@ _exact_event: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
 
 def decode_event(data: bytes | None) -> tuple[Event, list[str]]:
     """The event, and warnings about how it was written. Raises only InputError."""
-    limits.check_bytes(data or b"", limits.MOST_EVENT_BYTES)
+    limits.check_bytes(data or b"", _most_bytes(data or b""))
     try:
         event, warnings = _exact_event.decode(data or b""), list[str]()
     except (ValueError, RecursionError):
@@ -80,6 +80,15 @@ def what_if_heading(data: bytes | None) -> tuple[str, int] | None:
     if heading.type == "what_if" and 0 < len(str(heading.event_id)) <= limits.LONGEST_KEY:
         return str(heading.event_id), version_to_repeat(heading.schema_version)
     return None
+
+
+def _most_bytes(data: bytes) -> int:
+    """Only a full list of orders may be larger than other events."""
+    if len(data) > limits.MOST_EVENT_BYTES:
+        with contextlib.suppress(ValueError, RecursionError):
+            if msgspec.json.decode(data, type=_Heading).type == "orders_synced":
+                return limits.MOST_LIST_BYTES
+    return limits.MOST_EVENT_BYTES
 
 
 def _convert(document: Any) -> tuple[Event, list[str]]:

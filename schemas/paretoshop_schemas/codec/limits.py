@@ -13,6 +13,7 @@ from paretoshop_schemas.routes import location_of
 
 MOST_BYTES = 64 * 2**20
 MOST_EVENT_BYTES = 4 * 2**20
+MOST_LIST_BYTES = 32 * 2**20  # of orders_synced
 MOST_SUPPOSED_EVENTS = 500  # in one what_if
 MOST_OPEN_OPERATIONS = 20_000
 MOST_OPERATIONS = 100_000

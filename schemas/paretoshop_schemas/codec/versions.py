@@ -15,6 +15,7 @@ OBJECTIVES_OF_VERSION_2 = frozenset(["late_jobs", "max_tardiness", "total_flow_t
 # By type of event. None stands for the type itself.
 FIELDS_OF_VERSION_3: dict[str, tuple[str, ...] | None] = {
     **dict.fromkeys(["time_passed", "time_corrected", "operation_reopened", "overtime_added", "capacity_added"]),
+    "orders_synced": None,
     "shop_defined": ("real_time", "backflush"),
     "order_changed": ("product", "operations", "waits_for", "deadline", "earliness_weight"),
     "operation_completed": ("quantity_scrapped",),

@@ -1,6 +1,6 @@
 """The events of a live shop."""
 
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from msgspec import field
 
@@ -47,6 +47,23 @@ class Order(Input):
     waits_for: list[str] = field(default_factory=list)
     deadline: Moment | None = None
     earliness_weight: Amount = 1
+
+
+class ListedProgress(Input):
+    """How far an operation has come. One that is `paused` has begun, but is not on a machine now."""
+
+    operation: str
+    status: Literal["running", "done"]
+    machine: str | None = None
+    started: Moment | None = None
+    quantity_done: Amount | None = None
+    paused: bool = False
+
+
+class ListedOrder(Order):
+    """An order in a full list. An operation that `progress` leaves out keeps what the shop knows of it."""
+
+    progress: list[ListedProgress] = field(default_factory=list)
 
 
 class EventBase(Input, kw_only=True, tag_field="type"):
@@ -114,6 +131,16 @@ class OrderCancelled(EventBase, tag="order_cancelled"):
     """Drops the order's waiting operations."""
 
     order_id: str
+
+
+class OrdersSynced(EventBase, tag="orders_synced"):
+    """All the open orders at `at`. New ones are placed, known ones changed, and the others closed.
+
+    What was reported for a later time wins. Without `force`, it may not close most of ten or more orders.
+    """
+
+    orders: list[ListedOrder]
+    force: bool = False
 
 
 class OperationStarted(EventBase, tag="operation_started"):
@@ -275,6 +302,7 @@ Event = (
     | OvertimeAdded
     | CapacityAdded
     | StockReported
+    | OrdersSynced
 )
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 

@@ -22,6 +22,7 @@ from paretoshop_service.cli.serve import serve
 from paretoshop_service.cli.shops import shops
 from paretoshop_service.cli.solve import solve
 from paretoshop_service.cli.submit import submit
+from paretoshop_service.cli.sync import sync
 from paretoshop_service.cli.template import template
 from paretoshop_service.cli.what_if import what_if
 from paretoshop_service.runtime.errors import ServiceError, first_cause
@@ -36,7 +37,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 WITHOUT_BROKER = demo, solve, advise, template, convert, report, check
-WITH_BROKER = serve, submit, events, plan, what_if, history, board, doctor
+WITH_BROKER = serve, submit, sync, events, plan, what_if, history, board, doctor
 for command in (*WITHOUT_BROKER, *WITH_BROKER):
     app.command()(command)
 app.add_typer(shops, name="shops")

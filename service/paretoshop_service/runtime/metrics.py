@@ -30,7 +30,7 @@ REJECTIONS = (
 )
 REFUSALS = (
     *("unknown_shop", "unknown_order", "unknown_product"),
-    *("wrong_key", "stale_revision", "invalid_time", "internal_error"),
+    *("wrong_key", "stale_revision", "invalid_time", "suspicious_sync", "internal_error"),
 )
 
 

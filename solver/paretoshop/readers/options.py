@@ -2,8 +2,11 @@
 
 import dataclasses
 import shlex
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import Literal, get_args, get_origin
+from zoneinfo import ZoneInfo
 
 from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import did_you_mean, quote
@@ -11,8 +14,9 @@ from paretoshop_schemas.messages.request import Unit
 
 Decimal = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy"]
+Unlisted = Literal["refuse", "finished"]
 Layout = Literal[
-    "rows", "steps", "matrix", "flow", "route", "route-by-machine", "ranks", "fjs", "or-library", "taillard"
+    "rows", "steps", "matrix", "flow", "route", "route-by-machine", "ranks", "fjs", "or-library", "taillard", "stages"
 ]
 Role = Literal[
     "job", "product", "operation", "sequence", "machine", "machines", "route", "duration", "per_piece", "rate", "setup",
@@ -22,8 +26,10 @@ Role = Literal[
     "unlimited", "batch_capacity", "location", "setup_needs", "size", "size_per_unit", "units_per_cycle",
     "option_needs", "deadline", "earliness_weight", "travel_from", "travel_to", "travel_time", "material", "stock",
     "receipt_at", "receipt_quantity", "consumes", "consumes_per_unit", "produces", "produces_per_unit",
+    "job_and_step", "order_status", "quantity_done", "quantity_left", "percent_done", "started", "finished", "speed",
 ]  # fmt: skip
 ROLES: tuple[str, ...] = get_args(Role)
+SAVE_A_MAPPING = "`paretoshop convert FILE --save-mapping M.toml` writes how the file was taken, for you to correct"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +44,8 @@ class FileOptions:
     cannot: str | None = None
     column: list[str] | None = None
     layout: Layout | None = None
+    unlisted: Unlisted | None = None
+    mapping: str | None = None
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -45,11 +53,9 @@ class FileOptions:
             if get_origin(kind) is Literal and value not in (None, *get_args(kind)):
                 name = field.name.replace("_", "-")
                 raise InputError("invalid_value", f"--{name} {quote(value)} is not one of {', '.join(get_args(kind))}")
-        try:
-            b" ".decode(self.encoding or "utf-8", errors="replace")
-        except (LookupError, ValueError):
+        if self.encoding and not is_encoding(self.encoding):
             message = f"--encoding {quote(self.encoding)} is unknown; try cp1252, cp1250, gbk or shift_jis"
-            raise InputError("invalid_value", message) from None
+            raise InputError("invalid_value", message)
         self.told_roles()
 
     def told_roles(self) -> list[tuple[str, str]]:
@@ -64,6 +70,43 @@ class FileOptions:
                 raise InputError("invalid_value", f"--column {quote(given)}: there is no role {quote(role)}{hint}")
             pairs.append((role, title))
         return pairs
+
+
+@dataclass(frozen=True)
+class LiveDefaults:
+    """What a live shop knows, where a table that is read for it says nothing."""
+
+    unit: Unit | None = None
+    zone: tzinfo | None = None
+
+
+def names_column(given: str, sheet: str, titles: Iterable[str]) -> bool:
+    """Whether what --column gives is one of these titles. It counts in every sheet, unless it is SHEET!TITLE."""
+    names = (f"{prefix}{title}" for prefix in ("", f"{sheet}!") for title in titles)
+    return any(given.casefold().split() == name.casefold().split() for name in names)
+
+
+def sheets_named(given: str, sheets: Collection[str]) -> list[str]:
+    """--sheet names one, or several with commas between."""
+    names = [given] if given in sheets else [name.strip() for name in given.split(",") if name.strip()]
+    if wrong := next((name for name in names if name not in sheets), None):
+        raise InputError("invalid_file", f"--sheet {quote(wrong)} is not one of {', '.join(map(quote, sheets))}")
+    return names
+
+
+def zone_named(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError("invalid_value", f"--timezone {quote(name)} is not a zone such as Europe/Berlin") from None
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        b" ".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        return False
+    return True
 
 
 def flag(name: str, value: str) -> str:

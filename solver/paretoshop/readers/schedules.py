@@ -14,11 +14,13 @@ from paretoshop.exports.handovers import handover_in
 from paretoshop.readers.account import Account
 from paretoshop.readers.cells.numbers import Numbers
 from paretoshop.readers.grids.encodings import sniff_text
+from paretoshop.readers.guess.header import find_table
+from paretoshop.readers.mapping.model import ColumnMapping
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.shop.resources import listed
 from paretoshop.readers.source import Source
-from paretoshop.readers.spreadsheets import grids_of
-from paretoshop.readers.tables.header import find_table
+from paretoshop.readers.spreadsheets import file_grids
+from paretoshop.readers.tables.header import table_of
 from paretoshop.readers.tables.table import Entry, Record, Table
 from paretoshop.readers.vocabulary.words import key_of
 from paretoshop_schemas import InputError, Instance, Schedule, ScheduledOperation
@@ -59,6 +61,7 @@ def load_schedules(
     path: str | os.PathLike[str], options: FileOptions, instance: Instance | None = None
 ) -> dict[str, Schedule]:
     """By the name that a message should call each. A dispatch list's ids are spelled as the `instance` has them."""
+    options = dataclasses.replace(options, mapping=None)  # It is for the request.
     source = Source(path, options)
     if "\ufffd" not in sniff_text(source.data):  # --encoding may be meant for the request alone.
         source.options = dataclasses.replace(options, encoding=None)
@@ -95,7 +98,7 @@ class _DispatchList:
         self._columns |= {name: titled[key_of(name)] for name in _further_columns(instance) if key_of(name) in titled}
         self._count = len(table.rows)
         times = [cell for name in TIMES if name in self._columns for cell in self._columns[name].values]
-        self._numbers = Numbers(times, options.decimal, table.grid.delimiter)
+        self._numbers = Numbers(times, options.decimal, table.delimiter)
         self._jobs = _Ids(job.id for job in instance.jobs)
         self._operations = {job.id: _Ids(step.id for step in job.operations) for job in instance.jobs}
         self._machines = _Ids(machine.id for machine in instance.machines)
@@ -172,14 +175,18 @@ def _items(entry: Entry) -> list[str]:
 
 def _table_of_rows(source: Source, options: FileOptions) -> Table:
     """The first sheet with all the columns, in which those that Paretoshop writes beside them have no role."""
-    tables = [table for grid in grids_of(source, Account())[0] if (table := find_table(grid, "", options))]
     beside = {key_of(name) for name in BESIDE}
-    for table in tables:
-        for column in table.columns:
+    for grid in (grid for grid in file_grids(source, None, Account(), is_alone=True) if not grid.is_hidden):
+        if not (guess := find_table(grid, "", options)):
+            continue
+        for column in guess.columns:
             if key_of(column.title) in beside or column.holds_dates:
                 column.role = None
-        if all(table.offers(role) for role in COLUMNS):
-            if table.grid.fault:
-                raise table.grid.fault
-            return table
+        if all(guess.offers(role) for role in COLUMNS):
+            if grid.fault:
+                raise grid.fault
+            for role in COLUMNS:
+                guess.require(role)
+            guess.mapping.columns = {column.key: ColumnMapping(column.use or "ignore") for column in guess.columns}
+            return table_of(grid, "", guess.mapping)
     raise InputError("invalid_file", f"row 1: no header was found. It needs the columns {', '.join(COLUMNS)}")

@@ -16,6 +16,7 @@ from paretoshop_schemas.codec import limits
 
 Kind = Literal["json", "benchmark", "csv", "workbook"]
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 KINDS: dict[str, Kind] = {".json": "json", ".fjs": "benchmark", ".csv": "csv", ".tsv": "csv"}
 
 
@@ -25,6 +26,7 @@ class Source:
     def __init__(self, path: str | os.PathLike[str], options: FileOptions, most_bytes: int | None = None) -> None:
         self.data, self.path, self.options = read_bytes(path, most_bytes), Path(path), options
         named = "benchmark" if options.layout in FORMATS else KINDS.get(self.path.suffix.lower())
+        named = named or ("csv" if options.mapping else None)
         self.kind: Kind = "workbook" if is_workbook(self.data) else named or _kind_of(sniff_text(self.data))
 
 

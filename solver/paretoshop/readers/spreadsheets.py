@@ -1,6 +1,5 @@
-"""The tables of a spreadsheet, or of a folder of them."""
+"""The grids of a spreadsheet, or of a folder of them."""
 
-import itertools
 from pathlib import Path
 
 from paretoshop.readers.account import Account
@@ -8,111 +7,90 @@ from paretoshop.readers.grids.delimited import delimited_grid
 from paretoshop.readers.grids.encodings import decode_text
 from paretoshop.readers.grids.grid import Grid, check_cells
 from paretoshop.readers.grids.workbook import workbook_sheets
+from paretoshop.readers.guess import header as guessed_header
+from paretoshop.readers.mapping.model import FileMapping
 from paretoshop.readers.options import FileOptions
-from paretoshop.readers.source import Source
-from paretoshop.readers.tables.header import find_table, header_worth
-from paretoshop.readers.tables.reshaping import joined, numbered, turned
-from paretoshop.readers.tables.table import Table
-from paretoshop.readers.tables.told import tell_roles
-from paretoshop.readers.vocabulary.titles import meaning_of
+from paretoshop.readers.source import TABLE_SUFFIXES, Source
+from paretoshop.readers.tables import header as mapped_header
+from paretoshop.readers.tables.sheets import name_in, reshaped
 from paretoshop_schemas import InputError
 from paretoshop_schemas.codec import limits
-from paretoshop_schemas.errors import quote
+from paretoshop_schemas.errors import quote, some_of
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MOST_SHEETS = 200
 
 
-def grids_of(source: Source, account: Account) -> tuple[list[Grid], list[Grid]]:
-    """The visible ones, and the hidden ones."""
+def grids_in(source: Source | Path, options: FileOptions, mapping: FileMapping | None, account: Account) -> list[Grid]:
+    """A folder has a sheet for each file, under its name, and for each sheet of a workbook with several."""
+    if isinstance(source, Path):
+        grids = _folder_grids(source, options, mapping, account)
+    else:
+        grids = file_grids(source, mapping, account, is_alone=True)
+    if not (count := sum(bool(grid.rows or grid.fault) for grid in grids)):
+        raise InputError("empty", "the file is empty")
+    if count > MOST_SHEETS:
+        raise limits.too_large(f"there are {count:,} sheets", MOST_SHEETS)
+    return grids
+
+
+def file_grids(source: Source, mapping: FileMapping | None, account: Account, is_alone: bool) -> list[Grid]:
+    """With a mapping, a text file has its sheet's encoding, and the delimiter that gives its sheet's titles."""
     if source.kind == "workbook":
-        sheets = workbook_sheets(source.data, account)
-        return [one.grid() for one in sheets if one.is_visible], [one.grid() for one in sheets if not one.is_visible]
-    text = decode_text(source.data, source.options.encoding, account)
-    return [delimited_grid(source.path.stem, text, lambda grid: header_worth(grid, source.options))], []
+        return [sheet.grid() for sheet in workbook_sheets(source.data, account)]
+    name = source.path.stem
+    sheet = mapping.sheets.get(name_in(mapping, name, is_alone) or "") if mapping else None
+    if sheet and sheet.purpose == "ignore":
+        return []
+
+    def worth(grid: Grid) -> tuple[int, int]:
+        if sheet:
+            return mapped_header.header_worth(reshaped(grid, sheet) or grid, sheet)
+        return guessed_header.header_worth(grid, source.options)
+
+    text, code_page = decode_text(
+        source.data, source.options.encoding, account, (sheet.encoding or "utf-8") if sheet else None
+    )
+    grid = delimited_grid(name, text, worth)._replace(code_page=code_page)
+    if not text.endswith(("\n", "\r")):
+        account.lacks_last_line_end = True
+        widths = [len(row.cells) for row in grid.rows[-20:]]
+        if text.endswith("\0") or (len(widths) > 2 and len(set(widths[:-1])) == 1 and widths[-1] < widths[-2]):
+            account.damage.append(f"{source.path.name} ends in the middle of a row")
+    return [grid]
 
 
-def file_tables(source: Source, options: FileOptions, account: Account) -> list[Table]:
-    visible, hidden = grids_of(source, account)
-    if source.kind == "workbook":
-        for grid in (grid for grid in hidden if grid.rows and not options.sheet):
-            account.warn(f"ignored the sheet {quote(grid.name)}, which is hidden")
-        visible = _named(visible + hidden, options.sheet) if options.sheet else visible
-    return _tables(visible, options, account)
-
-
-def folder_tables(folder: Path, options: FileOptions, account: Account) -> list[Table]:
-    """Each file is a sheet, under its name. So is each sheet of a workbook with several."""
+def _folder_grids(folder: Path, options: FileOptions, mapping: FileMapping | None, account: Account) -> list[Grid]:
     try:
         files = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$")))
     except OSError as error:
         raise InputError("unreadable_file", f"cannot read {folder}: {error.strerror}") from None
-    grids, size = list[Grid](), 0
+    grids: dict[str, Grid] = {}
+    size = 0
     for path in (path for path in files if path.suffix.lower() in TABLE_SUFFIXES):
         source = Source(path, options, limits.MOST_BYTES)
         if (size := size + len(source.data)) > limits.MOST_BYTES:
             raise limits.too_large(f"the tables in {folder} have too many bytes", limits.MOST_BYTES)
-        try:
-            found = [grid for grid in grids_of(source, account)[0] if grid.rows or grid.fault]
-        except InputError as error:
-            raise InputError(error.code, f"{path.name}: {error.message}") from None
-        grids += [grid._replace(name=path.stem) if len(found) == 1 else grid for grid in found]
-        check_cells(sum(len(grid.rows) * len(grid.rows[0].cells) for grid in grids if grid.rows))
+        for grid in _filled_grids(source, mapping, account):
+            name = f"{grid.name} ({path.name})" if grid.name in grids else grid.name
+            grids[name] = grid._replace(name=name)
+        check_cells(sum(len(grid.rows) * len(grid.rows[0].cells) for grid in grids.values() if grid.rows))
     if not grids:
-        raise InputError("invalid_file", f"the folder {folder} has no table: no {', '.join(TABLE_SUFFIXES)} file")
-    if others := [quote(path.name) for path in files if path.suffix.lower() not in TABLE_SUFFIXES]:
-        account.warn(f"ignored the files that are no tables: {', '.join(others[:10])}")
-    return _tables(_named(grids, options.sheet) if options.sheet else grids, options, account)
-
-
-def _named(grids: list[Grid], given: str) -> list[Grid]:
-    """--sheet names one, or several with commas between."""
-    by_name = {grid.name: grid for grid in grids}
-    names = [given] if given in by_name else [name.strip() for name in given.split(",")]
-    if wrong := next((name for name in names if name not in by_name), None):
-        raise InputError("invalid_file", f"--sheet {quote(wrong)} is not one of {', '.join(map(quote, by_name))}")
-    return [by_name[name] for name in dict.fromkeys(names) if name]
-
-
-def _tables(grids: list[Grid], options: FileOptions, account: Account) -> list[Table]:
-    grids = [grid for grid in grids if grid.rows or grid.fault]
-    if not grids:
-        raise InputError("empty", "the file is empty")
-    if len(grids) > MOST_SHEETS:
-        raise limits.too_large(f"there are {len(grids):,} sheets", MOST_SHEETS)
-    tables = []
-    for grid in grids:
-        label = f"sheet {quote(grid.name)}, " * (len(grids) > 1)
-        if grid.fault:
-            grid = grid._replace(fault=InputError(grid.fault.code, label + grid.fault.message))
-        table = find_table(grid, label, options)
-        if table and (other := turned(table)):
-            table = _reshaped(other, f"{label}with rows and columns swapped, ", options)
-        elif table and len(grids) == 1 and (other := numbered(table)):
-            table = _reshaped(other, label, options)
-        if table and table.columns:
-            tables.append(table)
-        elif label and meaning_of(grid.name).has("closed", "calendar", "overtime", "setup"):
-            raise InputError(
-                "invalid_file", f"{label}row 1: there is no header; give each column a title, such as Date"
-            )
-        else:
-            account.warn(f"ignored the sheet {quote(grid.name)}, which has no header")
-    if not tables:
-        raise grids[0].fault or InputError(
-            "invalid_file",
-            "row 1: no header was found. A table needs titles such as job, operation, machine and duration",
+        raise InputError(
+            "invalid_file", f"the folder {folder} has no table: no {', '.join(TABLE_SUFFIXES)} file with a row"
         )
-    for steps, others in itertools.permutations(tables, 2):
-        if (other := joined(steps, others)) and (table := _reshaped(other, others.label, options)):
-            account.details.append(f"Sheet {quote(steps.grid.name)} was joined to {quote(other.name)} by operation.")
-            tables = [table, *(one for one in tables if one not in (steps, others))]
-            break
-    tell_roles(tables, options)
-    return tables
+    others = [path.name for path in files if path.suffix.lower() not in (*TABLE_SUFFIXES, ".toml")]
+    if others and not mapping:
+        account.warn(f"ignored the files that are no tables: {some_of(others)}")
+    return list(grids.values())
 
 
-def _reshaped(grid: Grid, label: str, options: FileOptions) -> Table | None:
-    if table := find_table(grid, label, options):
-        table.is_reshaped = True
-    return table
+def _filled_grids(source: Source, mapping: FileMapping | None, account: Account) -> list[Grid]:
+    try:
+        grids = file_grids(source, mapping, account, is_alone=False)
+    except InputError as error:
+        raise InputError(error.code, f"{source.path.name}: {error.message}") from None
+    filled = [grid for grid in grids if (grid.rows or grid.fault) and not grid.is_hidden]
+    if grids and not filled and not mapping:
+        account.warn(f"ignored the file {quote(source.path.name)}, which is empty")
+        account.damage.append(f"{source.path.name} is empty")
+    return [filled[0]._replace(name=source.path.stem)] if len(filled) == 1 else filled

@@ -8,7 +8,7 @@ import shlex
 import openpyxl
 
 import paretoshop
-from paretoshop.readers import load
+from paretoshop.readers import load, mapping_of
 from paretoshop.readers.options import FileOptions
 
 
@@ -32,7 +32,10 @@ def cells_of(text):
 
 
 class Reader:
-    """Takes text, bytes, or a dict of sheets. `account` is that of the last file."""
+    """Takes text, bytes, or a dict of sheets. `account` is that of the last file.
+
+    Each table that is read must give the same request through its saved mapping.
+    """
 
     def __init__(self, folder):
         self.folder, self.count = folder, 0
@@ -47,9 +50,18 @@ class Reader:
             path.write_bytes(workbook(*((sheet, cells_of(text)) for sheet, text in content.items())))
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        self.request, self.account = load(path.parent if as_folder else path, options_of(flags))
+        self.path = path.parent if as_folder else path
+        self.request, self.account = load(self.path, options_of(flags))
         self.warnings = " ".join(self.account.warnings)
+        if "--mapping" not in flags and self.account.summary[0].startswith("Layout") and self.account.details:
+            saved = self.mapping_flag(mapping_of(self.path, options_of(flags)))
+            assert load(self.path, options_of(saved))[0] == self.request
         return self.request.instance
+
+    def mapping_flag(self, text):
+        path = self.folder / "mapping.toml"
+        path.write_text(text)
+        return f"--mapping {shlex.quote(str(path))}"
 
     def advice(self, content, flags="", **how):
         """The flags for each reading that the refusal names."""

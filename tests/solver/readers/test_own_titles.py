@@ -10,7 +10,8 @@ import pytest
 import paretoshop
 from paretoshop.exports.template import template_workbook
 from paretoshop.readers.options import Role
-from paretoshop.readers.vocabulary.titles import meaning_of, own_titles
+from paretoshop.readers.vocabulary.titles import meaning_of
+from paretoshop.readers.vocabulary.words import own_titles
 
 SHOP = {
     "Orders": """Order,Product,Quantity,Family,Due (h),Must never end after (h),Weight of ending early

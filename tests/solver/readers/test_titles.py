@@ -39,7 +39,7 @@ def test_a_header_is_understood_with_its_unit_and_needs_no_guess(reader, header,
     assert "took" not in reader.warnings.replace('took the first column, "OP"', "")
 
 
-@pytest.mark.parametrize("name", ["words", "cells"])
+@pytest.mark.parametrize("name", ["words", "cells", "work_states", "machine_states"])
 def test_no_word_of_the_vocabulary_has_two_meanings(name):
     keys = Counter(key for phrases in data(name).values() for key in set(map(key_of, phrases.split(","))))
 
@@ -139,17 +139,10 @@ def test_what_is_unclear_about_times_is_refused(reader, table, message):
         ("Importance", "3", "no job has a due date"),
         ("Priority", "3", "--column weight=Priority"),
         ("Operator", "Ana", "--column needs=Operator"),
-        ("Status", "Done", "--column status=Status"),
+        ("Status", "Z4", "status_words"),
         ("Unit price", "3", '"Unit price"'),
     ],
 )
 def test_a_column_without_effect_gets_a_warning(reader, title, cell, hint):
     assert shown(reader(f"Job,Op,Machine,Time,{title}\nA,1,M,3,{cell}\n")) == "A: M 3"
     assert hint in reader.warnings
-
-
-def test_finished_work_is_left_out_when_asked(reader):
-    table = "Job,Op,Machine,Time,State\nA,1,M,3,Done\nA,2,N,4,Ready\nB,1,M,5,Cancelled\n"
-
-    assert shown(reader(table, "--column status=State")) == "A: N 4"
-    assert "finished work: 2, 4" in reader.warnings

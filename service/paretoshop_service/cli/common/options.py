@@ -24,8 +24,10 @@ FILE_OPTIONS = {
     "cannot": 'Numbers that mean "cannot run here", such as 0,9999; or none.',
     "column": "What a column is, such as due=Promised or ignore=Cost. Repeat it for several.",
     "layout": "How a table or a benchmark is laid out, where that cannot be told.",
+    "unlisted": "What to do with a predecessor that a table does not list.",
+    "mapping": "Says what each sheet and column is, so that nothing is guessed. `convert --save-mapping` writes one.",
 }
-METAVARS = {"column": "ROLE=TITLE"}
+METAVARS = {"column": "ROLE=TITLE", "mapping": "M.toml"}
 
 
 def spread(

@@ -10,7 +10,15 @@ from msgspec.structs import replace
 from paretoshop_schemas import Error, InputError, encode
 from paretoshop_schemas.codec.event_decoding import decode_event, what_if_heading
 from paretoshop_schemas.errors import quote
-from paretoshop_schemas.messages.event import MachineDown, OrderPlaced, ResourceDown, ShopDefined, ShopDeleted, WhatIf
+from paretoshop_schemas.messages.event import (
+    MachineDown,
+    OrderPlaced,
+    OrdersSynced,
+    ResourceDown,
+    ShopDefined,
+    ShopDeleted,
+    WhatIf,
+)
 from paretoshop_service.delivery.commit import Claim, RefusedError
 from paretoshop_service.delivery.dead_letter import DeadLetter
 from paretoshop_service.delivery.events.live_shop import Draft, LiveShop
@@ -134,7 +142,9 @@ class EventPartition(Partition):
         before = shop.state if shop else None
         if (state := apply(before, event, record.timestamp, warnings)) is before:
             return "repeated"
-        self._check_size(event.shop_id, state, may_be_refused=isinstance(event, OrderPlaced | ShopDefined))
+        self._check_size(
+            event.shop_id, state, may_be_refused=isinstance(event, OrderPlaced | OrdersSynced | ShopDefined)
+        )
         self._finished += newly_finished(before.facts, state.facts) if before else []
         return self._take(record, state, is_breakdown=isinstance(event, MachineDown | ResourceDown))
 

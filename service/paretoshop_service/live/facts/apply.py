@@ -18,6 +18,7 @@ from paretoshop_schemas.messages.event import (
     OrderCancelled,
     OrderChanged,
     OrderPlaced,
+    OrdersSynced,
     OvertimeAdded,
     ResourceDown,
     ResourceUp,
@@ -29,7 +30,7 @@ from paretoshop_schemas.messages.event import (
     WhatIf,
     type_of,
 )
-from paretoshop_service.live.facts import operations, orders, quotes
+from paretoshop_service.live.facts import lists, operations, orders, quotes
 from paretoshop_service.live.facts.clock import advanced, set_back
 from paretoshop_service.live.facts.forgetting import forget_the_old
 from paretoshop_service.live.facts.outages import record_attendance
@@ -43,6 +44,7 @@ from paretoshop_service.live.facts.validation import (
     check_definition,
     check_event,
     check_not_far_ahead,
+    check_open_operations,
     check_strictly,
     unit_of,
     unknown_shop,
@@ -117,7 +119,7 @@ def _define(state: ShopState | None, event: ShopDefined, sent_at: int, notes: li
             facts = record_stock(facts, material, at, notes)
     if state is None:
         return ShopState(version=VERSION, facts=facts, turn=0, last_event_id="", recent_events=[])
-    return replace(state, facts=facts, held_cost=0)
+    return replace(quotes.without_kept_plan(state), facts=facts, held_cost=0)
 
 
 def _redefine(facts: Facts, event: ShopDefined, at: int, notes: list[str]) -> Facts:
@@ -138,6 +140,11 @@ def _happen(state: ShopState, event: Event, sent_at: int, notes: list[str]) -> S
     times = Times(state.facts.definition.clock)
     at = times.tick(event.at)
     facts = advanced(state.facts, event.event_id, at, sent_at)
+    state = quotes.without_kept_plan(state)
+    if isinstance(event, OrdersSynced):
+        return _sync(state, facts, event, at, notes)
+    if isinstance(event, operations.OperationEvent | OrderChanged | OrderCancelled):
+        facts = lists.revived(facts, event.order_id, at, notes)
     if isinstance(event, AlternativeSelected):
         return select(replace(state, facts=facts), event)
     if isinstance(event, MachineDown):
@@ -164,28 +171,43 @@ def _happen(state: ShopState, event: Event, sent_at: int, notes: list[str]) -> S
         state,
         facts=forget_the_old(state.facts, facts),
         held_cost=state.held_cost if isinstance(event, operations.FloorEvent | TimePassed) else 0,
-        corrections=_corrections(state, event, at),
+        corrections=_corrections(state, _subjects(event), at),
     )
 
 
-def _corrections(state: ShopState, event: Event, at: int) -> list[Correction]:
+def _sync(state: ShopState, facts: Facts, event: OrdersSynced, at: int, notes: list[str]) -> ShopState:
+    synced = lists.sync(facts, event, at, state.placements if any(one.progress for one in event.orders) else {}, notes)
+    check_open_operations(synced, 0, "this list", "orders")
+    names = lists.differences(facts, synced).names
+    if not names and (at <= state.facts.now or facts.definition.real_time):
+        state = quotes.keeping_the_plan(state)
+    return replace(
+        state,
+        facts=forget_the_old(state.facts, synced),
+        held_cost=0 if names else state.held_cost,
+        corrections=_corrections(state, [("order", name) for name in names], at),
+    )
+
+
+def _subjects(event: Event) -> list[Subject]:
+    if isinstance(event, MachineDown | MachineUp):
+        return [("machine", event.machine)]
+    if isinstance(event, ResourceDown | ResourceUp):
+        return [("resource", event.resource)]
+    if isinstance(event, StockReported):
+        return [("material", event.material)]
+    return (
+        [("order", event.order_id)] if isinstance(event, operations.FloorEvent | OrderChanged | OrderCancelled) else []
+    )
+
+
+def _corrections(state: ShopState, subjects: list[Subject], at: int) -> list[Correction]:
     """Only the freeze needs them."""
     if at >= state.facts.now or not state.facts.definition.freeze:
         return state.corrections
-    subject: Subject
-    if isinstance(event, MachineDown | MachineUp):
-        subject = "machine", event.machine
-    elif isinstance(event, ResourceDown | ResourceUp):
-        subject = "resource", event.resource
-    elif isinstance(event, StockReported):
-        subject = "material", event.material
-    elif isinstance(event, operations.FloorEvent | OrderChanged | OrderCancelled):
-        subject = "order", event.order_id
-    else:
-        return state.corrections
-    others = [one for one in state.corrections if one.subject != subject]
-    earliest = min([at, *(one.at for one in state.corrections if one.subject == subject)])
-    return [*others, Correction(state.turn + 1, earliest, subject)]
+    earlier = {one.subject: one for one in state.corrections}
+    new = [Correction(state.turn + 1, min(at, earlier.pop(one).at) if one in earlier else at, one) for one in subjects]
+    return [*earlier.values(), *new]
 
 
 def _planned_place(state: ShopState, event: Event) -> Placement | None:

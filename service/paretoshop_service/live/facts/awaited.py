@@ -18,7 +18,7 @@ def awaited_order(facts: Facts, name: str, follower: OrderFacts) -> OrderFacts |
     """
     named = facts.orders_named(name)
     to_come = [one for one in named if one is facts.orders.get(name) or _closed_at(one) > follower.placed_at]
-    if made := [one for one in to_come if one.cancelled_at is None]:
+    if made := [one for one in to_come if not one.is_cancelled]:
         return made[0]
     earlier = [one for one in named if one.placed_at <= follower.placed_at or one not in to_come]
     return next(reversed(earlier or named), None)
@@ -27,7 +27,7 @@ def awaited_order(facts: Facts, name: str, follower: OrderFacts) -> OrderFacts |
 def ended_at(order: OrderFacts, step: Operation, timeline: Timeline) -> int | None:
     """None unless it is done. A step that was backflushed has had its lag by then, since later work has begun."""
     done_at = order.done_at(step.id)
-    if done_at is None or done_at == order.completed.get(step.id):
+    if done_at is None or done_at == order.completed.get(step.id) or done_at not in order.backflushed.get(step.id, ()):
         return done_at
     return done_at - timeline.span(step.lag_after)
 
@@ -39,4 +39,6 @@ def lags_end_at(order: OrderFacts, steps: list[Operation], timeline: Timeline) -
 
 
 def _closed_at(order: OrderFacts) -> float:
-    return max(order.completed.values(), default=-math.inf) if order.cancelled_at is None else order.cancelled_at
+    if order.cancelled_at is not None:
+        return order.cancelled_at
+    return max([*order.completed.values(), *(own[0] for own in order.listed_done.values())], default=-math.inf)

@@ -74,6 +74,8 @@ def set_back(facts: Facts, now: int) -> Facts:
     def with_placing(report: Report) -> Report:
         if not isinstance(report, Started | Completed):
             return report
+        if isinstance(report, Started) and report.listed_at is not None:
+            report = replace(report, listed_at=min(now, report.listed_at))
         name, placed_at, step = report.work
         return replace(report, work=(name, placings.get((name, placed_at), placed_at), step))
 
@@ -84,6 +86,7 @@ def set_back(facts: Facts, now: int) -> Facts:
         untallied=[replace(one, at=min(now, one.at)) for one in facts.untallied],
         defined_at=min(now, facts.defined_at),
         forgotten_at=None if facts.forgotten_at is None else min(now, facts.forgotten_at),
+        synced_at=None if facts.synced_at is None else min(now, facts.synced_at),
         orders={name: order_set_back(name, order) for name, order in facts.orders.items()},
         closed={name: order_set_back(name, order) for name, order in facts.closed.items()},
         namesakes={name: [order_set_back(name, one) for one in own] for name, own in facts.namesakes.items()},
@@ -123,6 +126,8 @@ def _order_set_back(order: OrderFacts, now: int) -> OrderFacts:
         completed={name: min(now, at) for name, at in order.completed.items()},
         first_completed={name: min(now, at) for name, at in order.first_completed.items()},
         backflushed={name: times(own) for name, own in order.backflushed.items()},
+        listed_at=None if order.listed_at is None else min(now, order.listed_at),
+        listed_done={name: times(own) for name, own in order.listed_done.items()},
         progress={name: replace(one, at=min(now, one.at)) for name, one in order.progress.items()},
         pins={name: replace(one, at=min(now, one.at)) for name, one in order.pins.items()},
         retired={name: replace(one, at=min(now, one.at)) for name, one in order.retired.items()},

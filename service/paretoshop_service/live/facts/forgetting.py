@@ -41,7 +41,10 @@ REPORTS_BETWEEN_SWEEPS, ABSENCES_BETWEEN_SWEEPS = 50, 20
 def forget_the_old(before: Facts, facts: Facts) -> Facts:
     """`before` are the facts before the last event."""
     count = len(facts.reports)
-    if count > max(len(before.reports), reports.RECENT_IN_SHOP) and count % REPORTS_BETWEEN_SWEEPS == 0:
+    if (
+        count > reports.RECENT_IN_SHOP
+        and count // REPORTS_BETWEEN_SWEEPS > len(before.reports) // REPORTS_BETWEEN_SWEEPS
+    ):
         facts = _without_old_reports(facts)
     absences = _count_of_absences(facts)
     if absences > _count_of_absences(before) and absences % ABSENCES_BETWEEN_SWEEPS == 0:
@@ -54,7 +57,7 @@ def _count_of_absences(facts: Facts) -> int:
 
 
 def _without_old_orders(facts: Facts) -> Facts:
-    """A closed order stays while it is among the last, is reported on, is awaited, or has a lag that has not passed."""
+    """A closed order stays while it is among the last, is reported on, listed or awaited, or has a lag to come."""
     routings, timeline = routings_of(facts.definition), Times(facts.definition.clock).timeline
     needed = {report.work[:2] for report in facts.reports if isinstance(report, Started | Completed)}
     needed |= {(name, order.placed_at) for name, order in list(facts.closed.items())[-REMEMBERED_ORDERS:]}
@@ -66,7 +69,7 @@ def _without_old_orders(facts: Facts) -> Facts:
             needed |= {(name, one.placed_at) for one in (awaited, facts.closed[name]) if one}
 
     def stays(name: str, order: OrderFacts) -> bool:
-        if (name, order.placed_at) in needed:
+        if (name, order.placed_at) in needed or (order.listed_at is not None and order.listed_at == facts.synced_at):
             return True
         ready_at = lags_end_at(order, steps_of(order, routings), timeline)
         return ready_at is not None and ready_at > facts.now

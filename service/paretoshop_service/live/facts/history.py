@@ -6,9 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from paretoshop_service.live.facts.batches import batches_in
 from paretoshop_service.live.facts.outages import Outage, absences_in, in_common, outages_in
-from paretoshop_service.live.facts.records import Completed, Facts, Started, Work
+from paretoshop_service.live.facts.records import Completed, Facts, Report, Started, Work
 from paretoshop_service.live.facts.reports import by_machine
 from paretoshop_service.live.facts.routing import routings_of, step_of
 
@@ -35,6 +37,8 @@ class PastWork(NamedTuple):
 
 class History:
     def __init__(self, facts: Facts) -> None:
+        if any(map(_is_listed, facts.reports)):
+            facts = replace(facts, reports=_believed(facts))
         self._facts, self._routings = facts, routings_of(facts.definition)
         self._machines = {machine.id: machine for machine in facts.definition.machines}
         self.reports = by_machine(facts.reports)
@@ -59,8 +63,7 @@ class History:
         """Where each operation was last started or completed, if a report tells."""
         found = {}
         for report in self._facts.reports:
-            is_told = not (isinstance(report, Completed) and report.is_inferred)
-            if isinstance(report, Started | Completed) and report.machine and is_told:
+            if isinstance(report, Started | Completed) and report.machine and not report.is_inferred:
                 found[report.work] = report.machine
         return found
 
@@ -92,6 +95,38 @@ class History:
         absences = (outage for holders in needs for outage in in_common([self.absences[name] for name in holders]))
         return sorted([*self.outages[start.machine], *absences], key=lambda outage: outage.start)
 
+    def admits(self, listed: Started, others: list[Started]) -> bool:
+        """Whether the reports allow for a start that a full list implies. `others` are those admitted so far."""
+        time = listed.at if listed.listed_at is None else listed.listed_at
+        order = self._facts.order_of(listed.work)
+        done_at = order.done_at(listed.work[2]) if order else time
+        if done_at is not None and done_at <= time:
+            return False
+        rework = order.rework(listed.work[2]) if order else None
+        starts = [stint.start for stint in self.stints.get(listed.work, ())] + others
+        starts = [
+            one for one in starts if one.work == listed.work and one.at <= time and not (rework and one.at < rework.at)
+        ]
+        if any(listed.is_inferred or one.machine == listed.machine for one in starts):
+            return False
+        if any(
+            one.start <= listed.at and (one.end is None or listed.at < one.end) for one in self.outages[listed.machine]
+        ):
+            return False
+        machine = self._machines.get(listed.machine)
+        if machine and (machine.unlimited or machine.batch_capacity):
+            return True
+        return not any(
+            self._runs_at(one, time)
+            for one in (*self.reports[listed.machine], *others)
+            if isinstance(one, Started) and one.machine == listed.machine and one.takes_time
+        )
+
+    def _runs_at(self, start: Started, time: int) -> bool:
+        reported = [stint.start for stint in self.stints.get(start.work, ()) if stint.start.at > start.at]
+        stop = next(self._stints(start.work, [start, *reported])).stop
+        return start.at <= time and (stop is None or stop > time)
+
     def _began(self, completion: Completed) -> int:
         """Work with no reported start is taken to have been brief."""
         stints = self.stints.get(completion.work)
@@ -107,7 +142,7 @@ class History:
     def _completion_after(self, start: Started) -> list[int]:
         """Work that is done and has none was started too late to matter, and so ends as it begins."""
         order, step = self._facts.order_of(start.work), start.work[2]
-        times = [*self._completed_at[start.work], *(order.backflushed.get(step, ()) if order else ())]
+        times = [*self._completed_at[start.work], *(order.implied_done(step) if order else ())]
         is_rework = order is not None and any(one.at == start.at for one in order.reopened.get(step, ()))
         later = sorted(at for at in times if at > start.at or (at == start.at and not is_rework))
         return later if later or self._facts.is_unfinished(start.work) else [start.at]
@@ -117,6 +152,9 @@ class History:
         order = self._facts.order_of(start.work)
         if order is None or (withdrawn_at := order.withdrawn_at(start.work[2])) is None:
             return []
+        is_gone_from_list = order.is_unlisted or (order.listed_at is not None and withdrawn_at <= order.listed_at)
+        if is_gone_from_list or start.listed_at is not None:  # A list leaves out what is done.
+            return [max(start.at, withdrawn_at)]
         own = self.reports[start.machine]
         return [report.at for report in own[own.index(self.batch_of(start)[-1]) + 1 :] if report.at >= withdrawn_at]
 
@@ -150,3 +188,22 @@ class History:
         if progress is None or outage.end is None:
             return True
         return progress.at <= outage.end or (limit is not None and progress.at >= limit)
+
+
+def _is_listed(report: Report) -> bool:
+    return isinstance(report, Started) and report.listed_at is not None
+
+
+def _believed(facts: Facts) -> list[Report]:
+    """A system calls work "in progress" from its start to its end, also while it lies beside a busy or broken machine.
+
+    So a start from a list counts only if the work had not begun, and its machine was free and working.
+    """
+    reported = History(replace(facts, reports=[report for report in facts.reports if not _is_listed(report)]))
+    listed = [report for report in facts.reports if isinstance(report, Started) and _is_listed(report)]
+    admitted: list[Started] = []
+    for start in sorted(listed, key=lambda one: (one.listed_at, one.is_inferred, -one.at, one.work)):
+        if reported.admits(start, admitted):
+            admitted.append(start)
+    refused = set(listed).difference(admitted)
+    return [report for report in facts.reports if report not in refused]

@@ -54,6 +54,21 @@ def with_material_report(order: OrderFacts, step: Operation, report: Started | C
     return replace(order, materials=order.materials | {step.id: record})
 
 
+def with_listed_work(order: OrderFacts, step: Operation, at: int, is_done: bool, is_new: bool) -> OrderFacts:
+    """A full list says that the step has begun. That was before its time, and so before a count of that time.
+
+    What an order took and made before the shop knew of it is in the stock already.
+    """
+    record = record_of(order, step)
+    if not (record.consumes or record.produces):
+        return order
+    if is_new:
+        record = MaterialRecord(produces=[] if is_done else record.produces)
+    if not any(time < at for time in record.started):
+        record = replace(record, started=sorted({*record.started, at - 1}))
+    return replace(order, materials=order.materials | {step.id: record})
+
+
 def record_of(order: OrderFacts, step: Operation) -> MaterialRecord:
     return order.materials.get(step.id) or MaterialRecord(step.consumes, step.produces)
 
@@ -101,7 +116,9 @@ def flows_of(order: OrderFacts, lot: Lot, step: str, record: MaterialRecord) -> 
 
 def _rounds(order: OrderFacts, step: str, record: MaterialRecord) -> Iterator[_Round]:
     """Only the last may lack a completion. Work whose start was not reported starts as it is completed."""
-    completions = sorted([*record.completed, *order.backflushed.get(step, ())])
+    completions = sorted(
+        [*record.completed, *order.backflushed.get(step, ()), *(at - 1 for at in order.listed_done.get(step, ()))]
+    )
     reopening = None
     for following in [*order.reopened.get(step, ()), None]:
         since = reopening.at if reopening else -math.inf

@@ -37,12 +37,11 @@ def update(facts: Facts, event: OperationEvent, at: int, planned: Placement | No
         notes += [f"{name_of(event.order_id, step)}: {note}" for note in _doubts(order, event, at)]
         order = _changed(order, step, event, at, Times(facts.definition.clock))
     if isinstance(event, OperationStarted | OperationCompleted):
-        report = _report(facts, order, step, event, at)
-        if isinstance(event, OperationStarted) and step:
-            option = option_at_start(step, event, planned, notes)
-            takes_time = duration_on(step, event.machine, order.quantity, option) > 0
-            holds = holds_at_start(facts, step, option, event, planned, notes) if takes_time else ()
-            report = replace(report, option=option, takes_time=takes_time, holds=holds)
+        report: Started | Completed
+        if isinstance(event, OperationStarted):
+            report = start_report(facts, order, step, event, at, planned, notes)
+        else:
+            report = _completion_report(facts, order, step, event, at)
         facts = record(facts, report, notes)
         if step:
             order = with_material_report(order, step, report)
@@ -55,6 +54,25 @@ def update(facts: Facts, event: OperationEvent, at: int, planned: Placement | No
         if isinstance(event, OperationCompleted) and order.cancelled_at is None and (scrap := scrap_of(order)):
             notes.append(f"order {quote(event.order_id)} is finished, but is short after the scrap of {scrap}")
     return facts
+
+
+def start_report(
+    facts: Facts,
+    order: OrderFacts,
+    step: Operation | None,
+    event: OperationStarted,
+    at: int,
+    planned: Placement | None,
+    notes: list[str],
+) -> Started:
+    """With the option that was taken, and the people and tools that it holds."""
+    work = (event.order_id, order.placed_at, event.operation)
+    if step is None:
+        return Started(at, event.machine, work, takes_time=False)
+    option = option_at_start(step, event, planned, notes)
+    takes_time = duration_on(step, event.machine, order.quantity, option) > 0
+    holds = holds_at_start(facts, step, option, event, planned, notes) if takes_time else ()
+    return Started(at, event.machine, work, step.family, takes_time, holds, option)
 
 
 def _step_named(order: OrderFacts, steps: list[Operation], event: OperationEvent) -> Operation | None:
@@ -134,7 +152,8 @@ def _backflushed(
 
 
 def _restarted(facts: Facts, order_id: str, order: OrderFacts, steps: list[Operation]) -> list[str]:
-    starts = {one.work: one.at for one in facts.reports if isinstance(one, Started) and one.work[0] == order_id}
+    reported = (one for one in facts.reports if isinstance(one, Started) and one.listed_at is None)
+    starts = {one.work: one.at for one in reported if one.work[0] == order_id}
     return [
         name_of(order_id, step)
         for step in steps
@@ -142,15 +161,13 @@ def _restarted(facts: Facts, order_id: str, order: OrderFacts, steps: list[Opera
     ]
 
 
-def _report(
-    facts: Facts, order: OrderFacts, step: Operation | None, event: OperationStarted | OperationCompleted, at: int
-) -> Started | Completed:
+def _completion_report(
+    facts: Facts, order: OrderFacts, step: Operation | None, event: OperationCompleted, at: int
+) -> Completed:
     work, family = (event.order_id, order.placed_at, event.operation), step.family if step else None
     machines = {option.machine for option in step.options} if step else set()
     machine = event.machine or (machines.pop() if len(machines) == 1 else None)
     takes_time = step is not None and duration_on(step, machine, order.quantity) > 0
-    if isinstance(event, OperationStarted):
-        return Started(at, event.machine, work, family, takes_time)
     known = [machine.id for machine in facts.definition.machines]
     if event.machine and event.machine not in known and all(event.machine != one.machine for one in facts.reports):
         message = f"machine {quote(event.machine)} is not in machines{did_you_mean(event.machine, known)}"

@@ -11,10 +11,12 @@ from paretoshop_service.live.facts.times import Times
 
 
 def finished(order: OrderFacts) -> FinishedOrder | None:
-    """Of a closed order. None if it was cancelled, or if an earlier release has forgotten when it ended."""
+    """Of a closed order. None if it was cancelled, or if it is not known when it ended."""
     if order.cancelled_at is not None or not order.completed:
         return None
     end = max(order.completed.values())
+    if any(own[0] > end and step not in order.completed for step, own in order.listed_done.items()):
+        return None
     return FinishedOrder(end, is_late=order.needed_by is not None and end > order.needed_by)
 
 
@@ -43,7 +45,7 @@ def _timed(facts: Facts, history: History, routings: Routings, work: Work) -> Ti
         return None
     start, end, pauses, *_ = stints[0]
     step = step_of(facts, work, routings)
-    if end is None or end != order.completed.get(name) or end == start.at:
+    if start.listed_at is not None or end is None or end != order.completed.get(name) or end == start.at:
         return None
     if step is None or not options_on(step, start.machine):
         return None

@@ -27,6 +27,20 @@ def with_quote(state: ShopState, quote: Quote) -> ShopState:
     return replace(state, quotes=[*state.quotes, quote][-MOST_QUOTES:])
 
 
+def keeping_the_plan(state: ShopState) -> ShopState:
+    """For an event that changes nothing, after which more search must not move any work either."""
+    if state.plan is None or state.needs_plan or state.plan.stale:
+        return state
+    schedule = replace(state.plan, schedules=state.plan.schedules[:1], ends={}, presumed={}, weeks=[])
+    return replace(state, adopted=Quote(state.facts.definition.shop_id, state.turn + 1, [], schedule))
+
+
+def without_kept_plan(state: ShopState) -> ShopState:
+    """Undoes that for the next event, which the plan must be free to follow."""
+    is_kept = state.adopted and state.plan and state.adopted.schedule.made_at == state.plan.made_at
+    return replace(state, adopted=None) if is_kept else state
+
+
 def after_event(state: ShopState, event: Event) -> ShopState:
     """For a state whose `turn` counts the event. Only the quotes that foresaw it still hold."""
     if not state.quotes:

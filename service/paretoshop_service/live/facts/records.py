@@ -66,6 +66,9 @@ class OrderFacts(Stored, frozen=True):
     Each field holds the latest word on its subject, by the time of the event and not by its arrival. `quantities` has
     every quantity that the order has had, once it has had two. `backflushed` has the times at which a report of a
     later step implied that a step was done. These lists, and those of `scrapped` and `reopened`, are in order of time.
+
+    `listed_at` is the time of the last full list that had it, which is a word on all its fields. `listed_done` has the
+    times of lists that said a step was done. It `is_unlisted` if `cancelled_at` is only when a list no longer had it.
     """
 
     placed_at: int
@@ -90,6 +93,22 @@ class OrderFacts(Stored, frozen=True):
     deadline: int | None = None
     earliness_weight: Number = 1
     materials: dict[str, MaterialRecord] = {}
+    listed_at: int | None = None
+    listed_done: dict[str, list[int]] = {}
+    is_unlisted: bool = False
+
+    @property
+    def is_cancelled(self) -> bool:
+        """An order that has only dropped out of the lists is taken to be finished."""
+        return self.cancelled_at is not None and not self.is_unlisted
+
+    def takes_word(self, field: str, at: int) -> bool:
+        """Whether nothing later than this time is known of the field."""
+        return at >= self.changed_at.get(field, at) and (self.listed_at is None or at >= self.listed_at)
+
+    def implied_done(self, step: str) -> list[int]:
+        """The times by which it must have been done, though no completion says when."""
+        return sorted([*self.backflushed.get(step, ()), *self.listed_done.get(step, ())])
 
     @property
     def needed_by(self) -> int | None:
@@ -98,10 +117,10 @@ class OrderFacts(Stored, frozen=True):
 
     def done_at(self, step: str) -> int | None:
         """None if it was never completed, or has been reopened since. A reported completion beats an implied one."""
-        if step not in self.reopened and step not in self.backflushed:
+        if step not in self.reopened and step not in self.backflushed and step not in self.listed_done:
             return self.completed.get(step)
         since = self.reopened[step][-1].at if step in self.reopened else -math.inf
-        times = (self.completed.get(step), *self.backflushed.get(step, ()))
+        times = (self.completed.get(step), *self.implied_done(step))
         return next((at for at in times if at is not None and at > since), None)
 
     def is_done(self, step: str) -> bool:
@@ -109,7 +128,7 @@ class OrderFacts(Stored, frozen=True):
 
     def last_completed_at(self, step: str) -> int | None:
         """Also if it has been reopened since."""
-        times = (self.completed.get(step), *self.backflushed.get(step, ()))
+        times = (self.completed.get(step), *self.implied_done(step))
         return max((at for at in times if at is not None), default=None)
 
     def rework(self, step: str) -> Pieces | None:
@@ -173,7 +192,8 @@ class Hold(Stored, frozen=True):
 class Started(Stored, frozen=True, tag="started"):
     """The family is kept here, since a machine stays set up for it long after the order is forgotten.
 
-    `option` is the index of the one that was taken, if the step lists the machine more than once.
+    `option` is the index of the one that was taken, if the step lists the machine more than once. A start that only a
+    full list implies has that list's time as `listed_at`, and `is_inferred` if the list named no machine.
     """
 
     at: int
@@ -183,6 +203,8 @@ class Started(Stored, frozen=True, tag="started"):
     takes_time: bool = True
     holds: tuple[Hold, ...] = ()
     option: int | None = None
+    listed_at: int | None = None
+    is_inferred: bool = False
 
 
 class Completed(Stored, frozen=True, tag="completed"):
@@ -278,6 +300,7 @@ class Facts(Stored, frozen=True):
     jump: Jump | None = None
     untallied: list[FinishedOrder | TimedWork] = []
     stocks: dict[str, Stock] = {}  # by material
+    synced_at: int | None = None  # the time of the latest full list of orders
 
     def orders_named(self, name: str) -> list[OrderFacts]:
         """All that are known by this id, in the order of their placing. Only the last may be open."""

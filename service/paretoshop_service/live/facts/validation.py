@@ -7,9 +7,10 @@ from paretoshop_schemas.codec.material_rules import check_materials_known, check
 from paretoshop_schemas.codec.plant_rules import check_plant
 from paretoshop_schemas.codec.route_rules import check_route
 from paretoshop_schemas.codec.rules import LARGEST_QUANTITY, LARGEST_WEIGHT, Rules
-from paretoshop_schemas.errors import Path, did_you_mean, fault, quote
+from paretoshop_schemas.errors import Path, did_you_mean, fault, path_text, quote
 from paretoshop_schemas.messages.event import (
     Event,
+    ListedOrder,
     MachineDown,
     MachineUp,
     OperationCompleted,
@@ -20,12 +21,13 @@ from paretoshop_schemas.messages.event import (
     Order,
     OrderChanged,
     OrderPlaced,
+    OrdersSynced,
     ResourceDown,
     ResourceUp,
     ShopDefined,
     StockReported,
 )
-from paretoshop_schemas.messages.request import Number, Objective
+from paretoshop_schemas.messages.request import Moment, Number, Objective
 from paretoshop_service.live.facts.orders import FIELDS, TIME_FIELDS, order_at, redefine
 from paretoshop_service.live.facts.records import Facts
 from paretoshop_service.live.facts.routing import longest_work, routings_of, steps_of
@@ -71,7 +73,7 @@ def check_definition(event: ShopDefined, facts: Facts | None) -> None:
         redefined, routings = redefine(facts, event), routings_of(event)
         for order in redefined.orders.values():
             _check_work(rules, steps_of(order, routings), order.quantity, ("products",))
-        _check_open_operations(redefined, 0, "these products", "products")
+        check_open_operations(redefined, 0, "these products", "products")
 
 
 def allowed_objectives(definition: ShopDefined) -> list[Objective]:
@@ -112,7 +114,10 @@ def check_event(event: Event, facts: Facts) -> None:
         if rules.timeline.point(event.until) < rules.timeline.point(event.at):
             raise rules.invalid(("until",), f"{{field}} is {quote(event.until)}, before at, {quote(event.at)}")
     elif isinstance(event, OrderPlaced):
-        _check_order(rules, event.order, facts)
+        steps = _checked_order(rules, event.order, facts, ("order",))
+        check_open_operations(facts, len(steps), f"order {quote(event.order.id)}", "order")
+    elif isinstance(event, OrdersSynced):
+        _check_list(rules, event, facts)
     elif isinstance(event, OrderChanged):
         _check_change(rules, event, facts)
     elif isinstance(event, StockReported):
@@ -154,6 +159,8 @@ def _longest_leap(event: Event, facts: Facts) -> Number:
     ]
     if isinstance(event, OrderPlaced) and event.order.operations:
         work.append((event.order.operations, event.order.quantity))
+    if isinstance(event, OrdersSynced):
+        work += [(order.operations, order.quantity) for order in event.orders if order.operations]
     longest = max((longest_work([step], quantity) for steps, quantity in work for step in steps), default=0)
     return max(LEAST_LEAP, LEAP_IN_OPERATIONS * longest)
 
@@ -175,18 +182,55 @@ def _check_stock_report(rules: Rules, event: StockReported, facts: Facts) -> Non
     check_stock(rules, event.stock, event.receipts, ())
 
 
-def _check_order(rules: Rules, order: Order, facts: Facts) -> None:
+def _checked_order(rules: Rules, order: Order, facts: Facts, path: Path) -> list[Operation]:
+    """Gives its route."""
     if not 0 < len(order.id) <= limits.LONGEST_KEY:
-        raise InputError("invalid_value", f"order.id must have 1 to {limits.LONGEST_KEY:,} characters", "order.id")
+        field = path_text((*path, "id"))
+        raise InputError("invalid_value", f"{field} must have 1 to {limits.LONGEST_KEY:,} characters", field)
     for name in TIME_FIELDS:
         if (moment := getattr(order, name)) is not None:
-            rules.check_moment(moment, ("order", name))
-    _check_amounts(rules, order, ("order",))
+            rules.check_moment(moment, (*path, name))
+    _check_amounts(rules, order, path)
     if order.operations is None and order.product is None:
-        raise fault("missing_field", rules.message, ("order", "product"), "it needs a product, or its own operations")
-    steps = _checked_route(rules, order, facts, ("order",))
-    _check_work(rules, steps, order.quantity, ("order", "quantity"))
-    _check_open_operations(facts, len(steps), f"order {quote(order.id)}", "order")
+        raise fault("missing_field", rules.message, (*path, "product"), "it needs a product, or its own operations")
+    steps = _checked_route(rules, order, facts, path)
+    _check_work(rules, steps, order.quantity, (*path, "quantity"))
+    return steps
+
+
+def _check_list(rules: Rules, event: OrdersSynced, facts: Facts) -> None:
+    rules.check_ids(event.orders, ("orders",))
+    count = 0
+    for index, order in enumerate(event.orders):
+        steps = _checked_order(rules, order, facts, ("orders", index))
+        _check_listed_progress(rules, order, steps, event.at, ("orders", index, "progress"))
+        if (count := count + len(steps)) > limits.MOST_OPERATIONS:
+            raise limits.too_large(
+                "the list has too many operations, with those done", limits.MOST_OPERATIONS, "orders"
+            )
+
+
+def _check_listed_progress(rules: Rules, order: ListedOrder, steps: list[Operation], at: Moment, path: Path) -> None:
+    known = dict.fromkeys(step.id for step in steps)
+    seen = set()
+    for index, progress in enumerate(order.progress):
+        name = progress.operation
+        if name not in known:
+            problem = f"progress names {quote(name)}, which is none of its operations{did_you_mean(name, known)}"
+            raise fault("unknown_operation", rules.message, (*path, index, "operation"), problem)
+        if name in seen:
+            raise fault(
+                "repeated_id", rules.message, (*path, index, "operation"), f"progress names {quote(name)} twice"
+            )
+        seen.add(name)
+        if progress.machine is not None and progress.status == "running":
+            rules.check_known(progress.machine, rules.machines, "machine", (*path, index, "machine"))
+        rules.check_range(progress.quantity_done or 0, 0, LARGEST_QUANTITY, (*path, index, "quantity_done"))
+        if progress.started is not None:
+            rules.check_moment(progress.started, (*path, index, "started"))
+            if rules.timeline.point(progress.started) > rules.timeline.point(at):
+                problem = f"{{field}} is {quote(progress.started)}, after the list's at, {quote(at)}"
+                raise rules.invalid((*path, index, "started"), problem)
 
 
 def _checked_route(rules: Rules, holder: Order | OrderChanged, facts: Facts, path: Path) -> list[Operation]:
@@ -210,7 +254,7 @@ def _check_change(rules: Rules, event: OrderChanged, facts: Facts) -> None:
     if event.product is not None or event.operations is not None:
         steps = _checked_route(rules, event, facts, ())
         change = f"the new route of order {quote(event.order_id)}"
-        _check_open_operations(facts, len(steps) - len(old_steps), change, "operations")
+        check_open_operations(facts, len(steps) - len(old_steps), change, "operations")
     _check_work(rules, steps, event.quantity or order.quantity, ("quantity",))
 
 
@@ -242,7 +286,8 @@ def _check_amounts(rules: Rules, holder: Order | OrderChanged, path: Path) -> No
         rules.check_quantity(holder.quantity, (*path, "quantity"))
 
 
-def _check_open_operations(facts: Facts, more: int, change: str, path: str) -> None:
+def check_open_operations(facts: Facts, more: int, change: str, path: str) -> None:
+    """`more` are those that the `change` adds to the facts."""
     routings = routings_of(facts.definition)
     count = more + sum(len(steps_of(order, routings)) for order in facts.orders.values())
     if count > limits.MOST_OPEN_OPERATIONS:

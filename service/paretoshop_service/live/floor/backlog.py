@@ -62,7 +62,7 @@ class Backlog:
 
     def _is_finished(self, name: str, follower: OpenOrder) -> bool:
         meant = self._meant(name, follower)
-        return meant is not None and meant.cancelled_at is None and meant is not self._floor.facts.orders.get(name)
+        return meant is not None and not meant.is_cancelled and meant is not self._floor.facts.orders.get(name)
 
     def _leave_out_followers(self) -> None:
         links = {name: [one for one in own if one in self._orders] for name, own in self._awaited.items() if own}

@@ -4,12 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from paretoshop.model.calendars import Calendar
 from paretoshop_schemas import Operation, Option
 from paretoshop_schemas.messages.request import Number
-from paretoshop_schemas.routes import duration_of
+from paretoshop_schemas.routes import duration_left, duration_of
 from paretoshop_schemas.timeline import Timeline
 from paretoshop_service.live.facts.history import Stint
 from paretoshop_service.live.facts.records import Progress
@@ -114,11 +112,7 @@ class Estimate:
         if not progress.quantity_done:
             return None
         option = option or option_on(self._step, None, self._pieces)
-        pieces = max(0, self._pieces - progress.quantity_done)
-        if option.duration_per_unit:
-            work = duration_of(replace(option, duration=0), pieces)  # A fixed part comes first.
-        else:
-            work = (option.duration or 0) / (self._pieces or 1) * pieces
+        work = duration_left(option, self._pieces, progress.quantity_done)
         return _Left(self._timeline.span(work), option)
 
     def _with(self, option: Option, left: _Left | None) -> int:

@@ -39,7 +39,8 @@ class Hours:
     def pauses_in(self, stint: Stint) -> list[Span]:
         """Of resumable work. It pauses only over downtime that begins after it did."""
         closed = self.closed_for(stint.start.machine, stint.start.holds)
-        return [*stint.pauses, *(span for span in closed if span[0] > stint.start.at)]
+        is_listed = stint.start.listed_at is not None  # Then the time of its start shows no work outside the shifts.
+        return [*stint.pauses, *(span for span in closed if span[0] > stint.start.at or is_listed)]
 
     def _all_closed(self, names: tuple[str, ...], with_windows: bool) -> list[Span]:
         if (names, with_windows) not in self._in_common:

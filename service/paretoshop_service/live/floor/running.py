@@ -91,7 +91,8 @@ def running_batches(
 def _batch(members: list[Underway], start: int, hours: Hours, staffing: Staffing, now: int) -> Batch:
     staffed = [staffing.turns_from(start, one.stint.start.holds) for one in members]
     pauses: list[Span] = []
-    if all(one.step.resumable for one in members):
+    # A nightly list calls work running also while its machine is closed.
+    if all(one.step.resumable or one.stint.start.listed_at is not None for one in members):
         for one, (_, unattended) in zip(members, staffed, strict=True):
             pauses += [*hours.pauses_in(one.stint), *unattended]
     calendar = Calendar(pauses)

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, tzinfo
 
-from paretoshop.readers.grids.grid import Cell, text_of
+from paretoshop.readers.grids.grid import Cell, as_length, text_of
 from paretoshop.readers.options import DateOrder
 from paretoshop_schemas.errors import quote
 
@@ -39,9 +39,10 @@ class Dates:
             first, second = int(found["first"]), int(found["second"])
             if first > 12 or second > 12:
                 shown.add("dmy" if first > 12 else "mdy")
-        if not shown and all(found["mark"] == "." for found in parts):
+        if parts and not shown and all(found["mark"] == "." for found in parts):
             shown.add("dmy")  # Nobody writes the month first with dots.
-        self._order, self._zone = named or (shown.pop() if len(shown) == 1 else None), zone
+        self.order = named or (shown.pop() if len(shown) == 1 else None)
+        self._zone = zone
 
     def moment(self, cell: Cell) -> datetime | None:
         """None if it is no date. Raises ValueError with the end of a sentence, if it is a wrong or an unclear one."""
@@ -57,10 +58,10 @@ class Dates:
         if not found:
             return None
         if found.get("first"):
-            if self._order is None and int(found["first"]) != int(found["second"]):
+            if self.order is None and int(found["first"]) != int(found["second"]):
                 flags = "--date-order dmy or --date-order mdy"
                 raise ValueError(f"{quote(cell)} may have the day or the month first; say which with {flags}")
-            found["day"], found["month"] = (found["first"], found["second"])[:: 1 if self._order == "dmy" else -1]
+            found["day"], found["month"] = (found["first"], found["second"])[:: 1 if self.order == "dmy" else -1]
         if name := found.get("name"):
             found["month"] = str(next((n for n, month in enumerate(MONTHS, 1) if month.startswith(name)), 0))
         hour = int(found.get("hour", 0))
@@ -75,7 +76,9 @@ class Dates:
 
 
 def is_date(cell: Cell) -> bool:
-    return isinstance(cell, datetime) or (isinstance(cell, str) and _parts(cell) is not None)
+    if isinstance(cell, datetime):
+        return as_length(cell) is None
+    return isinstance(cell, str) and _parts(cell) is not None
 
 
 def _parts(cell: Cell) -> dict[str, str] | None:

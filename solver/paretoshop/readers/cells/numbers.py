@@ -7,9 +7,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from paretoshop.readers.grids.grid import Cell
+from paretoshop.readers.grids.grid import Cell, as_length
 from paretoshop.readers.options import Decimal
-from paretoshop.readers.vocabulary.titles import seconds_in
+from paretoshop.readers.vocabulary.measures import seconds_in
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Number
 
@@ -43,8 +43,8 @@ class Numbers:
             return _read(text, MARKS[self._named])
         if not AMBIGUOUS.fullmatch(text):
             return _read(text, "." if FORMS["."].fullmatch(text) else ",")
-        if len(self._shown) == 1:
-            return _read(text, self._shown[0])
+        if self.shown_mark:
+            return _read(text, MARKS[self.shown_mark])
         if not self._shown and text[-4] == ("," if self._delimiter == ";" else "."):
             return _read(text, text[-4])
         low, high = sorted(_read(text, mark) or 0 for mark in ".,")
@@ -52,8 +52,8 @@ class Numbers:
 
     def seconds(self, cell: Cell, face_is_minutes: bool = False) -> Number | None:
         """Of a length of time that brings its own unit, as "90 min", "1 h 30 min" and "1:30" do."""
-        if isinstance(cell, datetime.timedelta):
-            return round(cell.total_seconds(), 3)
+        if (length := as_length(cell)) is not None:
+            return round(length.total_seconds(), 3)
         text = _plain(cell) if isinstance(cell, str) else ""
         if face := CLOCK_FACE.fullmatch(text):
             seconds = 86_400 * int(face[1] or 0) + 3600 * int(face[2]) + 60 * int(face[3]) + int(face[4] or 0)
@@ -62,6 +62,11 @@ class Numbers:
         if not parts or WITH_UNIT.sub("", text) or any(count is None or not unit for count, unit in parts):
             return None
         return sum((count or 0) * (unit or 0) for count, unit in parts)
+
+    @property
+    def shown_mark(self) -> Decimal | None:
+        """The mark that the table's own numbers prove, if they do."""
+        return next((name for name, mark in MARKS.items() if self._shown == [mark]), None)
 
     @functools.cached_property
     def _shown(self) -> list[str]:
@@ -73,7 +78,7 @@ class Numbers:
 def is_amount(cell: Cell) -> bool:
     """Whether it is a number or a length of time, under either decimal mark."""
     if not isinstance(cell, str):
-        return not isinstance(cell, datetime.datetime)
+        return not isinstance(cell, datetime.datetime) or as_length(cell) is not None
     text = _plain(cell)
     if any(form.fullmatch(text) for form in (*FORMS.values(), CLOCK_FACE)):
         return True

@@ -7,6 +7,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable
+from typing import NamedTuple
 
 from paretoshop.readers.account import Account
 from paretoshop_schemas import InputError
@@ -37,8 +38,15 @@ EVERYDAY_HANGUL = (
 WORD = re.compile(r"[^\W\d_]+")
 
 
-def decode_text(data: bytes, encoding: str | None, account: Account) -> str:
-    """Drops a byte-order mark, and the end mark of DOS."""
+class Decoded(NamedTuple):
+    """`code_page` is None for Unicode."""
+
+    text: str
+    code_page: str | None
+
+
+def decode_text(data: bytes, encoding: str | None, account: Account, code_page: str | None = None) -> Decoded:
+    """Drops a byte-order mark, and the end mark of DOS. `code_page` is that of a file that is not Unicode."""
     marked = json.detect_encoding(data)
     try:
         text = data.decode(encoding or marked)
@@ -48,8 +56,10 @@ def decode_text(data: bytes, encoding: str | None, account: Account) -> str:
             raise InputError(
                 "invalid_file", f"row {row}: this is not {encoding or marked} text; check --encoding"
             ) from None
-        text = _in_a_code_page(data, row, account)
-    return text.lstrip("\ufeff").rstrip("\x1a")
+        if code_page:
+            return decode_text(data, code_page, account)
+        encoding, text = _in_a_code_page(data, row, account)
+    return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), encoding)
 
 
 def sniff_text(data: bytes) -> str:
@@ -57,7 +67,7 @@ def sniff_text(data: bytes) -> str:
     return data.decode(json.detect_encoding(data), errors="replace").lstrip("\ufeff").rstrip("\x1a")
 
 
-def _in_a_code_page(data: bytes, row: int, account: Account) -> str:
+def _in_a_code_page(data: bytes, row: int, account: Account) -> tuple[str, str]:
     readings = {}
     for encoding, is_natural in CODE_PAGES.items():
         try:
@@ -81,7 +91,7 @@ def _in_a_code_page(data: bytes, row: int, account: Account) -> str:
             f"row {row}: read as {encoding}, which gives {quote(sample and sample[0])}; "
             f"if that is wrong, try --encoding {' or '.join(rivals)}"
         )
-    return text
+    return encoding, text
 
 
 def _is_everyday_korean(text: str) -> bool:

@@ -9,6 +9,9 @@ from paretoshop_schemas import InputError
 from paretoshop_schemas.codec import limits
 
 MOST_CELLS = limits.MOST_VALUES
+# Spreadsheets count a 29 February 1900 that never was, so only the days before it are sure.
+DAY_ZERO = datetime.datetime(1899, 12, 31)
+FIRST_SURE_DATE = datetime.datetime(1900, 2, 28)
 
 Cell = str | int | float | datetime.datetime | datetime.timedelta
 
@@ -30,6 +33,8 @@ class Grid(NamedTuple):
     rows: list[Row]
     fault: InputError | None = None
     delimiter: str | None = None
+    code_page: str | None = None  # of a text file that is not Unicode
+    is_hidden: bool = False
 
 
 def text_of(cell: Cell) -> str:
@@ -38,6 +43,13 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
     return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime.datetime) else str(cell)
+
+
+def as_length(cell: Cell) -> datetime.timedelta | None:
+    """A length of time that is formatted as a time of day. From 24 hours on, libraries give it as a date in 1900."""
+    if isinstance(cell, datetime.datetime) and DAY_ZERO < cell < FIRST_SURE_DATE:
+        return cell - DAY_ZERO
+    return cell if isinstance(cell, datetime.timedelta) else None
 
 
 def cell_of(value: object) -> Cell:

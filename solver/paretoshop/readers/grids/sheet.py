@@ -30,7 +30,7 @@ class Sheet(NamedTuple):
                 for cells in (rows[number].cells for number in numbers if number in rows):
                     cells += [""] * (end - len(cells))
                     cells[left:end] = [value] * (end - left)
-        return Grid(self.name, list(rows.values()), self.fault)
+        return Grid(self.name, list(rows.values()), self.fault, is_hidden=not self.is_visible)
 
 
 def check_size(rows: int, filled_cells: int) -> None:

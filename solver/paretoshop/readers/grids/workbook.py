@@ -9,10 +9,10 @@ import sys
 import zipfile
 from pathlib import Path
 
-from paretoshop.readers.account import Account
+from paretoshop.readers.account import Account, counted
 from paretoshop.readers.grids.grid import MOST_CELLS, Row, cell_of
 from paretoshop.readers.grids.sheet import Sheet, check_size
-from paretoshop.readers.grids.xlsx import hides_something, xlsx_sheets
+from paretoshop.readers.grids.xlsx import survey, xlsx_sheets
 from paretoshop_schemas import InputError
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.errors import quote
@@ -21,6 +21,7 @@ ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_UNZIPPED_BYTES = 256 * 2**20
 MOST_SPARSE_BYTES = 32 * 2**20  # A larger workbook that is past the limit is not so because of a stray cell.
 LONGEST_SECONDS = 120
+HIDDEN_ODS_ROW = re.compile(rb'<table:table-row [^<>]*table:visibility="(?:filter|collapse)"')
 MERGED_NUMBER = re.compile(rb'<table:table-cell(?=[^>]*"float")[^>]*-spanned="(?!1")')
 
 
@@ -45,8 +46,11 @@ def _zipped_sheets(data: bytes, account: Account) -> list[Sheet]:
         if "content.xml" in names:
             _check_ods(archive.read("content.xml"), account)
         is_xlsx = any(name.endswith("workbook.xml") for name in names)
-        if is_xlsx and hides_something(archive):
-            return xlsx_sheets(data)
+        if is_xlsx:
+            found = survey(archive)
+            _warn_of_hidden_rows(found.hidden_rows, account)
+            if found.needs_openpyxl:
+                return xlsx_sheets(data)
     try:
         return _calamine_sheets(data)
     except InputError:
@@ -61,6 +65,12 @@ def _check_ods(content: bytes, account: Account) -> None:
         raise InputError("invalid_file", "this is a workbook with an error such as #N/A; mend it, or save it as .xlsx")
     if b'-spanned="' in content and MERGED_NUMBER.search(content):
         account.warn("a number in merged cells counts only for the first of them; save the file as .xlsx to fill all")
+    _warn_of_hidden_rows(len(HIDDEN_ODS_ROW.findall(content)), account)
+
+
+def _warn_of_hidden_rows(count: int, account: Account) -> None:
+    if count:
+        account.warn(f"the workbook has {counted(count, 'hidden row')}; rows count even if a filter hides them")
 
 
 def _calamine_sheets(data: bytes) -> list[Sheet]:

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from paretoshop.readers.grids.grid import Cell, Row, cell_of, check_cells
 from paretoshop.readers.grids.sheet import Sheet, check_size
@@ -15,14 +15,22 @@ PIECE_BYTES = 2**22
 ERROR = re.compile(rb""" t=["']e["']""")
 FORMULA_WITHOUT_VALUE = re.compile(rb"f(?:>|(?: [^<>]*)?/>)\s*(?:<(?:\w+:)?v ?/>|<v></v>|</(?:\w+:)?c>)")
 LEADING_ZEROS = re.compile(rb"""formatCode=["']00+["']""")
+HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row [^<>]*hidden=["'](?:1|true)["'][^<>]*(?<!/)>\s*<(?:\w+:)?c[ >]""")
+# The standard builds these formats of dates and times in for East Asia, and openpyxl does not know them.
+EAST_ASIAN_FORMATS = (*range(27, 37), *range(50, 59))
 
 
-def hides_something(archive: zipfile.ZipFile) -> bool:
-    """To calamine, an error and a formula with no value are empty cells, and an id such as 007 is 7.
+class Survey(NamedTuple):
+    """To calamine, an error and a formula with no value are empty cells, and an id such as 007 is 7."""
 
-    Raises InputError as soon as it has seen too many rows or cells, which is far sooner than reading them would.
-    """
-    found, rows, cells = False, 0, 0
+    needs_openpyxl: bool
+    hidden_rows: int
+
+
+def survey(archive: zipfile.ZipFile) -> Survey:
+    """Raises InputError as soon as it has seen too many rows or cells, which is far sooner than reading them would."""
+    found = False
+    rows = cells = hidden = 0
     for name in archive.namelist():
         if name.endswith("styles.xml"):
             found |= bool(LEADING_ZEROS.search(archive.read(name)))
@@ -30,7 +38,8 @@ def hides_something(archive: zipfile.ZipFile) -> bool:
             rows, cells = rows + xml.count(b"</row>"), cells + xml.count(b"</c>")
             check_size(rows, cells)
             found = found or bool(ERROR.search(xml) or FORMULA_WITHOUT_VALUE.search(xml))
-    return found
+            hidden += len(HIDDEN_ROW.findall(xml)) if b"hidden=" in xml else 0
+    return Survey(found, hidden)
 
 
 def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
@@ -66,7 +75,8 @@ def _sheet(book: Any, page: Any) -> Sheet:
                 faults.append(unreadable(cell.row, problem))
             return cell
 
-    formats = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
+    dated = {place for place, style in enumerate(book._cell_styles) if style.numFmtId in EAST_ASIAN_FORMATS}
+    formats = {"date_formats": dated.union(book._date_formats), "timedelta_formats": book._timedelta_formats}
     with page._get_source() as source:
         parser = Parser(source, page._shared_strings, data_only=True, epoch=book.epoch, **formats)
         for number, found in parser.parse():

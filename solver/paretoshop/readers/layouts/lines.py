@@ -1,7 +1,9 @@
 """What every layout is turned into: a line for each thing that a row says about one operation."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from paretoshop.readers.mapping.roles import UNREAD
 from paretoshop.readers.tables.table import Column, Entry, Record, Table
 from paretoshop_schemas.codec import limits
 from paretoshop_schemas.errors import quote
@@ -23,18 +25,21 @@ class Line(NamedTuple):
     ways: list[Way]
 
 
-class Lines(NamedTuple):
-    """If they `are_steps`, each is an operation of its own. `machines` are those that have a column."""
-
-    layout: str
-    lines: list[Line]
-    are_steps: bool
-    machines: tuple[str, ...] = ()
-
-
 def title_of(column: Column, line: int) -> Entry:
     """A column's title, as the name of a machine."""
-    return Entry(column.title, column, line)
+    return Entry(column.machine, column, line)
+
+
+def step_lines(job: Entry, row: Record, ways: Sequence[Way]) -> list[Line]:
+    """For a row with a job's whole route."""
+    return [Line(job, row, []), *(Line(job, way.row, [way]) for way in ways)]
+
+
+def are_repeats(table: Table, line: int, other: int) -> bool:
+    """Whether two rows say the same. Where rows are merged, the columns that are ignored may differ."""
+    if table.mapping.repeated_rows != "merge":
+        return table.rows[line].cells == table.rows[other].cells
+    return all(column.cells[line] == column.cells[other] for column in table.columns if column.role not in UNREAD)
 
 
 def one_row_each(table: Table, jobs: list[Entry]) -> list[Entry]:
@@ -42,7 +47,7 @@ def one_row_each(table: Table, jobs: list[Entry]) -> list[Entry]:
     firsts: dict[str, Entry] = {}
     for job in jobs:
         first = firsts.setdefault(job.text, job)
-        if first is not job and table.rows[first.line].cells != table.rows[job.line].cells:
+        if first is not job and not are_repeats(table, first.line, job.line):
             raise job.row_error(
                 f"job {quote(job.text)} is in row {first.row} too, but this layout has one row for each"
             )

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 
 from paretoshop.readers.account import Account
-from paretoshop.readers.layouts.lines import Line, Lines, Way, check_steps
+from paretoshop.readers.layouts.lines import Line, Way, are_repeats, check_steps
 from paretoshop.readers.layouts.step_order import RANK, order_of
 from paretoshop.readers.options import either
-from paretoshop.readers.tables.table import Entry, Record
-from paretoshop.readers.vocabulary.words import cell_means
+from paretoshop.readers.tables.table import Entry, Record, Table
 from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import quote
 
+ROW_FOR_EACH_STEP = ("rows", "steps", "stages", "matrix")
 TWICE = {"--layout steps": "each row is an operation of its own", "--layout rows": "these rows are one operation"}
 
 
@@ -46,31 +46,34 @@ class Route:
 class RouteBuilder:
     """An operation's name that is left out is that of the row above."""
 
-    def __init__(self, lines: Lines, is_told: bool, account: Account) -> None:
-        self._lines, self._is_told = lines, is_told
-        self._table = lines.lines[0].job.column.table
+    def __init__(self, table: Table, lines: list[Line], account: Account) -> None:
+        self._table = table
+        self._layout = table.mapping.layout
+        self._repeated_rows = table.mapping.repeated_rows
         self.routes: dict[str, Route] = {}
         self._steps: dict[tuple[str, str, str], Step] = {}
-        self._count, self._last, self._run_began = 0, ("", "", ""), 0
-        numbers = [line.row["sequence"].text for line in lines.lines if "sequence" in line.row]
-        jobs = {line.job.text for line in lines.lines}
+        self._count = 0
+        self._last = ("", "", "")  # the job, the name and the sequence number of the row above
+        self._run_began = 0  # the line since which the rows have been of one job
+        self._has_names = bool(table.all("operation", "sequence")) or self._layout == "stages"
+        numbers = [line.row["sequence"].text for line in lines if "sequence" in line.row]
+        jobs = {line.job.text for line in lines}
         self._sequence_counts_rows = len(jobs) > 1 and numbers == list(map(str, range(1, len(numbers) + 1)))
-        finished = set()
-        for line in lines.lines:
-            if "status" in line.row and cell_means(line.row["status"].text) == "finished":
-                finished.add(line.job.text)
-                self._table.finished.append(self._table.rows[line.job.line])
-            else:
-                self._take(line)
-        self.finished = finished - self.routes.keys()
+        for line in lines:
+            self._take(line)
         for route in self.routes.values():
             if not route.steps:
                 problem = f"job {quote(route.name)} has no operations; remove the row if it is a remark"
                 raise route.where.row_error(problem)
-            if lines.layout in ("rows", "steps", "matrix"):
+            if self._layout in ROW_FOR_EACH_STEP:
                 labels = [step.sequence for step in route.steps], [step.name for step in route.steps]
-                route.steps = [route.steps[place] for place in order_of(route.name, *labels, account)]
+                order = order_of(route.name, *labels, has_links=bool(table.all("after")), account=account)
+                route.steps = [route.steps[place] for place in order]
             _name_steps(route.steps)
+
+    @property
+    def _is_each_line_a_step(self) -> bool:
+        return self._layout not in ("rows", "stages", "matrix") or (self._layout == "matrix" and not self._has_names)
 
     def _take(self, line: Line) -> None:
         job = line.job.text
@@ -81,9 +84,9 @@ class RouteBuilder:
         name, sequence = (line.row[use].text if use in line.row else "" for use in ("operation", "sequence"))
         if not (name or sequence or line.ways):
             return
-        if self._lines.are_steps:
-            self._check_is_no_repeat(route, line)
-            self._add(route, Step(name, sequence, line.job), line)
+        if self._is_each_line_a_step:
+            if not self._repeats_the_last_step(route, line):
+                self._add(route, Step(name, sequence, line.job), line)
             return
         if not name and (not sequence or sequence == self._last[2]):
             name, sequence = self._continued(line)
@@ -105,10 +108,9 @@ class RouteBuilder:
             self._steps[key] = self._add(route, Step(name, sequence, line.job), line)
 
     def _continued(self, line: Line) -> tuple[str, str]:
-        uses = {column.use for column in self._table.columns}
-        if uses.isdisjoint(("operation", "sequence")):
+        if not self._has_names:
             return "O1", ""
-        if self._lines.layout == "matrix" or not any(self._last[1:]):
+        if self._layout == "matrix" or not any(self._last[1:]):
             raise line.job.row_error(f"job {quote(line.job.text)}: the operation's name is missing")
         return self._last[1:]
 
@@ -121,8 +123,8 @@ class RouteBuilder:
 
     def _is_repeat(self, route: Route, step: Step, line: Line) -> bool:
         """Whether the row was exported twice. A job may also come back to a step that has only a name."""
-        rows = self._table.rows
-        if not any(rows[way.machine.line].cells == rows[line.job.line].cells for way in step.ways):
+        is_same = any(are_repeats(self._table, way.machine.line, line.job.line) for way in step.ways)
+        if not is_same or self._repeated_rows in ("add", "separate"):
             return False
         if self._may_come_back(route, step):
             raise self._twice(step, line)
@@ -131,34 +133,43 @@ class RouteBuilder:
     def _is_same_operation(self, route: Route, step: Step, line: Line) -> bool:
         machines = {way.machine.text: way.machine.row for way in step.ways}
         shared = next((way.machine.text for way in line.ways if way.machine.text in machines), None)
-        is_matrix, may_come_back = self._lines.layout == "matrix", self._may_come_back(route, step)
+        is_matrix, may_come_back = self._layout == "matrix", self._may_come_back(route, step)
         if not may_come_back and any("option_needs" in row for row in (line.row, *step.rows)):
             return True  # The same machine may come again with other people.
+        if (shared or is_matrix) and self._repeated_rows in ("add", "separate"):
+            return self._repeated_rows == "add"
         if may_come_back and not (shared or is_matrix):
             raise self._twice(step, line)
         if not may_come_back and (shared or is_matrix):
             where = f"in row {step.where.row}" if is_matrix else f"on {quote(shared)} in row {machines[str(shared)]}"
-            raise line.job.row_error(f"job {quote(route.name)}, operation {quote(step.name)} is {where} too")
+            raise line.job.row_error(
+                f"job {quote(route.name)}, operation {quote(step.name)} is {where} too"
+                f"; repeated_rows in a mapping says whether such rows merge, add up or are separate"
+            )
         return not may_come_back
 
     def _may_come_back(self, route: Route, step: Step) -> bool:
         """Whether other operations of the job stand between, and no number says that this one is the same."""
         is_apart = step is not route.steps[-1] and step.where.line >= self._run_began
         is_placed = step.sequence and any(other.sequence != step.sequence for other in route.steps)
-        is_told_rows = self._is_told and self._lines.layout == "rows"
-        return is_apart and not is_placed and not RANK.fullmatch(step.name) and not is_told_rows
+        return is_apart and not is_placed and not RANK.fullmatch(step.name) and self._repeated_rows == "refuse"
 
     def _twice(self, step: Step, line: Line) -> InputError:
         owner = f"job {quote(line.job.text)} has the operation {quote(step.name)} in row {step.where.row} too"
-        advice = either(TWICE) if self._lines.layout == "rows" else "Rename one of them, or delete the row"
+        advice = "Rename one of them, or delete the row" if self._layout == "matrix" else either(TWICE)
         return line.job.row_error(f"{owner}, and others between. {advice}")
 
-    def _check_is_no_repeat(self, route: Route, line: Line) -> None:
-        rows = self._table.rows
-        before = route.steps[-1].where if route.steps and self._lines.layout == "steps" and not self._is_told else None
-        if before and rows[before.line].cells == rows[line.job.line].cells:
+    def _repeats_the_last_step(self, route: Route, line: Line) -> bool:
+        if self._layout != "steps" or not route.steps or self._repeated_rows in ("add", "separate"):
+            return False
+        before = route.steps[-1].where
+        if not are_repeats(self._table, before.line, line.job.line):
+            return False
+        if self._repeated_rows == "refuse":
             advice = "Delete it, or pass --layout steps if the work is done twice"
             raise line.job.row_error(f"it repeats row {before.row}. {advice}")
+        self._table.repeated.append(self._table.rows[line.job.line])
+        return True
 
 
 def _name_steps(steps: list[Step]) -> None:

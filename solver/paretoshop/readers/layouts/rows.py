@@ -3,82 +3,51 @@
 import re
 
 from paretoshop.readers.cells.numbers import is_amount
-from paretoshop.readers.layouts.grouping import is_constant_in
 from paretoshop.readers.layouts.lines import Line, Way, title_of
-from paretoshop.readers.options import either
-from paretoshop.readers.tables.table import Column, Entry, Record, Table, is_blank
+from paretoshop.readers.tables.cells import is_blank
+from paretoshop.readers.tables.table import Column, Entry, Record, Table
 from paretoshop.readers.vocabulary.words import cell_means
+from paretoshop_schemas.errors import quote
 
-ONE_MACHINE = "machine"
 TICKS = {"✓", "✔", "√", "●", "○", "*", "+", "\xd7"}
 
 
-def machine_columns(table: Table) -> list[Column]:
-    """Those that name machines. A column of times under a title such as "Machine 2" is not one."""
-    titled = [one for one in table.unused if one.role in ("machine", "machines") and not one.is_empty]
-    fitting = [one for one in titled if one.is_told or one.meaning.plain_role or (one.values and not one.holds_amounts)]
-    if told := [column for column in fitting if column.is_told]:
-        return told
-    clear = [column for column in fitting if not column.meaning.unknown] or fitting
-    return [column for column in clear if not column.meaning.has("name")] or clear
-
-
-def take_machines(table: Table, columns: list[Column]) -> list[Column]:
-    """The machine's column, and those of its alternatives."""
-    others = [one for one in columns if one.meaning.has("alternative") or one.meaning.tag or one.is_told]
-    rivals = [one for one in columns if one not in others]
-    # Of a work centre and its machines, the machines are meant.
-    finest = [one for one in rivals if all(is_constant_in(other.texts, one.texts) for other in rivals)]
-    if rivals and not finest:
-        raise table.rivalry(rivals, "machine")
-    return [table.use(column, "machine") for column in finest[:1] + others]
-
-
-def take_times(table: Table) -> list[Column]:
-    """The column of durations, that of times per piece, or both. A total beside a run time checks it."""
-    durations = [column for column in table.offers("duration") if column.values or column.is_told]
-    totals = [column for column in durations if column.meaning.has("total") and not column.is_told]
-    per_piece = table.take("per_piece")
-    if len(durations) == 2 and len(totals) == 1:
-        (part,) = (column for column in durations if column not in totals)
-        if per_piece or not table.offers("quantity") or part.measure.basis:
-            return [table.use(part, "duration"), *filter(None, [per_piece])]
-        part.measure = part.measure._replace(basis="piece")
-        return [table.use(totals[0], "duration"), table.use(part, "per_piece")]
-    if len(durations) > 1 and any(column.cells != durations[0].cells for column in durations):
-        names = " and ".join(column.name for column in durations[:5])
-        readings = {column.flag("setup"): f"{column.name} is a setup" for column in durations[:3]}
-        readings |= {column.flag("ignore"): f"{column.name} does not count" for column in durations[:3]}
-        raise table.error(f"the columns {names} may each give the duration. {either(readings)}")
-    is_weak = per_piece and durations and durations[0].meaning.is_fallback and not durations[0].is_told
-    taken = [] if is_weak else [table.use(column, "duration") for column in durations[:1]]
-    return [*taken, per_piece] if per_piece else taken
-
-
-def marked_machines(table: Table) -> list[Column]:
-    """Columns that only tick the operations that a machine can run."""
-    columns = [one for one in table.unused if one.title and not one.is_aside and (not one.role or one.meaning.tag)]
-    marked = [
-        one
-        for one in columns
-        if all(_is_tick(text) or is_blank(text) or cell_means(text) == "no" for text in set(one.texts))
-    ]
-    return [table.use(column, "machine") for column in marked] if len(marked) > 1 else []
-
-
-def row_lines(jobs: list[Entry], rows: list[Record], machines: list[Column], are_ticked: bool = False) -> list[Line]:
+def row_lines(table: Table, jobs: list[Entry], rows: list[Record]) -> list[Line]:
+    """Several columns of machines are alternatives, and so are those that tick what a machine can run."""
+    ticked = table.all("can_run")
+    machines = table.all("machine") or ([] if ticked else [table.require("machine")])
     lines = []
     for job, row in zip(jobs, rows, strict=True):
-        time, at = row.get("duration"), job.line
-        if are_ticked:
-            named = [title_of(column, at) for column in machines if _is_tick(column.texts[at])]
-        else:
-            named = [Entry(column.texts[at], column, at) for column in machines if column.texts[at]]
-            named = named[:1] + [entry for entry in named[1:] if not is_blank(entry.cell)]
-        if not named and (time or "per_piece" in row):
-            named = [Entry("" if machines else ONE_MACHINE, job.column, at)]
+        time = row.get("duration") or row.get("per_piece")
+        named = [Entry(column.texts[job.line], column, job.line) for column in machines if column.texts[job.line]]
+        named = named[:1] + [entry for entry in named[1:] if not is_blank(entry.cell)]
+        named += [title_of(column, job.line) for column in ticked if _is_ticked(column, job.line)]
+        if not named and time:
+            named = [Entry("", job.column, job.line)]
+        if named and table.mapping.layout == "stages":
+            row["operation"] = named[0]._replace(cell=stage_of(named[0].text))
         lines.append(Line(job, row, _ways(named, time, row)))
     return lines
+
+
+def stage_of(machine: str) -> str:
+    """The name without its number or letter, so that "Mixer-1" and "Mixer B" are both of the stage "Mixer"."""
+    return re.sub(r"[-_ #.]{0,3}\d{1,9}[A-Za-z]?$|[-_ #][A-Za-z]$", "", machine) or machine
+
+
+def is_tick(text: str) -> bool:
+    return text in TICKS or cell_means(text) == "yes"
+
+
+def is_no_tick(text: str) -> bool:
+    return is_blank(text) or cell_means(text) == "no"
+
+
+def _is_ticked(column: Column, line: int) -> bool:
+    text = column.texts[line]
+    if not is_tick(text) and not is_no_tick(text):
+        raise column.entry(line).error(f"{quote(text)} is neither a tick, such as x or 1, nor empty")
+    return is_tick(text)
 
 
 def _ways(machines: list[Entry], time: Entry | None, row: Record) -> list[Way]:
@@ -89,9 +58,6 @@ def _ways(machines: list[Entry], time: Entry | None, row: Record) -> list[Way]:
         )
         if len(names) == len(times) and not is_amount(time.cell):
             pairs = zip(names, times, strict=True)
-            return [Way(machines[0]._replace(cell=name), time._replace(cell=own), row) for name, own in pairs]
+            rest = {field: entry for field, entry in row.items() if entry is not time}
+            return [Way(machines[0]._replace(cell=name), time._replace(cell=own), rest) for name, own in pairs]
     return [Way(machine, time, row) for machine in machines]
-
-
-def _is_tick(text: str) -> bool:
-    return text in TICKS or cell_means(text) == "yes"

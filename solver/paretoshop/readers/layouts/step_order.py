@@ -8,7 +8,7 @@ from paretoshop_schemas.errors import quote
 RANK = re.compile(r"(\D*?)(\d{1,9})(?:[.,](\d{1,9}))?([A-Za-z]?)")
 
 
-def order_of(job: str, sequences: list[str], names: list[str], account: Account) -> list[int]:
+def order_of(job: str, sequences: list[str], names: list[str], has_links: bool, account: Account) -> list[int]:
     """The places of the steps, in their order of work. Their names count where their sequence numbers are equal."""
     as_listed, by_sequence, by_name = list(range(len(names))), _ranks(sequences), _ranks(names)
     if len(names) > 1 and not by_sequence and any(map(RANK.fullmatch, sequences)):
@@ -17,7 +17,7 @@ def order_of(job: str, sequences: list[str], names: list[str], account: Account)
     order = sorted(as_listed, key=lambda place: [ranks[place] for ranks in (by_sequence, by_name) if ranks])
     if order != as_listed and len(set(by_sequence)) < 2:
         account.warn("numbered operations run in the order of their numbers, which is not that of the rows")
-    if 1 < len(set(by_sequence)) < len(names) and not by_name:
+    if 1 < len(set(by_sequence)) < len(names) and not by_name and not has_links:
         account.warn("operations with the same sequence number run one after the other, as their rows stand")
     return order
 

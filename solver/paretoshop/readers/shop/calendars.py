@@ -9,7 +9,6 @@ from paretoshop.readers.shop.machines import Machines
 from paretoshop.readers.shop.resources import Resources, listed
 from paretoshop.readers.shop.times import When, as_moment
 from paretoshop.readers.tables.table import Entry, Table
-from paretoshop.readers.vocabulary.titles import meaning_of
 from paretoshop_schemas import Calendar, Clock, Machine, Resource, Shift, Window
 from paretoshop_schemas.errors import did_you_mean, quote
 
@@ -57,15 +56,8 @@ class Calendars:
 
     def _read_shifts(self, table: Table) -> None:
         """Rows that name a machine or a person make a calendar of that name."""
-        names = [table.grid.name, *table.columns[0].texts, *(column.title for column in table.unknown)]
-        if any(meaning_of(name).has("break") for name in set(names)):
-            raise table.error("breaks are not read; give the working hours before and after each a row of their own")
-        owner = table.take("machine", "resource") or table.take("calendar")
-        named = [one for one in table.unused if one.meaning.has("day") and not one.is_told]
-        days = table.take("days") or (table.use(named[0], "days") if named else None)
-        if not days:
-            raise table.lack("days", ", or add one with days such as Mon-Fri")
-        start, end = table.require("from", "start"), table.require("to", "end")
+        owner = table.one("machine", "resource") or table.one("calendar")
+        days, start, end = map(table.require, ("days", "from", "to"))
         for line in range(len(table.rows)):
             opens, closes = (column.entry(line).read(minute_of_day) for column in (start, end))
             if opens == closes == 0:
@@ -91,10 +83,7 @@ class Calendars:
             for machine in self._machines.by_id.values():
                 machine.calendar = name
 
-    def _calendar_in(self, entry: Entry) -> str | None:
-        if not self.by_id and not entry.column.is_told:  # With no sheet of shifts, the column says nothing.
-            entry.column.use = None
-            return None
+    def _calendar_in(self, entry: Entry) -> str:
         names = [entry.text] if entry.text in self.by_id else listed(entry)
         for name in names:
             if name not in self.by_id:

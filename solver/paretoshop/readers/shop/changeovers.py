@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from paretoshop.readers.account import Account
 from paretoshop.readers.grids.grid import text_of
 from paretoshop.readers.shop.jobs import the_one
-from paretoshop.readers.shop.kinds import name_of
 from paretoshop.readers.shop.machines import Machines
 from paretoshop.readers.shop.orders import Order
 from paretoshop.readers.shop.times import Times
-from paretoshop.readers.tables.table import INFINITE, Column, Entry, Table, is_blank
-from paretoshop.readers.vocabulary.words import words_of
+from paretoshop.readers.tables.cells import INFINITE, is_blank
+from paretoshop.readers.tables.table import Entry, Table
 from paretoshop_schemas import Instance, Job, Operation, Setup, SetupTable
 from paretoshop_schemas.errors import did_you_mean, quote
 
@@ -19,16 +18,15 @@ FORBIDDEN = {"x", "\xd7", *INFINITE}
 
 
 def read_changeovers(tables: Sequence[Table], machines: Machines, times: Times) -> list[SetupTable]:
-    """Rows that name no machine and no table are for the machine in the sheet's name, or else for all."""
+    """Rows that name no machine and no table are for all machines."""
     shared: dict[str, SetupTable] = {}
     for table in tables:
-        owner = table.take("setup_table") or table.take("machine", "group")
-        in_name = "" if owner else _owner_of(table, machines)
+        owner = table.one("setup_table") or table.one("machine")
         for before, after, time in _changes(table):
-            name = (owner.filled_down[time.line] if owner else "") or in_name
+            name = owner.filled_down[time.line] if owner else ""
             setup = Setup(_family(before), _family(after), times.length(time))
-            if not name or (owner.use == "setup_table" if owner else name not in machines.by_id):
-                shared.setdefault(name, SetupTable(name or table.grid.name, [])).setups.append(setup)
+            if not owner or not name or owner.role == "setup_table":
+                shared.setdefault(name, SetupTable(name or table.name, [])).setups.append(setup)
                 continue
             if not any(one in machines.by_id or one in machines.rows for one in machines.named(name)):
                 raise time.row_error(f"there is no machine {quote(name)}{did_you_mean(name, machines.by_id)}")
@@ -44,20 +42,6 @@ def read_changeovers(tables: Sequence[Table], machines: Machines, times: Times) 
     if (unused := shared.keys() - {""}) and not any("setup_table" in row for row in machines.rows.values()):
         raise tables[0].error(f'no machine has {quote(min(unused))} in a column "Changeover table"')
     return list(shared.values())
-
-
-def _owner_of(table: Table, machines: Machines) -> str:
-    """The machine or the table that the sheet's name, a line above its header or its corner names."""
-    above = [text_of(cell) for row in table.grid.rows if row.number < table.header_row for cell in row.cells]
-    text = f" {' '.join([table.grid.name, *above, table.columns[0].title]).replace('_', ' ').casefold()} "
-    named = [row["setup_table"].text for row in machines.rows.values() if "setup_table" in row]
-    if found := [name for name in (*machines.by_id, *named) if f" {name.replace('_', ' ').casefold()} " in text]:
-        return max(found, key=len)
-    name = name_of(table)
-    if name.has("setup") and (name.unknown or name.tag or name.has("equipment")):
-        problem = "the name of this sheet seems to be that of a machine, but of none that is used"
-        raise table.error(f'{problem}; call it "Changeovers" if it is for all')
-    return named[0] if len(set(named)) == 1 else ""
 
 
 def families_of(instance: Instance) -> list[str]:
@@ -127,24 +111,16 @@ def _family(text: str) -> str | None:
 
 
 def _changes(table: Table) -> Iterator[tuple[str, str, Entry]]:
-    """In a matrix, a change leads from the row's family to the column's."""
-    before, after = table.take("from", "after"), table.take("to")
-    times: list[Column]
-    if after:
-        before, times = before or table.require("from"), [table.require("setup", "duration")]
-    else:
-        before = before or table.use(table.unused[0], "from")
-        times = [table.use(column, "setup") for column in table.unused if column.title and column.role != "ignore"]
-        if not {column.title for column in times} & set(before.texts):
-            raise table.lack("to", ", or give a matrix with the same families down its side and across its top")
-    ends = [word.concept for word in words_of(before.title) if word.concept in ("from", "to")]
-    is_turned = ends == ["to", "from"]  # The corner says that the rows are what is changed to.
-    for time in times:
+    """A list has both families in each row. In a matrix, the title above a time names the one that the row does not."""
+    before = table.one("from")
+    after = table.one("to") if before else table.require("to")
+    is_list = before and after
+    for time in [table.require("setup")] if is_list else table.all("setup") or [table.require("setup")]:
         for line, cell in enumerate(time.cells):
-            if after and cell == "":
+            if is_list and cell == "":
                 raise time.entry(line).row_error("the changeover's time is missing")
-            pair = before.texts[line], after.texts[line] if after else time.title
-            if text_of(cell).casefold() in FORBIDDEN and pair[0] != pair[1]:
+            source, target = (column.texts[line] if column else time.title for column in (before, after))
+            if text_of(cell).casefold() in FORBIDDEN and source != target:
                 raise time.entry(line).error("a change cannot be forbidden; give it a long time instead")
             if not is_blank(cell):
-                yield pair[is_turned], pair[not is_turned], time.entry(line)
+                yield source, target, time.entry(line)

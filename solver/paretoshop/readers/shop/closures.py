@@ -5,7 +5,6 @@ from datetime import datetime, time, timedelta
 
 from paretoshop.readers.cells.days import minute_of_day
 from paretoshop.readers.shop.calendars import Calendars
-from paretoshop.readers.shop.kinds import name_of
 from paretoshop.readers.shop.resources import listed
 from paretoshop.readers.shop.times import Times, When, as_moment
 from paretoshop.readers.tables.table import Entry, Table
@@ -17,25 +16,21 @@ DAY = timedelta(days=1)
 
 
 def read_closures(table: Table, calendars: Calendars, times: Times) -> None:
-    if name_of(table).has("closed") and name_of(table).has("overtime"):
-        raise table.error("closed time and overtime need a sheet each")
-    owners = [column for use in ("calendar", "machine", "resource") if (column := table.take(use))]
-    named = [one for one in table.unused if not one.is_told and any(map(calendars.knows, set(one.texts)))]
-    owners += [table.use(column, "resource") for column in named]
+    owners = table.all("calendar", "machine", "resource")
     for line, (start, end) in enumerate(_windows(table, times)):
         cells = [column.entry(line) for column in owners if column.texts[line]]
-        if not cells and (own := next((one for one in owners if one.use != "calendar" and one.values), None)):
+        if not cells and (own := next((one for one in owners if one.role != "calendar" and one.values), None)):
             raise own.entry(line).error('this is empty; name who is away, or write "all" for the whole plant')
         window = Window(as_moment(start), as_moment(end))
         if not cells:
-            calendars.change(None, window, table.kind == "overtime")
+            calendars.change(None, window, table.purpose == "overtime")
         for entry in cells:
             for name in [entry.text] if calendars.knows(entry.text) else listed(entry):
                 _change(calendars, entry, name, window)
 
 
 def _change(calendars: Calendars, entry: Entry, name: str, window: Window) -> None:
-    is_overtime = entry.column.table.kind == "overtime"
+    is_overtime = entry.column.table.purpose == "overtime"
     if name.casefold() in EVERYONE and not calendars.knows(name):
         calendars.change(None, window, is_overtime)
     elif name in calendars.by_id or (calendars.knows(name) and not is_overtime):
@@ -47,11 +42,9 @@ def _change(calendars: Calendars, entry: Entry, name: str, window: Window) -> No
 
 def _windows(table: Table, times: Times) -> Iterator[tuple[When, When]]:
     """Each row has a whole day, two moments, or a day with two times of day."""
-    dated = [column for column in table.unknown if column.holds_dates]
-    day = table.take("date") or (table.use(dated[0], "date") if len(dated) == 1 else None)
-    start, end = table.take("from", "start"), table.take("to", "end")
+    day, start, end = map(table.one, ("date", "from", "to"))
     if not (first := day or start):
-        raise table.lack("date", ", or name the columns from and to")
+        raise table.lack("date")
     for line in range(len(table.rows)):
         begins = times.when(first.entry(line))
         if day and start and end and isinstance(begins, datetime) and start.texts[line]:

@@ -10,7 +10,8 @@ from paretoshop.readers.layouts.lines import Way
 from paretoshop.readers.options import either
 from paretoshop.readers.shop.times import Times
 from paretoshop.readers.shop.units import measure_of
-from paretoshop.readers.tables.table import Entry, is_blank
+from paretoshop.readers.tables.cells import is_blank
+from paretoshop.readers.tables.table import Entry
 from paretoshop_schemas.messages.request import Number
 
 # A value this many times any other, in several cells, is likelier a mark than a duration.
@@ -50,13 +51,14 @@ class Durations:
         """The time for the lot, which includes the setup, and that for each piece. Either may be missing."""
         times, row = self._times, way.row
         fixed = [times.length(row[use]) for use in ("setup", "teardown") if use in row]
-        given = [one for one in (way.time, row.get("per_piece")) if one and one.column.use and not is_blank(one.cell)]
-        if not given and not (fixed and _has_column(way, "per_piece")):
+        given = [one for one in (way.time, row.get("per_piece")) if one and not is_blank(one.cell)]
+        if not given and not (fixed and way.machine.column.table.all("per_piece", "rate")):
             return None, None
         lot = next((entry for entry in given if measure_of(entry).basis in (None, "lot")), None)
         piece = next((entry for entry in reversed(given) if entry is not lot), None)
+        speed = times.positive(row["speed"]) if "speed" in row else 1
         if piece is None:
-            return _sum([*fixed, times.length(lot)] if lot else fixed), None
+            return _sum([*fixed, _at_speed(times.length(lot), speed)] if lot else fixed), None
         pieces = times.positive(row["base_quantity"]) if "base_quantity" in row else measure_of(piece).pieces
         each = whole(times.length(piece, digits=15) / pieces)
         if lot and quantity:
@@ -69,7 +71,7 @@ class Durations:
                 }
                 problem = f"this is not the time under {piece.column.name} times the quantity"
                 raise lot.error(f"{problem}. {either(readings)}")
-        return _sum(fixed) if fixed else None, each
+        return _sum(fixed) if fixed else None, _at_speed(each, speed)
 
     def pieces_at_once(self, way: Way) -> Number | None:
         """How many pieces share the time for one piece."""
@@ -86,8 +88,8 @@ def _sum(lengths: list[Number]) -> Number:
     return lengths[0] if len(lengths) == 1 else whole(round(sum(lengths), 9))
 
 
-def _has_column(way: Way, use: str) -> bool:
-    return any(column.use == use for column in way.machine.column.table.columns)
+def _at_speed(length: Number, speed: Number) -> Number:
+    return length if speed == 1 else whole(round(length / speed, 15))
 
 
 def _suspect_mark(sizes: dict[Entry, float], is_matrix: bool) -> Entry | None:

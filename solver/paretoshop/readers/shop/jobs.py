@@ -1,24 +1,23 @@
 """Orders to the jobs of a request."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from paretoshop.readers.account import Account
-from paretoshop.readers.cells.numbers import whole
 from paretoshop.readers.layouts.lines import Way, check_ways
 from paretoshop.readers.layouts.routes import Step
-from paretoshop.readers.shop.durations import Durations
-from paretoshop.readers.shop.links import Links, Predecessors
-from paretoshop.readers.shop.machines import Machines
+from paretoshop.readers.shop.links import Predecessors
 from paretoshop.readers.shop.materials import Materials
+from paretoshop.readers.shop.options import IncompleteError, OptionBuilder, added_up, for_the_lot
 from paretoshop.readers.shop.orders import Order
-from paretoshop.readers.shop.resources import Resources
+from paretoshop.readers.shop.progress import is_cancelled, is_withdrawn, running_way
 from paretoshop.readers.shop.times import Times, When, as_moment
-from paretoshop.readers.tables.table import Entry, Record, is_blank
+from paretoshop.readers.tables.cells import is_blank
+from paretoshop.readers.tables.table import Entry, Record, Table
 from paretoshop.readers.vocabulary.words import cell_means
-from paretoshop_schemas import InputError, Job, MaterialUse, Operation, Option, Pin
+from paretoshop.readers.work_left import without_operations
+from paretoshop_schemas import InputError, Job, MaterialUse, Operation, Pin
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Number
 
@@ -27,31 +26,23 @@ Value = TypeVar("Value")
 
 @dataclass
 class JobBuilder:
-    """If steps `may_be_skipped`, as in a flow shop, one that no machine can run is left out."""
+    """Builds each order's whole route, and notes in the account how far it has come."""
 
+    operations: Table
     times: Times
-    durations: Durations
-    machines: Machines
-    resources: Resources
+    options: OptionBuilder
     materials: Materials
-    may_be_skipped: bool
+    predecessors: Predecessors
     account: Account
-    _options: int = 0
-    _has_quantities: bool = False
+    _option_count: int = 0
 
     def jobs(self, orders: Sequence[Order]) -> list[Job]:
         releases, dues, deadlines = (self._moments(orders, use) for use in ("release", "due", "deadline"))
-        self._has_quantities = any(order.entries("quantity") for order in orders)
-        routes = list(dict.fromkeys(order.route for order in orders))
-        predecessors, jobs = Predecessors(routes, {order.name for order in orders}, self.account), []
+        jobs = []
         for order in orders:
-            quantity = self._quantity(order.entries("quantity"))
-            operations = [
-                self._operation(order, step, quantity, predecessors.of(order.route, place))
-                for place, step in enumerate(order.route.steps)
-                if not self.may_be_skipped or any(map(self.durations.can_run, step.ways))
-            ]
-            job = Job(order.name, operations, as_moment(the_one(order.entries("release"), releases.__getitem__) or 0))
+            quantity = next(map(self.times.positive, order.entries("quantity")), None)
+            job = Job(order.name, self._route(order, quantity), quantity=quantity or 1)
+            job.release = as_moment(the_one(order.entries("release"), releases.__getitem__) or 0)
             if (due := the_one(order.entries("due"), dues.__getitem__)) is not None:
                 job.due = as_moment(due)
             if (deadline := the_one(order.entries("deadline"), deadlines.__getitem__)) is not None:
@@ -60,8 +51,9 @@ class JobBuilder:
                 job.weight = weight
             if (weight := the_one(order.entries("earliness_weight"), self.times.amount)) is not None:
                 job.earliness_weight = weight
-            job.quantity = quantity or 1
-            job.waits_for = [name for use in ("waits_for", "after") for name in predecessors.jobs_in(order.rows, use)]
+            job.waits_for = [
+                name for use in ("waits_for", "after") for name in self.predecessors.jobs_in(order.rows, use)
+            ]
             jobs.append(job)
         if not dues and any(order.entries("weight") for order in orders):
             self.account.warn("the weights have no effect on lateness, because no job has a due date")
@@ -71,50 +63,69 @@ class JobBuilder:
         entries = [one for order in orders for one in order.entries(use)]
         return self.times.column_of_moments(entries, are_ends=use != "release")
 
-    def _quantity(self, entries: list[Entry]) -> Number | None:
-        """None also where nothing is per piece, so that the column was left unused."""
-        return self.times.positive(entries[0]) if entries and entries[0].column.use else None
+    def _route(self, order: Order, quantity: Number | None) -> list[Operation]:
+        """Without cancelled steps, and without the stages of a flow shop that the job skips."""
+        operations = []
+        left_out = set()
+        for place, step in enumerate(order.route.steps):
+            operation = Operation(step.name, [])
+            operation.after, operation.waits_for = self.predecessors.of(order.route, place)
+            operations.append(operation)
+            is_skipped = self.operations.mapping.layout == "flow" and not self._ways(step)
+            if is_skipped or is_withdrawn(step) or not self._fill(operation, order, step, quantity):
+                left_out.add(step.name)
+        return without_operations(operations, left_out)
 
-    def _own_quantity(self, way: Way, of_job: Number | None) -> Number | None:
-        """A row may have another quantity than its job, as where scrap is allowed for."""
-        return self._quantity([way.row["quantity"]]) if "quantity" in way.row else of_job
+    def _ways(self, step: Step) -> list[Way]:
+        return [way for way in step.ways if self.options.durations.can_run(way) and not is_cancelled(way)]
 
-    def _operation(self, order: Order, step: Step, quantity: Number | None, links: Links) -> Operation:
+    def _fill(self, operation: Operation, order: Order, step: Step, quantity: Number | None) -> bool:
+        """False for a finished step whose row no longer says what it took."""
+        progress = order.progress.get(step)
+        ways = self._ways(step)
+        try:
+            self._add_options(operation, order, step, ways, quantity)
+        except InputError:
+            if progress and progress.status == "done":
+                return False
+            raise
+        _share_needs(operation)
+        operation.needs += [need for row in step.details for need in self.options.resources.needs_in(row)]
+        self._add_fields(operation, step)
+        own = self.options.quantity_of(ways[0], quantity)
+        self._add_amounts(operation, step, own, quantity)
+        if progress:
+            if progress.quantity_done and own and quantity and own != quantity:  # The job's pieces are what counts.
+                progress.quantity_done *= quantity / own
+            if (way := running_way(step)) and len(machines := self.options.machines.named(way.machine.text)) == 1:
+                progress.machine = machines[0]
+            self.account.progress.setdefault(order.name, []).append(progress)
+        return True
+
+    def _add_options(
+        self, operation: Operation, order: Order, step: Step, ways: list[Way], quantity: Number | None
+    ) -> None:
         def fault(where: Entry, problem: str) -> InputError:
             return where.row_error(f"job {quote(order.name)}, operation {quote(step.name)}{problem}")
 
-        operation = Operation(step.name, [], after=links.after, waits_for=links.waits_for)
-        if not (ways := list(filter(self.durations.can_run, step.ways))):
+        if not ways:
             raise fault(step.where, ": no machine can run it")
         for way in ways:
-            own = self._own_quantity(way, quantity)
-            lot, each = self.durations.of(way, own)
-            if not way.machine.text or (lot, each) == (None, None):
-                raise fault(way.machine, f": the {'duration' if way.machine.text else 'machine'} is missing")
-            if each is not None and own is None and self._has_quantities:
-                raise fault(way.machine, ": the quantity is missing")
-            at_once = self.durations.pieces_at_once(way)
-            if own != quantity:
-                cycles = math.ceil(round((own or 1) / at_once, 9)) if at_once else own or 1
-                lot, each = _for_the_lot(lot, each, cycles), None
-                at_once = None
-            needs = self.resources.needs_in(way.row)
-            for machine in self.machines.named(way.machine.text):
-                operation.options.append(Option(machine, lot, each, list(needs), at_once))
+            try:
+                operation.options += self.options.options(way, quantity)
+            except IncompleteError as lack:
+                raise fault(way.machine, f": the {lack} is missing") from None
             if "pinned" in way.row:
                 operation.pinned = Pin(operation.options[-1].machine, as_moment(self.times.when(way.row["pinned"])))
-        self._options += len(operation.options)
-        check_ways(self._options)
+        if self.operations.mapping.repeated_rows == "add":
+            operation.options = added_up(operation.options)
+        self._option_count += len(operation.options)
+        check_ways(self._option_count)
         may_repeat = any("option_needs" in way.row for way in ways)
         named = [(option.machine, repr(option.needs) if may_repeat else "") for option in operation.options]
         if len(named) > len(set(named)):
             machine, _ = max(named, key=named.count)
             raise fault(step.where, f" is on {quote(machine)} twice{' with the same needs' if may_repeat else ''}")
-        _share_needs(operation)
-        operation.needs += [need for row in step.details for need in self.resources.needs_in(row)]
-        self._add_fields(operation, step)
-        self._add_amounts(operation, step, self._own_quantity(ways[0], quantity), quantity)
-        return operation
 
     def _add_amounts(self, operation: Operation, step: Step, own: Number | None, of_job: Number | None) -> None:
         """Its size in a batch, and its materials. `own` is the quantity that it works on."""
@@ -125,7 +136,7 @@ class JobBuilder:
                 raise per_piece[0].error("this is per piece, but no quantity is given for the job")
             lot = the_one([row[use] for row in rows if use in row], self.times.amount, "operation")
             each = the_one(per_piece, self.times.amount, "operation")
-            return (lot, each) if own == of_job else (_for_the_lot(lot, each, own or 1), None)
+            return (lot, each) if own == of_job else (for_the_lot(lot, each, own or 1), None)
 
         operation.size, operation.size_per_unit = amounts(step.rows, "size")
         for row in step.materials:
@@ -167,10 +178,6 @@ def the_one(entries: Sequence[Entry], read: Callable[[Entry], Value], owner: str
             first = f"{quote(entries[0].text)} in row {entries[0].row}"
             raise entry.error(f"{quote(entry.text)} differs from the same {owner}'s {first}")
     return values[0] if values else None
-
-
-def _for_the_lot(lot: Number | None, each: Number | None, count: Number) -> Number | None:
-    return lot if each is None else whole(round((lot or 0) + each * count, 9))
 
 
 def _share_needs(operation: Operation) -> None:

@@ -1,12 +1,15 @@
 """Predecessors: the operations and jobs that an operation follows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from paretoshop.readers.account import Account
 from paretoshop.readers.layouts.routes import Route, Step
+from paretoshop.readers.options import Unlisted
+from paretoshop.readers.shop.orders import Orders
 from paretoshop.readers.shop.resources import listed
-from paretoshop.readers.tables.table import Entry, Record, is_blank
+from paretoshop.readers.tables.cells import is_blank
+from paretoshop.readers.tables.table import Entry, Record
 from paretoshop.readers.vocabulary.words import cell_means
 from paretoshop_schemas.errors import did_you_mean, quote
 
@@ -19,8 +22,13 @@ class Links(NamedTuple):
 class Predecessors:
     """An empty cell means the operation before, unless the table has no "-" and the route spells its links out."""
 
-    def __init__(self, routes: Sequence[Route], jobs: Collection[str], account: Account) -> None:
-        self._jobs, self._account = jobs, account
+    def __init__(self, orders: Orders, unlisted: Unlisted | None, account: Account) -> None:
+        self._jobs = {order.name for order in orders.open}
+        self._finished = orders.finished
+        self._unlisted = unlisted
+        self._account = account
+        self._has_unlisted = False
+        routes = list(dict.fromkeys(order.route for order in orders.open))
         cells = [(route, entry) for route in routes for step in route.steps for entry in _cells(step)]
         self._linked = {route for route, _ in cells}
         marks_none = any(not _names(entry) for _, entry in cells)
@@ -34,6 +42,7 @@ class Predecessors:
         after, waits_for = list[str](), self.jobs_in(step.rows, "waits_for")
         if route not in self._linked:
             return Links(None, waits_for)
+        follows_the_past = False
         for entry, name in [(cell, name) for cell in _cells(step) for name in _names(cell)]:
             if found := _step(route, name):
                 after.append(found.name)
@@ -41,11 +50,14 @@ class Predecessors:
                 waits_for.append(name if name in self._jobs else self._last_steps[name])
             else:
                 hint = did_you_mean(name, (other.name for other in route.steps))
-                raise entry.error(f"{quote(name)} is neither an operation of this job nor a job{hint}")
+                self._check_is_finished(
+                    entry, name, f"{quote(name)} is neither an operation of this job nor a job{hint}"
+                )
+                follows_the_past |= name not in self._finished
         usual, says_none = [route.steps[place - 1].name] if place else [], any(not _names(one) for one in _cells(step))
         if place and not _cells(step) and route in self._spelled_out:
             self._account.warn(f"in {quote(route.name)}, an operation with an empty cell for its predecessors has none")
-        elif not after and not says_none:
+        elif not (after or says_none or follows_the_past):
             after = usual
         after = list(dict.fromkeys(after))
         return Links(None if after == usual else after, list(dict.fromkeys(waits_for)))
@@ -54,8 +66,18 @@ class Predecessors:
         names = {name: row[use] for row in rows if use in row for name in _names(row[use])}
         for name, entry in names.items():
             if name not in self._jobs:
-                raise entry.error(f"there is no job {quote(name)}{did_you_mean(name, self._jobs)}")
-        return list(names)
+                self._check_is_finished(entry, name, f"there is no job {quote(name)}{did_you_mean(name, self._jobs)}")
+        return [name for name in names if name in self._jobs]
+
+    def _check_is_finished(self, entry: Entry, name: str, problem: str) -> None:
+        """An export of open work no longer lists what is done, but a name may also be misspelt."""
+        if name in self._finished:
+            return
+        if self._unlisted != "finished":
+            raise entry.error(f"{problem}; if the file leaves out what is done, pass --unlisted finished")
+        if not self._has_unlisted:
+            self._account.warn(f"took the predecessors that the file does not list, such as {quote(name)}, as finished")
+        self._has_unlisted = True
 
 
 def _is_spelled_out(route: Route) -> bool:
@@ -76,6 +98,13 @@ def _names(entry: Entry) -> list[str]:
 
 
 def _step(route: Route, name: str) -> Step | None:
+    """By its name, its number or its machine."""
     by_name = (step for step in route.steps if step.name == name)
     by_number = (step for step in route.steps if name.lstrip("0") in (step.name.lstrip("0"), step.sequence.lstrip("0")))
-    return next(by_name, None) or next(by_number, None)
+    return next(by_name, None) or next(by_number, None) or _step_on(route, name)
+
+
+def _step_on(route: Route, machine: str) -> Step | None:
+    """The only one on that machine."""
+    steps = [step for step in route.steps if any(way.machine.text == machine for way in step.ways)]
+    return steps[0] if len(steps) == 1 else None

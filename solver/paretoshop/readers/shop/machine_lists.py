@@ -1,70 +1,45 @@
-"""Cells that list alternative machines. A name may have a comma or a slash too, so the parts must show it."""
+"""Cells that list alternative machines."""
 
 import re
 from collections.abc import Mapping
 
-from paretoshop.readers.account import Account
 from paretoshop.readers.cells.lists import OR, parts
+from paretoshop.readers.mapping.roles import WORK_TIMES
 from paretoshop.readers.tables.table import Entry
-from paretoshop.readers.vocabulary.titles import meaning_of
 from paretoshop_schemas.errors import quote
 
 LIST_MARKS = rf"[,;|\n\uff0c\uff1b、]|\s/\s|{OR}"
 TOGETHER = r"[+&>]|\sand\s"
-CODE = re.compile(r"[^\W\d]*[-_ ]?\d+[A-Za-z]?|\w")
-
-Lists = dict[str, list[str]]  # the parts of each text
 
 
-def split_lists(cells: Mapping[str, Entry], listed: set[str], account: Account) -> Lists:
-    """`listed` are the names in tables of machines. Neither they nor the titles of columns are ever split."""
-    cells = {text: cell for text, cell in cells.items() if cell.column.use != "duration" and text not in listed}
+def lists_in(cells: Mapping[str, Entry], listed: set[str]) -> dict[str, list[str]]:
+    """The parts of each text that is a list. `listed` are the names in tables of machines, which stay whole."""
+    cells = {text: cell for text, cell in cells.items() if _may_be_list(cell) and text not in listed}
     known = listed | cells.keys()
+    found = {}
     for text, cell in cells.items():
         if re.search(r"\w ?(?:->|→) ?\w", text):
             raise cell.error(f"{quote(text)} looks like a route, but each of its steps needs a time of its own")
         if len(together := parts(text, TOGETHER)) > 1 and known.issuperset(together):
             raise cell.error(f'{quote(text)} names several machines at once; give each a row, or write "or" between')
-    found = _with_marks(cells, known, account)
-    known |= {part for names in found.values() for part in names}
-    for text, names in _split(cells, "/").items():
-        # Unlike in "Press 20/40", all the parts of a list are numbers, or none is.
-        is_alike = len({name.isdecimal() for name in names}) == 1
-        if text not in found and (_says_lists(cells[text]) or (is_alike and _are_machines(names, known))):
+        if len(names := marked_parts(text)) > 1 and cell.column.mapping.lists:
             found[text] = names
-        elif text not in found and known.intersection(names):
-            _warn_of_one(cells[text], account)
-    return {text: names for text, names in _split(cells, " ").items() if known.issuperset(names)} | found
+        elif len(names) > 1 and (known.issuperset(names) or re.search(LIST_MARKS, text)):
+            advice = "give the column lists = true in the mapping, or else put this name among its whole_names"
+            raise cell.error(f"{quote(text)} may list several machines; {advice}")
+    known |= {name for names in found.values() for name in names}
+    for text in cells.keys() - found.keys():
+        if len(names := parts(text, " ")) > 1 and known.issuperset(names):
+            found[text] = names
+    return found
 
 
-def _with_marks(cells: Mapping[str, Entry], known: set[str], account: Account) -> Lists:
-    """One cell that is plainly a list shows that the others with such marks are too."""
-    lists = _split(cells, LIST_MARKS)
-    if any(_says_lists(cells[text]) or _are_machines(names, known) for text, names in lists.items()):
-        return lists
-    firsts = {names[0] for names in lists.values()}
-    for text, (first, *others) in lists.items():
-        cell, is_description = cells[text], not first.islower() and all(map(str.islower, others))  # "Lathe, large"
-        if cell.column.is_told:
-            continue
-        if not is_description or first in known or any(name in known or name in firsts for name in others):
-            problem = f"has {quote(text)} in row {cell.row}, which may list several machines"
-            raise cell.column.refusal(problem, {"machines": "they are alternatives", "machine": "it is one name"})
-        _warn_of_one(cell, account)
-    return {}
+def marked_parts(text: str) -> list[str]:
+    """A slash separates only in a cell that has no plainer mark."""
+    names = parts(text, LIST_MARKS)
+    return names if len(names) > 1 else parts(text, "/")
 
 
-def _split(cells: Mapping[str, Entry], separator: str) -> Lists:
-    return {text: names for text in cells if len(names := parts(text, separator)) > 1}
-
-
-def _says_lists(cell: Entry) -> bool:
-    return cell.column.role == "machines" or cell.column.meaning.has("eligible", "alternative")
-
-
-def _are_machines(names: list[str], known: set[str]) -> bool:
-    return all(name in known or CODE.fullmatch(name) or meaning_of(name).has("equipment", "machine") for name in names)
-
-
-def _warn_of_one(cell: Entry, account: Account) -> None:
-    account.warn(f"took {quote(cell.text)} for one machine; if it lists several, pass {cell.column.flag('machines')}")
+def _may_be_list(cell: Entry) -> bool:
+    column = cell.column
+    return column.role not in (*WORK_TIMES, "can_run") and cell.text not in column.mapping.whole_names

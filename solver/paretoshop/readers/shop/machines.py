@@ -3,24 +3,17 @@
 from collections.abc import Sequence
 
 from paretoshop.readers.account import Account
-from paretoshop.readers.layouts.rows import ONE_MACHINE
-from paretoshop.readers.shop.machine_lists import split_lists
+from paretoshop.readers.cells.states import OF_MACHINES
+from paretoshop.readers.mapping.roles import MACHINE_FIELDS
+from paretoshop.readers.shop.machine_lists import lists_in
+from paretoshop.readers.shop.progress import state_of
 from paretoshop.readers.shop.times import Times
-from paretoshop.readers.tables.table import Column, Entry, Record, Table
+from paretoshop.readers.tables.table import Entry, Record, Table
 from paretoshop_schemas import Machine
 from paretoshop_schemas.errors import did_you_mean, quote
 
 MOST_COPIES = 1000
-USES = (
-    "calendar",
-    "setup_table",
-    "initial_family",
-    "release",
-    "unlimited",
-    "batch_capacity",
-    "location",
-    "setup_needs",
-)
+TIME_FIELDS = ("duration", "per_piece", "rate", "setup", "speed")
 
 
 class Machines:
@@ -35,39 +28,41 @@ class Machines:
         self._members: dict[str, list[str]] = {}
         self._named: dict[str, list[str]] = {}
         self._times = times
-        firsts = {entry.text: entry for entry in reversed(cells)}
-        listed = {text for table in rosters for column in table.columns for text in column.texts}
-        self._names = split_lists(firsts, listed, account)
-        used = {name for text in firsts for name in self._names.get(text, [text])}
         for table in rosters:
-            self._read_roster(table, used)
-        if rosters and used == {ONE_MACHINE} and len(self.rows) > 1:
-            raise cells[0].column.table.lack("machine")
+            self._read_roster(table)
+        firsts = {entry.text: entry for entry in reversed(cells)}
+        self._lists = lists_in(firsts, set(self._members))
+        used = {name for text in firsts for name in self._lists.get(text, [text])}
         if rosters and (missing := sorted(used - self._members.keys() - {""})):
-            problem = f"the machine {quote(missing[0])} is not in the sheet {quote(rosters[0].grid.name)}"
+            problem = f"the machine {quote(missing[0])} is not in the sheet {quote(rosters[0].name)}"
             if any(self.rows.values()):  # It would be always open, and need no changeover.
                 raise rosters[0].error(f"{problem}{did_you_mean(missing[0], self._members)}; give it a row there")
             account.warn(problem + did_you_mean(missing[0], self._members))
         for text in dict.fromkeys(entry.text for entry in cells if entry.text):
             self.by_id |= {name: Machine(name) for name in self.named(text) if name not in self.by_id}
+        self._read_groups_beside(cells, used)
 
     def named(self, text: str) -> list[str]:
         """A cell may list machines, or name a group of them, or one of which there are several."""
         if text not in self._named:
-            names = (one for name in self._names.get(text, [text]) for one in self._members.get(name, [name]))
+            names = (one for name in self._lists.get(text, [text]) for one in self._members.get(name, [name]))
             self._named[text] = list(dict.fromkeys(names))
         return self._named[text]
 
-    def _read_roster(self, table: Table, used: set[str]) -> None:
-        ids = table.use(id_column(table, "machine", "group"), "machine")
-        counts = [one for one in table.offers("capacity", "quantity") if one.is_told or one.meaning.has("quantity")]
-        taken = [table.take(use) for use in USES]
-        rows = table.records([*taken, *(table.use(column, "capacity") for column in counts[:1])])
-        # Routes may name a machine's group, or its long name.
-        others = [one for one in table.unused if not one.holds_amounts or one.role in ("machine", "group")]
-        group = max(others, key=lambda column: len(used.intersection(column.texts) - {*ids.texts}), default=None)
-        if group and used.intersection(group.texts) - {*ids.texts, ""}:
-            table.use(group, "group")
+    def states(self) -> dict[str, str]:
+        """Whether each machine is up or down, if its sheet has a column for that."""
+        rows = {name: self.rows.get(name, {}) for name in self.by_id}
+        return {name: state_of(row["status"], OF_MACHINES) for name, row in rows.items() if "status" in row}
+
+    def times_of(self, name: str) -> Record:
+        """What its row says of the time that any work takes on it."""
+        return {field: entry for field, entry in self.rows.get(name, {}).items() if field in TIME_FIELDS}
+
+    def _read_roster(self, table: Table) -> None:
+        ids = table.require("machine")
+        rows = table.records(table.having((*MACHINE_FIELDS, *TIME_FIELDS, "capacity")))
+        status = table.one("status")
+        groups = table.all("group")
         own_names = {"", *ids.texts}
         for line, (name, row) in enumerate(zip(ids.texts, rows, strict=True)):
             if not name:
@@ -75,15 +70,18 @@ class Machines:
             count = self._times.positive(row["capacity"]) if "capacity" in row else 1
             if count not in range(1, MOST_COPIES + 1):
                 raise row["capacity"].error(f"{count} is not a whole number of machines, up to {MOST_COPIES:,}")
+            if status:
+                row["status"] = status.entry(line)
             copies = [name] if count == 1 else [f"{name} #{number + 1}" for number in range(int(count))]
-            self.rows |= dict.fromkeys(copies, row)
+            for copy in copies:
+                self.rows[copy] = self.rows.get(copy, {}) | row
             self._members[name] = copies
-            if group and group.use and group.texts[line] not in own_names:
-                self._members.setdefault(group.texts[line], []).extend(copies)
+            for group in {column.texts[line] for column in groups} - own_names:
+                self._members.setdefault(group, []).extend(copies)
 
-
-def id_column(table: Table, *roles: str) -> Column:
-    """Of a table with a row for each machine or resource: the first fitting column in which no name comes twice."""
-    fitting = [column for role in roles for column in table.unused if column.role == role] or table.unused[:1]
-    ranked = sorted(fitting, key=lambda one: (len(set(one.texts)) < len(one.texts), one.meaning.has("name")))
-    return ranked[0]
+    def _read_groups_beside(self, cells: Sequence[Entry], used: set[str]) -> None:
+        """The operations may name each machine's work centre, for which another sheet gives shifts or changeovers."""
+        for column in cells[0].column.table.all("group") if cells else ():
+            for group, text in dict.fromkeys((column.texts[entry.line], entry.text) for entry in cells):
+                if group and group not in used:
+                    self._members.setdefault(group, []).extend(self.named(text))

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 from paretoshop.readers.shop.times import Times, as_moment
 from paretoshop.readers.tables.table import Entry, Table
-from paretoshop.readers.vocabulary.titles import own_titles
+from paretoshop.readers.vocabulary.words import own_titles
 from paretoshop_schemas import Material, Receipt
 from paretoshop_schemas.errors import did_you_mean, quote
-
-USES = ("consumes", "consumes_per_unit", "produces", "produces_per_unit")
 
 
 class Materials:

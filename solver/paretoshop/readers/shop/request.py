@@ -4,77 +4,73 @@ import unicodedata
 from collections.abc import Sequence
 
 from paretoshop.readers.account import Account
-from paretoshop.readers.layouts.choice import LayoutReader
-from paretoshop.readers.layouts.lines import Lines, Way
-from paretoshop.readers.layouts.routes import RouteBuilder
-from paretoshop.readers.options import FileOptions
-from paretoshop.readers.shop import leftovers, telling
-from paretoshop.readers.shop.basis import settle_basis
+from paretoshop.readers.layouts.lines import Way, title_of
+from paretoshop.readers.layouts.reading import lines_of
+from paretoshop.readers.layouts.routes import ROW_FOR_EACH_STEP, RouteBuilder
+from paretoshop.readers.mapping.roles import PROGRESS_FIELDS, WORK_TIMES
+from paretoshop.readers.options import FileOptions, LiveDefaults
+from paretoshop.readers.shop import telling
 from paretoshop.readers.shop.calendars import Calendars, keep_idle_until
 from paretoshop.readers.shop.changeovers import families_of, give_families, read_changeovers
 from paretoshop.readers.shop.closures import read_closures
 from paretoshop.readers.shop.durations import Durations
 from paretoshop.readers.shop.jobs import JobBuilder
-from paretoshop.readers.shop.kinds import assign_kinds, name_of, of_kind
+from paretoshop.readers.shop.links import Predecessors
 from paretoshop.readers.shop.machine_fields import add_machine_fields
 from paretoshop.readers.shop.machines import Machines
 from paretoshop.readers.shop.materials import Materials
-from paretoshop.readers.shop.orders import Order, join_details, join_materials, join_orders
+from paretoshop.readers.shop.options import OptionBuilder
+from paretoshop.readers.shop.orders import Order, Orders, add_details, add_materials
+from paretoshop.readers.shop.progress import ProgressReader
 from paretoshop.readers.shop.resources import Resources
 from paretoshop.readers.shop.settings import read_settings
 from paretoshop.readers.shop.times import Times
-from paretoshop.readers.shop.travel import read_travel, travel_rows
-from paretoshop.readers.shop.units import Units, refuse_unlike_amounts
-from paretoshop.readers.tables.table import PER_UNIT, Entry, Table
-from paretoshop.readers.vocabulary.titles import own_titles
-from paretoshop_schemas import Clock, InputError, Instance, Request
+from paretoshop.readers.shop.travel import read_travel
+from paretoshop.readers.shop.units import Units
+from paretoshop.readers.tables.table import Entry, Table, of_purpose
+from paretoshop.readers.vocabulary.words import own_titles
+from paretoshop_schemas import Clock, Instance, Request
 from paretoshop_schemas.errors import quote
 
 
-def request_of(tables: Sequence[Table], request_id: str, options: FileOptions, account: Account) -> Request:
-    # 1. What each table is about.
-    if options.layout and options.layout not in telling.LAYOUTS:
-        raise InputError("invalid_value", f"--layout {options.layout} is for benchmarks, but this is a table")
-    assign_kinds(tables)
-    for table in tables:
-        if table.kind and table.grid.fault:
-            raise table.grid.fault
-    options, fields = read_settings(of_kind(tables, "settings"), options, account)
-    (operations,) = of_kind(tables, "operations")
-    _sort_rosters(of_kind(tables, "roster"), operations)
+def request_of(
+    tables: Sequence[Table], request_id: str, options: FileOptions, live: LiveDefaults | None, account: Account
+) -> Request:
+    """It has the whole route of each open order. The account says how far each has come."""
+    options, fields = read_settings(of_purpose(tables, "settings"), options, account)
+    (operations,) = (table for table in tables if table.purpose == "operations")
+    layout = operations.mapping.layout
+    times = Times(tables, Units(tables, options.unit, account), options, live, account)
 
-    # 2. Which cells belong to which job and operation.
-    has_resources = bool(of_kind(tables, "resources"))
-    machine_order = next(iter(of_kind(tables, "machine order")), None)
-    lines = LayoutReader(operations, options.layout, has_resources, account).lines(machine_order)
-    routes = RouteBuilder(lines, bool(options.layout), account)
-    for table in of_kind(tables, "details"):
-        join_details(routes.routes, table, has_resources, account)
-    for table in of_kind(tables, "uses of materials"):
-        join_materials(routes.routes, table, account)
-    orders = join_orders(routes, of_kind(tables, "orders"), account)
-    journeys = travel_rows(of_kind(tables, "travel"))
+    # 1. Which cells belong to which job and operation.
+    lines = lines_of(operations, next(iter(of_purpose(tables, "machine order")), None))
+    routes = RouteBuilder(operations, lines, account).routes
+    for table in of_purpose(tables, "details"):
+        add_details(routes, table)
+    for table in of_purpose(tables, "uses of materials"):
+        add_materials(routes, table)
+    book = Orders(operations, routes, [table for table in tables if table.purpose == "orders"], account)
+    if any(table.all(*PROGRESS_FIELDS) for table in tables):
+        book.read_progress(ProgressReader(times, are_of_steps=layout in ROW_FOR_EACH_STEP))
+    orders = book.open
+    planned = {order.route.name for order in orders}
+    ways = [way for line in lines if line.job.text in planned for way in line.ways]
+    durations = Durations(times, options.cannot)
+    durations.check_marks(ways, is_matrix=layout == "matrix")
 
-    # 3. What their numbers mean.
-    times = Times(tables, Units(operations, tables, options.unit, account), options, account)
-    lists = [table for table in of_kind(tables, "orders") if any(one.use == "product" for one in table.columns)]
-    has_amounts_per_piece = any(one.use in PER_UNIT and one.values for table in tables for one in table.columns)
-    settle_basis(operations, orders, lists, has_amounts_per_piece, account)
-    durations, planned = Durations(times, options.cannot), {order.route.name for order in orders}
-    ways = [way for line in lines.lines if line.job.text in planned for way in line.ways]
-    durations.check_marks(ways, is_matrix=lines.layout == "matrix")
-
-    # 4. The shop.
-    machines = Machines(_machine_cells(lines, ways, operations), of_kind(tables, "machines"), times, account)
-    resources = Resources(of_kind(tables, "resources"), times)
+    # 2. The shop.
+    machines = Machines(_machine_cells(ways, operations), of_purpose(tables, "machines"), times, account)
+    resources = Resources(of_purpose(tables, "resources"), times)
     add_machine_fields(machines, resources, times)
-    materials = Materials(of_kind(tables, "materials"), of_kind(tables, "receipts"), times)
-    travel = read_travel(journeys, machines, times)
-    jobs = JobBuilder(times, durations, machines, resources, materials, lines.layout == "flow", account).jobs(orders)
-    setup_tables = read_changeovers(of_kind(tables, "changeovers"), machines, times)
-    give_families(jobs, orders, machines, setup_tables, of_kind(tables, "changeovers"), account)
-    calendars = Calendars(of_kind(tables, "shifts"), machines, resources, account)
-    for table in of_kind(tables, "closures", "overtime"):
+    materials = Materials(of_purpose(tables, "materials"), of_purpose(tables, "receipts"), times)
+    travel = read_travel(of_purpose(tables, "travel"), machines, times)
+    option_builder = OptionBuilder(times, durations, machines, resources)
+    predecessors = Predecessors(book, options.unlisted or ("finished" if live else None), account)
+    jobs = JobBuilder(operations, times, option_builder, materials, predecessors, account).jobs(orders)
+    setup_tables = read_changeovers(of_purpose(tables, "changeovers"), machines, times)
+    give_families(jobs, orders, machines, setup_tables, of_purpose(tables, "changeovers"), account)
+    calendars = Calendars(of_purpose(tables, "shifts"), machines, resources, account)
+    for table in of_purpose(tables, "closures", "overtime"):
         read_closures(table, calendars, times)
     followed = calendars.followed()
     clock = _clock(orders, machines, times, bool(followed))
@@ -89,16 +85,22 @@ def request_of(tables: Sequence[Table], request_id: str, options: FileOptions, a
         materials=list(materials.by_id.values()),
     )
 
-    # 5. What was left, and how it was all taken.
-    refuse_unlike_amounts(tables)
-    leftovers.refuse_unread(tables)
-    leftovers.warn_of_unread(tables, account)
+    # 3. What the user should know.
+    telling.warn_of_rows_left_out(tables, book.finished, account)
     locations = list(dict.fromkeys(machine.location for machine in instance.machines if machine.location))
     for names in ([job.id for job in jobs], list(machines.by_id), families_of(instance), locations, resources.skills):
         _warn_of_twins(names, account)
     _warn_of_sizes_with_no_oven(instance, account)
-    account.summary.append(telling.summary_of(tables, lines.layout))
-    account.details[:0] = [line for table in tables for line in telling.details_of(table)]
+    account.finished_jobs = book.finished
+    account.machine_states = machines.states()
+    account.stated |= {table.purpose for table in tables} | {one.role for table in tables for one in table.columns}
+    account.stated |= {name for name in ("start", "timezone") if getattr(options, name)}
+    if layout != "flow" and any(
+        not step.rows[0].keys() & {"operation", "sequence"} for one in orders for step in one.route.steps
+    ):
+        account.unstable_names.add("operation")
+    if operations.mapping.numbered_jobs:
+        account.unstable_names.add("job")
     account.unit = times.unit
     return Request(request_id=request_id, instance=instance, **fields)
 
@@ -122,25 +124,10 @@ def _clock(orders: Sequence[Order], machines: Machines, times: Times, has_shifts
     return clock
 
 
-def _sort_rosters(rosters: Sequence[Table], operations: Table) -> None:
-    """ "Resources" may be machines or people, so it counts what the operations use them as."""
-    needed = [one for one in operations.columns if one.role in ("needs", "option_needs", "resource", "skills")]
-    needed += [one for table in rosters for one in table.offers("setup_needs")]
-    named = {column.title for column in operations.columns}
-    for column in (one for one in operations.columns if one.role in ("machine", "machines", "group")):
-        named.update(column.texts)
-    for table in rosters:
-        first = table.columns[0]
-        is_of_people = first.role in ("resource", "needs") or name_of(table).has("person", "tool")
-        is_needed = any(name in text for name in first.texts[:20] for one in needed for text in one.texts[:200] if name)
-        are_machines = not named.isdisjoint(first.texts) or not (is_of_people or is_needed)
-        table.kind = "machines" if are_machines else "resources" if needed else "unneeded people and tools"
-
-
-def _machine_cells(lines: Lines, ways: Sequence[Way], table: Table) -> list[Entry]:
+def _machine_cells(ways: Sequence[Way], table: Table) -> list[Entry]:
     """A machine with a column of its own is one even if it can run nothing."""
-    titled = [Entry(one.title, one, 0) for one in table.columns if one.title in lines.machines and one.use]
-    return titled + [way.machine for way in ways]
+    columns = table.all(*WORK_TIMES) if table.mapping.layout == "matrix" else table.all("can_run")
+    return [title_of(column, 0) for column in columns] + [way.machine for way in ways]
 
 
 def _warn_of_twins(names: Sequence[str], account: Account) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from paretoshop.exports.cells import split
 from paretoshop.readers.cells.lists import OR, parts
-from paretoshop.readers.shop.machines import id_column
 from paretoshop.readers.shop.times import Times
-from paretoshop.readers.tables.table import Entry, Record, Table, is_blank
+from paretoshop.readers.tables.cells import is_blank
+from paretoshop.readers.tables.table import Entry, Record, Table
 from paretoshop_schemas import Need, Resource
 from paretoshop_schemas.codec.limits import MOST_NEEDS
 from paretoshop_schemas.errors import did_you_mean, quote
@@ -27,8 +27,8 @@ class Resources:
         self._skilled: dict[str, list[str]] = {}
         self._times, self._are_listed = times, bool(rosters)
         for table in rosters:
-            ids = table.use(id_column(table, "resource", "needs", "machine"), "resource")
-            rows = table.records([table.take("capacity", "quantity"), table.take("calendar"), table.take("skills")])
+            ids = table.require("resource")
+            rows = table.records(table.having(("capacity", "calendar", "skills")))
             for line, row in enumerate(rows):
                 self._add(ids.entry(line), row)
 

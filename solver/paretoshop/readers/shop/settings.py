@@ -7,10 +7,10 @@ from typing import Any
 from paretoshop.readers.account import Account
 from paretoshop.readers.cells.lists import parts
 from paretoshop.readers.cells.numbers import rough_number, whole
+from paretoshop.readers.cells.units import measure_in
 from paretoshop.readers.options import FileOptions
 from paretoshop.readers.shop.units import UNIT_OF
 from paretoshop.readers.tables.table import Entry, Table
-from paretoshop.readers.vocabulary.titles import measure_in
 from paretoshop.readers.vocabulary.words import key_of
 from paretoshop_schemas.errors import quote
 

@@ -1,62 +1,78 @@
 """Says how the tables were taken."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from paretoshop.readers.shop.units import UNIT_OF, use_of
-from paretoshop.readers.tables.table import LENGTHS, MOMENTS, Column, Table
-from paretoshop_schemas.errors import quote
+from paretoshop.readers.account import Account, counted
+from paretoshop.readers.grids.grid import Row, text_of
+from paretoshop.readers.mapping.model import FileMapping
+from paretoshop.readers.mapping.roles import LAYOUTS
+from paretoshop.readers.tables.table import Column, Table, of_purpose
+from paretoshop_schemas.errors import quote, some_of
 
-LAYOUTS = {
-    "rows": "a row for each operation and machine",
-    "steps": "a row for each operation, in the job's order",
-    "matrix": "a column for each alternative machine",
-    "flow": "a flow shop with a column for each stage",
-    "route": "a row with the route of each job",
-    "route-by-machine": "a route for each job, with its times by machine",
-    "ranks": "a column for each machine, with its place in each job's route",
-}
-MOST_NAMED = 4
+MOST_COLUMNS_NAMED = 4
+MOST_ROWS_NAMED = 5
 
 
-def summary_of(tables: Sequence[Table], layout: str) -> str:
-    uses: dict[str, dict[str, None]] = {}
-    for column in (one for table in tables if table.kind in ("operations", "orders") for one in table.columns):
-        if column.use and column.values:
-            uses.setdefault(_role(column), {})[column.name] = None
-    columns = "; ".join(f"{use}: {_names(list(found))}" for use, found in uses.items())
-    others = [f"{quote(table.grid.name)} for {table.kind}" for table in tables if table.kind and table.label]
-    return f"Layout {layout}, {LAYOUTS[layout]} ({columns})." + (
-        f" Sheets: {', '.join(others)}." if len(others) > 1 else ""
+def summary_of(tables: Sequence[Table]) -> str:
+    """One line with the layout, the columns of the operations and the orders, and the sheets."""
+    (layout,) = (table.mapping.layout or "" for table in tables if table.purpose == "operations")
+    roles: dict[str, dict[str, None]] = {}
+    for column in (one for table in of_purpose(tables, "operations", "orders") for one in table.columns):
+        if column.role != "ignore" and column.values:
+            roles.setdefault(column.role, {})[column.name] = None
+    columns = "; ".join(f"{role}: {_names(list(found))}" for role, found in roles.items())
+    sheets = [f"{quote(table.name)} for {_purpose(table)}" for table in tables if table.rows]
+    return f"Layout {layout}, {LAYOUTS[layout][0]} ({columns})." + (
+        f" Sheets: {', '.join(sheets)}." if sheets[1:] else ""
     )
 
 
-def details_of(table: Table) -> list[str]:
-    name = f"Sheet {quote(table.grid.name)}" if table.label else "The table"
-    if not table.kind:
-        return [f"{name} {'was ignored' if table.rows else 'has no rows'}."]
-    lines = [f"{name} has the {table.kind}, below its header in row {table.header_row}:"]
-    return lines + [f"  {column.name}: {_taken_as(column)}" for column in table.columns]
+def details_of(tables: Sequence[Table], mapping: FileMapping) -> list[str]:
+    """A line for each sheet and column."""
+    lines = []
+    for table in tables:
+        name = f"Sheet {quote(table.name)}" if table.label else "The table"
+        if not table.rows:
+            lines.append(f"{name} has no rows.")
+            continue
+        lines.append(f"{name} has the {_purpose(table)}, below its header in row {table.header_row}:")
+        lines += [f"  {column.name}: {_taken_as(column)}" for column in table.columns if column.sheet == table.name]
+    return lines + [
+        f"Sheet {quote(name)} was ignored." for name, one in mapping.sheets.items() if one.purpose == "ignore"
+    ]
 
 
-def _role(column: Column) -> str:
-    """As --column would name it."""
-    use = use_of(column)
-    if use in ("duration", "per_piece") and not column.units:
-        return {"piece": "per_piece", "rate": "rate"}.get(column.measure.basis or "", "duration")
-    return use
+def warn_of_rows_left_out(tables: Sequence[Table], finished: Collection[str], account: Account) -> None:
+    for table in tables:
+        for row in table.skipped[:MOST_ROWS_NAMED]:
+            first = next(text_of(cell) for cell in row.cells if cell != "")
+            account.warn(f"{table.label}ignored row {row.number}, {quote(first)}")
+        for rows, why in ((table.skipped[MOST_ROWS_NAMED:], "of the same kind"), (table.repeated, "that only repeat")):
+            if rows:
+                account.warn(f"{table.label}ignored rows {why}: {_numbers(rows)}")
+    if finished:
+        account.warn(f"left out {counted(len(finished), 'finished or cancelled job')}: {some_of(sorted(finished))}")
+
+
+def _purpose(table: Table) -> str:
+    return f"rows to join to {quote(table.mapping.join_to)}" if table.purpose == "joined" else table.purpose
 
 
 def _taken_as(column: Column) -> str:
-    if column.is_empty or not column.use:
+    if column.is_empty or column.role == "ignore":
         return "empty" if column.is_empty else "ignored"
-    seconds = column.measure.seconds
     if column.units:
-        return f"{_role(column)}, in the unit under {column.units.name}"
-    if seconds and use_of(column) in LENGTHS | MOMENTS and not column.holds_dates:
-        return f"{_role(column)}, in {'week' if seconds > 86_400 else UNIT_OF[seconds]}s"
-    return _role(column)
+        return f"{column.role}, in the unit under {column.units.name}"
+    if unit := column.mapping.unit:
+        return f"{column.role}, in {'minute' if unit == 'mm:ss' else unit}s"
+    return column.role
 
 
 def _names(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
+    more = f" and {len(names) - MOST_COLUMNS_NAMED:,} more" if len(names) > MOST_COLUMNS_NAMED else ""
+    return ", ".join(names[:MOST_COLUMNS_NAMED]) + more
+
+
+def _numbers(rows: Sequence[Row]) -> str:
+    more = f" and {len(rows) - MOST_ROWS_NAMED:,} more" if len(rows) > MOST_ROWS_NAMED else ""
+    return ", ".join(str(row.number) for row in rows[:MOST_ROWS_NAMED]) + more

@@ -1,16 +1,15 @@
 """Reads cells as numbers, lengths of time and moments, all in the request's one unit."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, time, timedelta, tzinfo
-from zoneinfo import ZoneInfo
+from datetime import UTC, datetime, time, timedelta
 
 from paretoshop.readers.account import Account
 from paretoshop.readers.cells.dates import Dates
 from paretoshop.readers.cells.numbers import Numbers, whole
-from paretoshop.readers.options import FileOptions
-from paretoshop.readers.shop.units import Units, measure_of, use_of
-from paretoshop.readers.tables.table import MOMENTS, NUMERIC, Column, Entry, Table
-from paretoshop.readers.vocabulary.titles import own_titles
+from paretoshop.readers.mapping.roles import DATED, NUMERIC
+from paretoshop.readers.options import FileOptions, LiveDefaults, zone_named
+from paretoshop.readers.shop.units import Units, measure_of
+from paretoshop.readers.tables.table import Entry, Table
 from paretoshop_schemas import Clock, InputError
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Moment, Number, Unit
@@ -18,20 +17,21 @@ from paretoshop_schemas.timeline import SECONDS_IN
 
 LARGEST = 10**12
 DEFAULT_UNIT: Unit = "minute"
-DATED = (*MOMENTS, "pinned", "from", "to", "date", "start", "end")
 SPREADSHEET_DAYS = range(43_000, 55_000)  # The years 2017 to 2050, as a date cell that has lost its format.
 
 When = Number | datetime
 
 
 class Times:
-    def __init__(self, tables: Sequence[Table], units: Units, options: FileOptions, account: Account) -> None:
+    def __init__(
+        self, tables: Sequence[Table], units: Units, options: FileOptions, live: LiveDefaults | None, account: Account
+    ) -> None:
+        self._live = live
+        self._zone = zone_named(options.timezone) if options.timezone else (live and live.zone) or UTC
         self._units, self._options, self._account = units, options, account
-        self._numbers = {table: _numbers_of(table, options) for table in tables}
-        dated = [one for table in tables for one in table.columns if (one.use or one.role) in DATED]
-        dated = [one for one in dated if one.use or one.table.kind not in ("operations", "orders")]
-        cells = [cell for column in dated for cell in column.values]
-        dates = Dates([*cells, options.start or ""], options.date_order, _zone(options.timezone))
+        self._numbers = {table.name: _numbers_of(table) for table in tables}
+        cells = [cell for table in tables for column in table.columns if column.role in DATED for cell in column.values]
+        dates = Dates([*cells, options.start or ""], options.date_order, self._zone)
         self._moment = dates.moment
         self.unit = units.unit
         self.has_dates = False
@@ -91,6 +91,11 @@ class Times:
         self.has_dates |= bool(moment)
         return moment or self._signed_length(entry)
 
+    def past(self, entry: Entry) -> Moment | None:
+        """A date of the past, which does not call for a clock. Some systems write zeros for none."""
+        moment = entry.read(self._moment) if entry.text.strip("0-./: ") else None
+        return moment.isoformat() if moment else None
+
     def column_of_moments(self, entries: Sequence[Entry], are_ends: bool = False) -> dict[Entry, When]:
         """If ends are dates of which none has a time of day, each means the end of its day."""
         times = {entry: self.when(entry) for entry in entries}
@@ -98,7 +103,7 @@ class Times:
         if numbers and len(numbers) < len(times):
             raise next(iter(numbers)).error("this is a number, but other cells of the column are dates")
         if numbers and all(int(value) in SPREADSHEET_DAYS for value in numbers.values()):
-            use = entries[0].column.use
+            use = entries[0].column.role
             self._account.warn(f"the {use} column is taken as numbers; if they are dates, format its cells as dates")
         if are_ends and all(isinstance(one, datetime) and one.time() == time() for one in times.values()):
             return {entry: one + timedelta(days=1) for entry, one in times.items() if isinstance(one, datetime)}
@@ -121,10 +126,13 @@ class Times:
                 raise InputError("invalid_value", f"--start {quote(start)} is not a date such as 2026-03-02 06:00")
         elif released:
             origin = min(released)
-            if not are_all_released:
+            self._account.stated.add("origin")
+            if not are_all_released and not self._live:
                 self._account.warn(
                     f"all work begins at the first release, {origin:%Y-%m-%d %H:%M}; --start names another time"
                 )
+        elif self._live and (due or is_needed or self.has_dates):
+            origin = datetime.now(self._zone)  # The shop has its own, so any will do.
         elif due:
             today = datetime.now(due[0].tzinfo)
             origin = (today if max(due) > today else min(due)).replace(hour=0, minute=0, second=0, microsecond=0)
@@ -140,14 +148,16 @@ class Times:
         return Clock(origin.isoformat(), self._needed_unit(), self._options.timezone)
 
     def _plain(self, entry: Entry) -> Number | None:
-        return entry.read(self._numbers[entry.column.table].number)
+        return entry.read(self._numbers[entry.column.sheet].number)
 
     def _own_seconds(self, entry: Entry) -> Number | None:
-        is_minutes = entry.column.meaning.has("minutes_and_seconds")
-        return entry.read(lambda cell: self._numbers[entry.column.table].seconds(cell, is_minutes))
+        is_minutes = entry.column.mapping.unit == "mm:ss"
+        return entry.read(lambda cell: self._numbers[entry.column.sheet].seconds(cell, is_minutes))
 
     def _needed_unit(self) -> Unit:
-        if self.unit is None:
+        if self.unit is None and self._live and self._live.unit:
+            self.unit = self._live.unit
+        elif self.unit is None:
             self.unit = DEFAULT_UNIT
             self._account.warn("plain durations are taken as minutes; --unit names another unit")
         return self.unit
@@ -157,18 +167,6 @@ def as_moment(when: When) -> Moment:
     return when.isoformat() if isinstance(when, datetime) else when
 
 
-def _numbers_of(table: Table, options: FileOptions) -> Numbers:
-    cells = (cell for one in table.columns if _is_numeric(one) for cell in one.values)
-    return Numbers(cells, options.decimal, table.grid.delimiter)
-
-
-def _is_numeric(column: Column) -> bool:
-    """A column with one of our own titles is sure to be read, though it may not have been taken yet."""
-    return (column.role if column.role in own_titles() else use_of(column)) in NUMERIC
-
-
-def _zone(name: str | None) -> tzinfo:
-    try:
-        return ZoneInfo(name) if name else UTC
-    except (KeyError, ValueError, OSError):
-        raise InputError("invalid_value", f"--timezone {quote(name)} is not a zone such as Europe/Berlin") from None
+def _numbers_of(table: Table) -> Numbers:
+    columns = [column for column in table.columns if column.role in NUMERIC and column.sheet == table.name]
+    return Numbers((cell for column in columns for cell in column.values), table.mapping.decimal, table.delimiter)

@@ -12,16 +12,12 @@ from paretoshop_schemas.errors import did_you_mean, quote
 ENDS = ("travel_from", "travel_to")
 
 
-def travel_rows(tables: Sequence[Table]) -> list[Record]:
-    return [row for table in tables for row in table.full_records(["travel_time"], ENDS)]
-
-
-def read_travel(rows: Sequence[Record], machines: Machines, times: Times) -> list[Travel]:
+def read_travel(tables: Sequence[Table], machines: Machines, times: Times) -> list[Travel]:
     """A machine that no operation uses is left out of the shop, and so is travel to a place with only such machines."""
     used = {machine.location or name for name, machine in machines.by_id.items()}
     listed = used | {row["location"].text if "location" in row else name for name, row in machines.rows.items()}
     travel = []
-    for row in rows:
+    for row in (row for table in tables for row in table.full_records(["travel_time"], ENDS)):
         source, target = (_place(row, end, listed) for end in ENDS)
         duration = times.length(row["travel_time"])
         if {source, target} <= {None, *used}:

@@ -1,1 +1,1 @@
-"""Rows of cells to tables, whose columns have titles and roles."""
+"""Rows of cells to tables, as a mapping says. Nothing here looks at what a title means."""

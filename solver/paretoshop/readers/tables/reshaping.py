@@ -1,66 +1,60 @@
-"""Tables that become ordinary ones once they are turned round, numbered or joined."""
+"""Sheets that have a column for each job, or a block of columns, become ones with rows for the jobs."""
 
-import re
-from collections import defaultdict
+import itertools
+from collections.abc import Sequence
 
-from paretoshop.readers.grids.grid import Grid, Row, check_cells, filled
-from paretoshop.readers.tables.table import Table
-from paretoshop.readers.vocabulary.titles import meaning_of
-from paretoshop_schemas.errors import quote
+from paretoshop.readers.grids.grid import Grid, Row, check_cells, filled, text_of
+from paretoshop.readers.tables.titles import MOST_TITLE_ROWS, folded, rows_of
 
-MOST_TURNED_ROWS = 200
+JOB_TITLE = "Job"
 
 
-def turned(table: Table) -> Grid | None:
-    """The grid with a row for each job, if the table has a column for each, as textbooks print it."""
-    if len(table.columns) < 3 or not 0 < len(table.rows) <= MOST_TURNED_ROWS:
+def transposed(grid: Grid) -> Grid | None:
+    """Its header is the first of its widest rows. None if no row has two cells."""
+    rows = [row for row in rows_of(grid) if len(set(row.cells) - {""}) > 1]
+    if not rows:
         return None
-    first, *others = table.columns
-    down = [meaning_of(text) for text in first.texts]
-    jobs_across = all((one.role == "job" and one.meaning.tag) or re.fullmatch(r"J\d+", one.title) for one in others)
-    fields_down = all(one.plain_role for one in down) and any(one.role == "duration" for one in down)
-    machines_down = all(one.role == "machine" and one.tag and not one.unknown for one in down)
-    if not (jobs_across or (first.role == "job" and (fields_down or machines_down))):
-        return None
-    if first.role not in (None, "job", "machine", "operation", "sequence") or not all(
-        one.has_numbers for one in others
-    ):
-        return None
-    rows = [Row(first.place + 1, ["Job", *first.cells])]
-    rows += [Row(column.place + 1, [column.title, *column.cells]) for column in others]
-    return table.grid._replace(rows=filled(rows))
+    widths = [len(row.cells[1:]) - row.cells[1:].count("") for row in rows[:MOST_TITLE_ROWS]]
+    header, *body = rows[widths.index(max(widths)) :]
+    width = max(len(row.cells) for row in rows)
+    check_cells(width * len(rows))
+    first, *others = filled(Row(place + 1, [row.at(place) for row in (header, *body)]) for place in range(width))
+    return grid._replace(rows=[Row(first.number, [JOB_TITLE, *first.cells[1:]]), *others])
 
 
-def numbered(table: Table) -> Grid | None:
-    """The grid with a column of jobs, if all its columns are those of machines or stages."""
-    are_times = (one.holds_amounts and (one.meaning.tag or one.meaning.has("process")) for one in table.columns)
-    if len(table.columns) < 2 or not all(are_times):
-        return None
-    rows = [Row(table.header_row, ["Job", *(column.title for column in table.columns)])]
-    for line, row in enumerate(table.rows):
-        rows.append(Row(row.number, [f"J{line + 1}", *(column.cells[line] for column in table.columns)]))
-    return table.grid._replace(rows=rows)
+def side_by_side(grid: Grid) -> Grid | None:
+    """One row names the jobs, and the next has the same titles under each. None if there are no such rows."""
+    rows = rows_of(grid)
+    for place, (upper, lower) in enumerate(itertools.pairwise(rows[:MOST_TITLE_ROWS])):
+        if blocks := _blocks(upper, lower):
+            return grid._replace(rows=_stacked(blocks, lower, rows[place + 2 :]))
+    return None
 
 
-def joined(steps: Table, options: Table) -> Grid | None:
-    """One grid, if a table lists each job's operations and another gives their machines. It has the second's rows."""
-    keys = [table.offers("operation")[:1] for table in (steps, options)]
-    has_jobs = [any(table.offers(role) for role in ("job", "product")) for table in (steps, options)]
-    has_machines = [
-        bool(table.offers("machine") and table.offers("duration", "per_piece")) for table in (steps, options)
-    ]
-    if not all(keys) or has_jobs != [True, False] or has_machines != [False, True] or steps.offers("material"):
-        return None
-    (key,), (other_key,) = keys
-    further, lines = [column for column in options.columns if column is not other_key], defaultdict(list)
-    for line, name in enumerate(other_key.filled_down):
-        lines[name].append(line)
-    check_cells(sum(len(lines[name]) for name in key.texts) * (len(steps.columns) + len(further)))
-    rows = [Row(options.header_row, [column.title for column in (*steps.columns, *further)])]
-    for own, name in enumerate(key.texts):
-        if not lines[name]:
-            raise key.entry(own).error(f"{quote(name)} is not in the sheet {quote(options.grid.name)}")
-        for line in lines[name]:
-            cells = [*(one.cells[own] for one in steps.columns), *(one.cells[line] for one in further)]
-            rows.append(Row(options.rows[line].number, cells))
-    return options.grid._replace(rows=rows, fault=steps.grid.fault or options.grid.fault)
+def _blocks(upper: Row, lower: Row) -> dict[str, list[int]]:
+    """The places of each job's columns. Those that all jobs share have the name ""."""
+    titles = {place: folded(text_of(cell)) for place, cell in enumerate(lower.cells) if cell != ""}
+    order = list(dict.fromkeys(titles.values()))
+    if len(order) == len(titles):
+        return {}
+    places = list(titles)
+    size = len(order) - order.index(titles[places[len(order)]])
+    shared = places[: len(order) - size]
+    blocks = {"": shared}
+    for start in range(len(shared), len(places), size):
+        own = places[start : start + size]
+        names = {text_of(upper.at(place)) for place in own} - {""}
+        if len(names) != 1 or not names.isdisjoint(blocks) or [titles[place] for place in own] != order[len(shared) :]:
+            return {}
+        blocks[names.pop()] = own
+    return blocks
+
+
+def _stacked(blocks: dict[str, list[int]], titles: Row, body: Sequence[Row]) -> list[Row]:
+    shared = blocks.pop("")
+    check_cells(len(blocks) * len(body) * (len(shared) + 1))
+    rows = [Row(titles.number, [JOB_TITLE, *map(titles.at, [*shared, *next(iter(blocks.values()))])])]
+    for job, places in blocks.items():
+        own = (row for row in body if any(row.at(place) not in ("", "-") for place in places))
+        rows += [Row(row.number, [job, *map(row.at, [*shared, *places])]) for row in own]
+    return rows

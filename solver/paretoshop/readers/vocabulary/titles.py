@@ -5,35 +5,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from paretoshop.readers.vocabulary.measures import SECONDS, SHORT_UNITS, Basis, Measure, seconds_in
 from paretoshop.readers.vocabulary.words import Word, concepts, data, key_of, words_of
-from paretoshop_schemas.timeline import SECONDS_IN
 
-SECONDS = {**SECONDS_IN, "week": 7 * SECONDS_IN["day"], "minutes_and_seconds": SECONDS_IN["minute"]}
-# These are units only in brackets, after a number, or beside a word for a time. "Mill H" is a machine.
-SHORT_UNITS = {
-    "s": "second", "m": "minute", "h": "hour", "d": "day", "ч": "hour", "時間": "hour", "시간": "hour", "时": "hour",
-    "日": "day", "일": "day",
-}  # fmt: skip
 TIMED = {"time", "duration", "run", "cycle", "work", "setup", "teardown", "wait", "due", "release", "piece"}
 OWN_TIMED_ROLES = ("deadline", "travel_time", "receipt_at")
 NEUTRAL = {"id", "name", "filler", "per"}
 PIECES, LOTS = {"piece", "product", "unit", "quantity"}, {"batch", "job", "operation"}
-
-Basis = Literal["lot", "piece", "rate"]
-
-
-class Measure(NamedTuple):
-    """A unit of time in `seconds`, and what a time is for: the lot, or so many `pieces`. A rate is pieces per unit."""
-
-    seconds: int | None = None
-    basis: Basis | None = None
-    pieces: int = 1
-
-    def over(self, other: "Measure") -> "Measure":
-        """With what it leaves open taken from the other."""
-        return (self if self.basis else other)._replace(seconds=self.seconds or other.seconds)
 
 
 class Meaning(NamedTuple):
@@ -59,7 +39,7 @@ class Meaning(NamedTuple):
 def meaning_of(title: str) -> Meaning:
     if own := _own_meaning(title):
         return own
-    title = _plain_titles().get(key_of(title), title)
+    title = plain_title(title)
     words, measure = _take_measure(_words_with_units(title))
     found = {word.concept for word in words if word.concept}
     if words[-1:] == [Word("station", "machine")] and found & {"setup", "wait", "teardown"}:
@@ -96,25 +76,9 @@ def meanings_of(titles: Sequence[str]) -> list[Meaning]:
     return [meaning_of(plain.get(key, title)) for key, title in zip(keys, titles, strict=True)]
 
 
-def measure_in(text: str) -> Measure | None:
-    """Of a cell that holds only a unit of time, such as "h" or "min/pc"."""
-    meaning = meaning_of(f"time ({_plain_titles().get(key_of(text), text)})")
-    is_unit = meaning.concepts <= {"time", "per", "piece", "fixed", "filler", *SECONDS}
-    if not (meaning.measure.seconds and is_unit) or meaning.unknown or meaning.tag:
-        return None
-    return meaning.measure._replace(basis="lot") if meaning.has("fixed") else meaning.measure
-
-
-def seconds_in(word: str) -> int | None:
-    """Of a unit that follows a number."""
-    key = key_of(word)
-    known = concepts("words")
-    return SECONDS.get(SHORT_UNITS.get(key) or known.get(key) or known.get(key.removesuffix("s"), ""))
-
-
-def own_titles() -> dict[str, str]:
-    """By role, the titles that count only as a whole."""
-    return data("own_titles")
+def plain_title(title: str) -> str:
+    """The title that means the same as a system's code does, or else the title itself."""
+    return _plain_titles().get(key_of(title), title)
 
 
 def name_and_unit(title: str) -> tuple[str, str]:
@@ -130,8 +94,8 @@ def _own_meaning(title: str) -> Meaning | None:
         return None
     if role not in OWN_TIMED_ROLES or not unit:
         return Meaning(role)
-    measure = measure_in(unit)
-    return Meaning(role, measure=measure) if measure and not measure.basis else None
+    seconds = seconds_in(unit)
+    return Meaning(role, measure=Measure(seconds)) if seconds else None
 
 
 @functools.cache

@@ -51,6 +51,35 @@ def cell_means(text: str) -> str | None:
     return concepts("cells").get(key_of(text))
 
 
+def own_titles() -> dict[str, str]:
+    """By role, the titles that count only as a whole."""
+    return data("own_titles")
+
+
+def mentions(text: str, subject: str) -> bool:
+    """Whether the text has one of the phrases that phrases.toml lists for the subject."""
+    return without_phrases(text, subject) != split(text)
+
+
+def without_phrases(text: str, subject: str) -> list[str]:
+    """The words that are left once those phrases are taken out."""
+    phrases = _phrases(subject)
+    rest, left = split(text), list[str]()
+    while rest:
+        length = next((n for n in range(min(LONGEST_PHRASE, len(rest)), 0, -1) if "".join(rest[:n]) in phrases), 0)
+        if not length:
+            # East Asian script has no spaces, so a phrase may be part of a word.
+            inner = [one for one in phrases if re.match(f"[{EAST_ASIAN}]", one) and one in rest[0]]
+            left += rest[0].replace(max(inner, key=len), " ").split() if inner else rest[:1]
+        rest = rest[length or 1 :]
+    return left
+
+
+@functools.cache
+def _phrases(subject: str) -> frozenset[str]:
+    return frozenset(map(key_of, data("phrases")[subject].split(",")))
+
+
 def words_of(text: str) -> list[Word]:
     """The longest phrase wins, so that "work order" is one word."""
     rest, found = split(text), list[Word]()

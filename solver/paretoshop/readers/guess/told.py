@@ -2,20 +2,14 @@
 
 from collections.abc import Sequence
 
-from paretoshop.readers.options import FileOptions
-from paretoshop.readers.tables.table import Column, Table
-from paretoshop.readers.vocabulary.titles import Basis
+from paretoshop.readers.guess.sheet import ColumnGuess, SheetGuess
+from paretoshop.readers.options import FileOptions, names_column
+from paretoshop.readers.vocabulary.measures import BASES
 from paretoshop_schemas import InputError
 from paretoshop_schemas.errors import did_you_mean, quote
 
-BASES: dict[str, Basis] = {"duration": "lot", "per_piece": "piece", "rate": "rate"}
 
-
-def same_title(given: str, title: str) -> bool:
-    return given.casefold().split() == title.casefold().split()
-
-
-def tell_roles(tables: Sequence[Table], options: FileOptions) -> None:
+def tell_roles(tables: Sequence[SheetGuess], options: FileOptions) -> None:
     """A title counts in every sheet that has it, unless it is written as SHEET!TITLE. #3 is the third column."""
     columns = [column for table in tables for column in table.columns]
     for role, title in options.told_roles():
@@ -26,11 +20,12 @@ def tell_roles(tables: Sequence[Table], options: FileOptions) -> None:
         for column in named:
             if column.is_told:
                 raise InputError("invalid_value", f"--column names {column.name} twice; a column has one role")
-            column.role, column.is_told = "per_piece" if role == "rate" else role, True
+            column.role = "per_piece" if role == "rate" else role
+            column.is_told = True
             if role in BASES and column.measure.basis != BASES[role]:
                 column.measure = column.measure._replace(basis=BASES[role], pieces=1)
 
 
-def _is_named(column: Column, given: str) -> bool:
-    names = column.title, f"#{column.place + 1}"
-    return any(same_title(given, f"{sheet}{name}") for sheet in ("", f"{column.table.grid.name}!") for name in names)
+def _is_named(column: ColumnGuess, given: str) -> bool:
+    """The first column with a title has that as its key, but the title names them all."""
+    return names_column(given, column.sheet, (column.title, column.key, f"#{column.place + 1}"))

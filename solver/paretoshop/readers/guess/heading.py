@@ -1,14 +1,17 @@
 """The titles of a header that takes several rows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from paretoshop.readers.cells.dates import is_date
 from paretoshop.readers.cells.numbers import is_amount
+from paretoshop.readers.cells.units import measure_in
 from paretoshop.readers.grids.grid import Row, text_of
-from paretoshop.readers.vocabulary.titles import Measure, meaning_of, measure_in
+from paretoshop.readers.vocabulary.measures import Measure
+from paretoshop.readers.vocabulary.titles import meaning_of
 
 MOST_TITLES_COMPARED = 1000
+MOST_ROWS_COMPARED = 100
 
 
 class Title(NamedTuple):
@@ -18,17 +21,18 @@ class Title(NamedTuple):
     measure: Measure = Measure()
 
 
-def titles_at(rows: Sequence[Row], first: int) -> tuple[list[Title], int]:
-    """And the place of the first row below the header."""
-    top, end = rows[first], first + 1
-    titles = [Title(text_of(cell)) for cell in top.cells]
-    if end < len(rows) and not _holds_units(rows[end]) and are_one_header(top, rows[end]):
-        titles, end = _two_rows(top, rows[end]), end + 1
-    if end + 1 < len(rows) and _holds_units(rows[end]):
-        units = (measure_in(text_of(rows[end].at(place))) for place in range(len(titles)))
+def heading_at(rows: Sequence[Row], first: int) -> tuple[list[Title], Literal[1, 2], bool]:
+    """The titles, how many rows they take, and whether a row of units follows them."""
+    titles = [Title(text_of(cell)) for cell in rows[first].cells]
+    count: Literal[1, 2] = 1
+    if first + 1 < len(rows) and not _holds_units(rows, first + 1) and are_one_header(rows[first], rows[first + 1]):
+        titles = _two_rows(rows[first], rows[first + 1])
+        count = 2
+    has_units = _holds_units(rows, first + count)
+    if has_units:
+        units = (measure_in(text_of(rows[first + count].at(place))) for place in range(len(titles)))
         titles = [Title(one.text, unit or one.measure) for one, unit in zip(titles, units, strict=True)]
-        end += 1
-    return titles, end
+    return titles, count, has_units
 
 
 def are_one_header(upper: Row, lower: Row) -> bool:
@@ -54,11 +58,17 @@ def general_measure(texts: Sequence[str]) -> Measure:
     return Measure()
 
 
-def _holds_units(row: Row) -> bool:
-    if any(is_amount(cell) or is_date(cell) for cell in row.cells):
+def _holds_units(rows: Sequence[Row], at: int) -> bool:
+    """A unit stands above numbers, unlike the name of a calendar that is called "day"."""
+    below = rows[at + 1 : at + MOST_ROWS_COMPARED]
+    if not below or any(is_amount(cell) or is_date(cell) for cell in rows[at].cells):
         return False
-    texts = [text_of(cell) for cell in row.cells[:MOST_TITLES_COMPARED]]
-    return any(map(measure_in, texts)) and not any(meaning_of(text).role in ("machine", "setup") for text in texts)
+    texts = [text_of(cell) for cell in rows[at].cells[:MOST_TITLES_COMPARED]]
+    if any(meaning_of(text).role in ("machine", "setup") for text in texts):
+        return False
+    places = [place for place, text in enumerate(texts) if measure_in(text)]
+    has_only_units = len(places) == len(texts) - texts.count("") and 0 not in places
+    return has_only_units or any(is_amount(row.at(place)) for place in places for row in below)
 
 
 def _names_machines(above: list[str], below: list[str]) -> bool:

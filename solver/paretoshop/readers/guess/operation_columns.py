@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from paretoshop.readers.account import Account
 from paretoshop.readers.cells.numbers import rough_number
-from paretoshop.readers.layouts.grouping import by_job, counts_steps, is_constant_in, is_in_runs, is_numbered
-from paretoshop.readers.tables.table import Column, Entry, Table
+from paretoshop.readers.guess.grouping import by_job, counts_steps, is_constant_in, is_in_runs, is_numbered
+from paretoshop.readers.guess.sheet import ColumnGuess, SheetGuess
 
 
-def take_operation(table: Table, jobs: Sequence[Entry], account: Account) -> list[Column]:
+def take_operation(table: SheetGuess, account: Account) -> list[ColumnGuess]:
     """The column with the operation's id and the one with its place in the job, as far as there are such."""
-    names = [job.text for job in jobs]
+    names = table.jobs
     operation, sequence = map(_single, _candidates(table, names), ("operation", "sequence"), [names] * 2)
     is_ordered = (sequence and not is_constant_in(sequence.texts, names)) or (operation and is_numbered(operation))
     hidden = (one for one in table.unused if one is not operation and _is_hidden_sequence(one, names, operation))
@@ -20,7 +20,7 @@ def take_operation(table: Table, jobs: Sequence[Entry], account: Account) -> lis
     return [table.use(column, use) for column, use in ((operation, "operation"), (sequence, "sequence")) if column]
 
 
-def _candidates(table: Table, jobs: Sequence[str]) -> tuple[list[Column], list[Column]]:
+def _candidates(table: SheetGuess, jobs: Sequence[str]) -> tuple[list[ColumnGuess], list[ColumnGuess]]:
     operations, sequences = (
         [one for one in table.offers(role) if one.is_told or not (one.is_empty or one.is_one_of_many)]
         for role in ("operation", "sequence")
@@ -42,7 +42,7 @@ def _candidates(table: Table, jobs: Sequence[str]) -> tuple[list[Column], list[C
     return operations, sequences
 
 
-def _single(columns: list[Column], role: str, jobs: Sequence[str]) -> Column | None:
+def _single(columns: list[ColumnGuess], role: str, jobs: Sequence[str]) -> ColumnGuess | None:
     """The first, if the others say the same."""
     steps = [list(zip(jobs, column.filled_down, strict=True)) for column in columns if len(columns) > 1]
     for column, own in zip(columns[1:], steps[1:], strict=True):
@@ -52,7 +52,7 @@ def _single(columns: list[Column], role: str, jobs: Sequence[str]) -> Column | N
     return columns[0] if columns else None
 
 
-def _is_hidden_sequence(column: Column, jobs: Sequence[str], operation: Column | None) -> bool:
+def _is_hidden_sequence(column: ColumnGuess, jobs: Sequence[str], operation: ColumnGuess | None) -> bool:
     """Whether, under any title, it counts the steps of each job and tells more than the order of the rows."""
     is_free = not column.is_told and column.role in (None, "group", "route") and not column.is_one_of_many
     if not is_free or column.meaning.has("money", "time") or not column.is_full or not counts_steps(column, jobs):

@@ -1,0 +1,1 @@
+"""Guesses a mapping from titles and cells. What the evidence leaves open becomes a question."""
