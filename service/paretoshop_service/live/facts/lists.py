@@ -133,7 +133,8 @@ def _restated(facts: Facts, order: OrderFacts, listed: ListedOrder, at: int, is_
         }
         order = replace(order, pins=pins | order.pins)
     if is_latest and order.cancelled_at is not None and order.cancelled_at <= at:
-        order = replace(order, cancelled_at=None, is_unlisted=False)
+        last = order.changed_at.get("cancelled", at)
+        order = replace(order, cancelled_at=last if last > at else None, is_unlisted=False)
     return restated(facts, order, listed, at)
 
 

@@ -78,8 +78,7 @@ def update(facts: Facts, event: OrderChanged | OrderCancelled, at: int, notes: l
         if order.listed_at is not None and at < order.listed_at:
             notes.append(f"ignored, since a later list of all open orders has order {quote(event.order_id)}")
             return facts
-        cancelled_at = at if order.cancelled_at is None else min(at, order.cancelled_at)
-        return with_order(facts, event.order_id, replace(order, cancelled_at=cancelled_at, is_unlisted=False), notes)
+        return with_order(facts, event.order_id, _cancelled(order, at), notes)
     order = _changed(order, event, at, Times(facts.definition.clock))
     if has_new_route := event.product is not None or event.operations is not None:
         order = _rerouted(facts, order, event, at)
@@ -180,6 +179,15 @@ def _changed(order: OrderFacts, event: OrderChanged, at: int, times: Times) -> O
         order = _with_quantity_noted(order, event.quantity, at)
     fields = {name: new for name, new in _given_fields(event, times).items() if order.takes_word(name, at)}
     return replace(order, **fields, changed_at=order.changed_at | dict.fromkeys(fields, at))
+
+
+def _cancelled(order: OrderFacts, at: int) -> OrderFacts:
+    """The first cancellation counts. The last is noted too, since a list from between them may still arrive."""
+    if order.cancelled_at is None:
+        return replace(order, cancelled_at=at)
+    last = max(at, order.cancelled_at, order.changed_at.get("cancelled", at))
+    noted = order.changed_at | {"cancelled": last}
+    return replace(order, cancelled_at=min(at, order.cancelled_at), is_unlisted=False, changed_at=noted)
 
 
 def _with_quantity_noted(order: OrderFacts, quantity: Number, at: int) -> OrderFacts:
