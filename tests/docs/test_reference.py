@@ -60,8 +60,9 @@ def test_each_command_objective_and_event_is_described():
 
 def test_the_error_codes_are_those_that_the_metrics_count():
     rows = re.findall(r"(?m)^\| (`.*?) \|", reference("messages.md").partition("\n## Errors")[2])
+    of_files = ("unreadable_file", "invalid_file", "invalid_mapping")
 
-    assert set(re.findall(r"\w+", " ".join(rows))) == {*REJECTIONS, *FAILURES, "unreadable_file", "invalid_file"}
+    assert set(re.findall(r"\w+", " ".join(rows))) == {*REJECTIONS, *FAILURES, *of_files}
 
 
 def test_each_field_of_an_instance_and_of_an_explanation_is_described():

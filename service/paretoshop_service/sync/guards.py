@@ -25,8 +25,6 @@ def _signs(event: OrdersSynced, account: Account, facts: Facts | None) -> Iterat
     listed = {order.id: order for order in event.orders}
     last = [name for name, order in facts.orders.items() if order.listed_at is not None]
     missing = [name for name in last if name not in listed and name not in account.finished_jobs]
-    if account.lacks_last_line_end and missing and missing == last[-len(missing) :]:
-        yield f"the export's last line is not ended, and it lacks the last {counted(len(missing), 'order')} of the shop"
 
     routings = routings_of(facts.definition)
     routes = {
@@ -38,6 +36,12 @@ def _signs(event: OrdersSynced, account: Account, facts: Facts | None) -> Iterat
         for name, route in routes.items()
         if route[-1] not in new_routes[name] and set(new_routes[name]) < set(route)
     ]
+    if missing and missing == last[-len(missing) :]:
+        lack = f"it lacks the last {counted(len(missing), 'order')} of the shop"
+        if account.lacks_last_line_end:
+            yield f"the export's last line is not ended, and {lack}"
+        if event.orders and event.orders[-1].id in shortened:
+            yield f"the export ends in the middle of order {quote(event.orders[-1].id)}, and {lack}"
     if len(routes) >= FEWEST_GUARDED and 2 * len(shortened) > len(routes):
         yield f"{len(shortened):,} of {len(routes):,} orders would lose their last operations"
     begun = {report.work[0] for report in facts.reports if isinstance(report, Started)}

@@ -65,6 +65,20 @@ def test_the_same_list_again_moves_nothing():
     assert places(day.plan()) == before
 
 
+def test_the_same_list_a_moment_later_costs_no_lateness_where_work_no_longer_fits_its_shift():
+    clock = {"origin": "1970-01-01T00:00:00Z", "unit": "minute"}
+    saw = {"id": "saw", "unavailable": [{"start": 100, "end": 110}]}
+    day = Day(saw, clock=clock, real_time=True, tolerance=50)
+    orders = [listed("A", operations=[step("o", {"saw": 100})], due=220)]
+    orders += [listed(f"B{n}", operations=[step("o", {"saw": 50})], release=110, due=260 + 50 * n) for n in range(9)]
+    sync(day, 0, *orders)
+    assert places(day.plan())["A/o"] == ("saw", 0, 100)
+
+    sync(day, 1, *orders)
+
+    assert day.plan()["late_orders"] == []
+
+
 def test_unchanged_orders_keep_their_places_when_another_is_added(day):
     sync(day, 0, listed("A", due=100), listed("B", due=100))
     before = places(day.plan())
@@ -205,7 +219,9 @@ def test_one_bad_order_refuses_the_whole_list(day, bad, code, words):
 
 def test_a_list_may_have_20_000_open_operations_and_no_more(day):
     route = [step(f"operation number {number}", dict.fromkeys(["saw", "laser", "mill"], 5)) for number in range(10)]
-    orders = [{"id": f"J{number}", "operations": [one | {"family": "f" * 80} for one in route]} for number in range(2001)]
+    orders = [
+        {"id": f"J{number}", "operations": [one | {"family": "f" * 80} for one in route]} for number in range(2001)
+    ]
     event = {"event_id": "list", "shop_id": "s", "type": "orders_synced", "at": 0}
 
     with pytest.raises(InputError, match="20,000") as refusal:
@@ -246,7 +262,8 @@ def random_news(rng):
                 {"type": "operation_started", "machine": machine} | work,
                 {"type": "operation_completed"} | work,
                 {"type": "operation_progress", "remaining": 50} | work,
-                {"type": "operation_pinned", "machine": machine, "start": 200 + 50 * "AB".index(work["order_id"])} | work,
+                {"type": "operation_pinned", "machine": machine, "start": 200 + 50 * "AB".index(work["order_id"])}
+                | work,
                 {"type": "order_changed", "order_id": work["order_id"], "due": rng.choice([45, 70])},
                 {"type": "order_cancelled", "order_id": work["order_id"]},
                 {"type": "machine_down", "machine": "saw", "until": 35},

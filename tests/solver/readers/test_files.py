@@ -144,10 +144,15 @@ def test_a_benchmark_that_is_valid_in_two_formats_is_refused(reader):
 
 
 @pytest.mark.slow
-def test_the_shared_files_of_planners_are_read_with_their_operations_and_warnings():
-    folder = shared_file("cases/files")
+@pytest.mark.parametrize("cases", ["files", "exports"])
+def test_the_shared_files_of_planners_are_read_with_their_operations_and_warnings(cases):
+    folder = shared_file(f"cases/{cases}")
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        request, account = load(folder / name, FileOptions())
+        try:
+            request, account = load(folder / name, FileOptions())
+        except paretoshop.InputError:
+            assert expected.get("may_refuse"), name
+            continue
         objective = "total_tardiness" if "total_tardiness" in expected else "makespan"
         result = paretoshop.solve(request, objectives=[objective], max_evaluations=20_000, seed=1)
         scale = 60 if (expected["unit"], account.unit) == ("hour", "minute") else 1

@@ -111,3 +111,26 @@ def test_too_many_operations_are_refused_before_they_are_built(reader, monkeypat
 
     with pytest.raises(paretoshop.InputError, match="the tables have too many operations, and the limit is 10"):
         reader(sheets, as_folder=True)
+
+
+def test_hidden_rows_count_and_get_a_warning(reader):
+    instance = reader(edited(lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True)))
+
+    assert (shown(instance), "1 hidden row" in reader.warnings) == (SHOP, True)
+
+
+def test_a_duration_of_more_than_a_day_in_the_format_of_a_time_of_day_is_whole(reader):
+    def in_hours(sheet):
+        for place, hours in (("C2", 30), ("D2", 6), ("D3", 2)):
+            sheet[place], sheet[place].number_format = hours / 24, "h:mm"
+
+    assert shown(reader(edited(in_hours))).startswith("Süd: saw 1800|mill 360 > mill 120")
+
+
+@pytest.mark.parametrize("built_in", [27, 31, 57, 58])
+def test_a_date_in_a_built_in_format_of_east_asia_is_a_date_also_beside_an_id_with_zeros(reader, built_in):
+    def with_formats(sheet):
+        sheet["B2"].number_format = "0000"
+        sheet["E2"]._style.numFmtId = built_in
+
+    assert shown(reader(edited(with_formats))) == SHOP

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 
-from paretoshop.model.model import Model
-from paretoshop.schedule.decoder import decode
-from paretoshop.schedule.graph import new_graph
-from paretoshop.search.construct.baseline import baseline_genes
 from paretoshop.situation import Commitment
 from paretoshop_service.live.facts.awaited import awaited_names
 from paretoshop_service.live.facts.routing import duration_on, routings_of, steps_of
 from paretoshop_service.live.facts.state import ShopState, Subject
+from paretoshop_service.live.planning.baseline import soonest_starts
 from paretoshop_service.live.planning.commitments import Rank
 from paretoshop_service.live.planning.request import Replanning
 from paretoshop_service.live.planning.rows import Name
@@ -68,15 +65,3 @@ def _done_unnoticed(replanning: Replanning, planned_at: int) -> Iterator[str]:
             duration = sum(duration_on(step, place.machine, order.quantity, place.details.option) for step in steps)
             if done_at - floor.times.timeline.span(duration) < planned_at:
                 yield order_id
-
-
-def soonest_starts(replanning: Replanning) -> dict[Name, int]:
-    """If all work kept its machine and its turn, and did not wait for its planned start."""
-    if not replanning.request.instance.jobs:
-        return {}
-    model = Model(replanning.request, ["disruption"], replanning.situation)
-    genes, graph = baseline_genes(model), new_graph(model.tables)
-    genes["not_before"] = 0
-    decode(model.tables, graph, genes, 1.0)
-    starts, zero = graph.timings["start"].tolist(), replanning.floor.times.zero
-    return {name: zero + starts[number] * model.grid for name, number in model.numbering.numbers.items()}

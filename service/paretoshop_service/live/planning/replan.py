@@ -16,6 +16,7 @@ from paretoshop_schemas.messages.plan import Obstacle, UnscheduledOrder
 from paretoshop_service.live.facts.state import Placements, Published, ShopState
 from paretoshop_service.live.floor.floor import Floor
 from paretoshop_service.live.floor.obstacles import places_in
+from paretoshop_service.live.planning.baseline import following_the_choice
 from paretoshop_service.live.planning.commitments import SEARCH_SHARES, deadlines, longest_waits, pins, settled
 from paretoshop_service.live.planning.freeze import frozen_starts
 from paretoshop_service.live.planning.plan import write_plan
@@ -52,7 +53,7 @@ def replan(
     # Orders that cannot be planned are found before any search, and all at once. So this comes round seldom, and soon.
     while True:
         with uncollected():
-            replanning = adjust(to_request(state, floor, left_out, followed))
+            replanning = adjust(following_the_choice(state, to_request(state, floor, left_out, followed)))
             commitments = [*longest_waits(replanning), *pins(replanning), *deadlines(replanning)]
             commitments += frozen_starts(state, replanning)
         commitments += replanning.situation.commitments

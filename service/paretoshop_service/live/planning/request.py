@@ -20,7 +20,7 @@ from paretoshop_service.live.floor.hours import windows_of
 from paretoshop_service.live.floor.obstacles import as_possible, possible_options, present
 from paretoshop_service.live.floor.remainders import Remainder
 from paretoshop_service.live.floor.situation import situation_of
-from paretoshop_service.live.planning.objectives import Goals, goals_for, keeping_the_baseline
+from paretoshop_service.live.planning.objectives import Goals, goals_for
 from paretoshop_service.live.planning.rows import Name, Offer, baseline_row
 
 # A row that is as in the chosen schedule costs next to nothing once compressed, and any other about 30 bytes in every
@@ -60,8 +60,6 @@ def to_request(
     if followed is None:
         followed = {} if is_void else state.placements if state.has_choice else previous
     presumed = presumed_setups(floor, None if is_void else state.plan, previous)
-    if state.has_choice:
-        goals = keeping_the_baseline(goals)
     offers = _offers(floor, backlog.remainders)
     rows = [
         baseline_row(floor.times, (job.id, step.id), place, offers.get((job.id, step.id)))
@@ -79,7 +77,7 @@ def to_request(
         algorithm=definition.algorithm,
         seed=definition.seed,
         max_evaluations=definition.max_evaluations,
-        baseline=Baseline(rows, 0 if state.adopted else goals.tolerance),
+        baseline=Baseline(rows, goals.tolerance),
     )
     situation = situation_of(floor, backlog.remainders, presumed)
     situation.most_differences = DIFFERENCES_PER_ALTERNATIVE * max(USUAL_ALTERNATIVES, definition.max_alternatives)

@@ -21,8 +21,8 @@ from paretoshop_service.live.facts.records import OrderFacts
 from paretoshop_service.live.facts.state import Placements, Published, ShopState
 from paretoshop_service.live.facts.times import Times
 from paretoshop_service.live.floor.floor import Floor
+from paretoshop_service.live.planning.baseline import soonest_starts
 from paretoshop_service.live.planning.commitments import Rank
-from paretoshop_service.live.planning.freeze import soonest_starts
 from paretoshop_service.live.planning.objectives import Goals, keeping_the_baseline
 from paretoshop_service.live.planning.plan import changes_of
 from paretoshop_service.live.planning.replan import Finisher, replan

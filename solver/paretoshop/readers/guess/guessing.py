@@ -19,7 +19,7 @@ from paretoshop.readers.guess.purposes import assign_kinds, of_kind
 from paretoshop.readers.guess.shapes import shaped_table
 from paretoshop.readers.guess.sheet import ColumnGuess, QuestionError, SheetGuess
 from paretoshop.readers.guess.told import tell_roles
-from paretoshop.readers.guess.units import attach_units, refuse_unlike_amounts, settle_units
+from paretoshop.readers.guess.units import attach_units, refuse_unlike_amounts, settle_units, take_serial_dates
 from paretoshop.readers.layouts.reading import lines_of
 from paretoshop.readers.mapping.model import FLAG_FIELDS, UNDECIDED, VERSION, ColumnMapping, FileMapping, SheetMapping
 from paretoshop.readers.mapping.saving import Remarks
@@ -143,6 +143,7 @@ class Guess:
         self._take_plant(operations)
         if operations in self._settled:
             with self._asking(*work):
+                take_serial_dates(tables, self._account)
                 for table in tables:
                     attach_units(table)
                 settle_basis(operations, tables, self._account)

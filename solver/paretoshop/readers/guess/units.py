@@ -9,6 +9,7 @@ from paretoshop.readers.cells.units import measure_in
 from paretoshop.readers.guess.sheet import ColumnGuess, SheetGuess
 from paretoshop.readers.mapping.roles import LENGTHS, MOMENTS
 from paretoshop.readers.shop.units import WORK
+from paretoshop.readers.tables.deriving import serial_date
 from paretoshop.readers.vocabulary.titles import name_and_unit
 from paretoshop.readers.vocabulary.words import key_of
 
@@ -17,6 +18,20 @@ COMPARED_AMOUNTS = (
     ("batch_capacity", "size", "size_per_unit"),
     ("stock", "receipt_quantity", "consumes", "consumes_per_unit", "produces", "produces_per_unit"),
 )
+# A spreadsheet's numbers for the dates from 2017 to 2036, and how many days the dates of one export may span.
+SERIAL_DATES = range(43_000, 50_000)
+LONGEST_SPAN = 800
+
+
+def take_serial_dates(tables: Sequence[SheetGuess], account: Account) -> None:
+    """A date that has lost its format is a number such as 46100. Times that are meant as numbers spread far wider."""
+    for column in (one for table in tables for one in table.used_for(*MOMENTS) if not one.measure.seconds):
+        days = {int(rough_number(cell) or 0) for cell in column.values}
+        are_close = len(days) > 1 and max(days) - min(days) <= LONGEST_SPAN
+        if are_close and all(day in SERIAL_DATES for day in days) and any(day % 10 for day in days):
+            column.mapping.serial_dates = True
+            column.replace_cells([serial_date(cell) for cell in column.cells])
+            account.warn(f"{column.label}took the numbers under {column.name} for a spreadsheet's dates")
 
 
 def settle_units(tables: Sequence[SheetGuess], is_told: bool, account: Account) -> None:

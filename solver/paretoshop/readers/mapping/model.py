@@ -31,6 +31,7 @@ class ColumnMapping(Struct, omit_defaults=True, forbid_unknown_fields=True):
     values: dict[str, str | Number] = {}
     only: list[str] | None = None
     skip: list[str] = []
+    serial_dates: bool = False
 
 
 class SheetMapping(Struct, omit_defaults=True, forbid_unknown_fields=True):

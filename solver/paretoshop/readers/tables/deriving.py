@@ -1,13 +1,18 @@
 """What a mapping makes of a sheet's own cells: it filters rows, translates words, splits labels and adds constants."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 
+from paretoshop.readers.cells.numbers import rough_number
 from paretoshop.readers.grids.grid import Cell
 from paretoshop.readers.mapping.model import ColumnMapping
 from paretoshop.readers.mapping.roles import JOB_NAMES, LENGTHS
 from paretoshop.readers.tables.table import Column, Table
 from paretoshop.readers.tables.titles import folded
 from paretoshop_schemas.errors import did_you_mean, quote
+
+SERIAL_ORIGIN = datetime(1899, 12, 30)
+LAST_SERIAL = 2_958_466  # the year 10,000
 
 
 def derive(table: Table) -> None:
@@ -19,6 +24,8 @@ def derive(table: Table) -> None:
         meant = {folded(word): value for word, value in column.mapping.values.items()}
         pairs = zip(column.texts, column.cells, strict=True)
         column.replace_cells([meant.get(folded(text), cell) for text, cell in pairs])
+    for column in (column for column in table.columns if column.mapping.serial_dates):
+        column.replace_cells([serial_date(cell) for cell in column.cells])
     for role, value in table.mapping.constants.items():
         _add(table, f"constant {role}", role, [value] * len(table.rows))
     if table.mapping.numbered_jobs:
@@ -43,8 +50,15 @@ def split_label(label: str, split_at: str | int) -> tuple[str, str] | None:
     return (job, step) if job and step else None
 
 
+def serial_date(cell: Cell) -> Cell:
+    """The date for which a spreadsheet keeps this number. Any other cell stays as it is."""
+    days = rough_number(cell)
+    return SERIAL_ORIGIN + timedelta(seconds=round(days * 86_400)) if days and 0 < days < LAST_SERIAL else cell
+
+
 def _split(column: Column) -> None:
-    split_at = column.mapping.split_at or ""
+    if not (split_at := column.mapping.split_at):
+        raise column.table.error(f"the column {column.name} has jobs and steps, so a mapping must give its split_at")
     jobs: list[Cell] = []
     steps: list[Cell] = []
     for line, label in enumerate(column.filled_down):

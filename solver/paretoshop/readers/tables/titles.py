@@ -1,5 +1,6 @@
 """The titles of a header, and the keys by which a mapping names them."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from paretoshop.readers.grids.grid import Grid, Row, text_of
@@ -49,7 +50,7 @@ def keys_of(titles: Sequence[str]) -> list[str]:
 
 def folded(title: str) -> str:
     """Letter case and the amount of space do not tell titles apart."""
-    return " ".join(title.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", title).casefold().split())
 
 
 def places_of(titles: Sequence[str], body: Sequence[Row]) -> list[int]:
