@@ -74,11 +74,13 @@ lint-python: .venv/.dev
 
 lint-scripts: node_modules/.installed
 	npm run --silent lint
+	npm run --silent format-check
 	npm run --silent types
 
-format: .venv/.dev
+format: .venv/.dev node_modules/.installed
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+	npm run --silent format
 
 setup: .venv/.demo
 

@@ -7,6 +7,7 @@ from benchmarks import plants
 from paretoshop.advice import trials
 from paretoshop.advice.remedies import Candidate
 from paretoshop.situation import Situation
+from paretoshop.solving.run import Controls
 from paretoshop_schemas import Machine, Need, Request, Resource, decode_request
 from tests.solver.analysis.test_waits import BY_DAY, DAYS, FRIDAY
 from tests.solver.tiny import having, job, need, shop, step, use
@@ -16,7 +17,9 @@ def advice(request, evaluations=1000):
     if isinstance(request, dict):
         request = decode_request(msgspec.json.encode(request))[0]
     request, titles = msgspec.structs.replace(request, seed=1, max_evaluations=evaluations), []
-    return trials.advise(request, Situation(), 600, 1, lambda _done, _count, title: titles.append(title)), titles
+    return trials.advise(
+        request, Situation(), 600, Controls(), lambda _done, _count, title: titles.append(title)
+    ), titles
 
 
 def test_one_more_of_the_scarce_person_helps_and_one_more_machine_does_not():

@@ -19,6 +19,7 @@ FIELDS_OF_VERSION_3: dict[str, tuple[str, ...] | None] = {
     "shop_defined": ("real_time", "backflush"),
     "order_changed": ("product", "operations", "waits_for", "deadline", "earliness_weight"),
     "operation_completed": ("quantity_scrapped",),
+    "what_if": ("protect", "advise"),
 }
 
 _VERSION_FIELD = re.compile(rb'"schema_version"\s*:\s*"?([\d.]+)')

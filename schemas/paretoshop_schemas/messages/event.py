@@ -271,12 +271,14 @@ class WhatIf(EventBase, kw_only=True, tag="what_if"):
     """Plans a copy of the shop with these further events, and answers on the results topic.
 
     Each of `events` is an ordinary event that may leave out `event_id`, `shop_id`, `at` and `schema_version`. With
-    `protect`, no planned order may end after both its due date and its planned end, and new ones end soonest.
+    `protect`, no planned order may end after both its due date and its planned end, and new ones end soonest. With
+    `advise`, the answer also says what would cure the lateness.
     """
 
     at: Moment | None = None  # type: ignore[assignment]  # Without it, the question is asked at the shop's now.
     events: list[dict[str, Any]]
     protect: bool = False
+    advise: bool = False
 
 
 Event = (

@@ -4,6 +4,7 @@ from typing import Literal
 
 from msgspec import field
 
+from paretoshop_schemas.messages.insight import Advice
 from paretoshop_schemas.messages.request import Number, always_written_version
 from paretoshop_schemas.messages.result import Cause, Downtime, Loss, Output, Schedule, ShownClock, SolveInfo
 
@@ -100,9 +101,9 @@ class Staleness(Output):
 class Plan(Output, kw_only=True):
     """A result for a shop. Its schedules list running and waiting operations, with the order's id as `job`.
 
-    Only the answer to a what-if has `request_id` and `becomes_late`. Beside `dropped_pins`, it may give up the longest
-    wait before the operations in `missed_waits`, and the frozen start of those in `unfrozen`. `missed_deadlines` has
-    the ids of the orders that end after their deadline.
+    Only the answer to a what-if has `request_id`, `becomes_late` and `advice`. Beside `dropped_pins`, a plan may give
+    up the longest wait before the operations in `missed_waits`, and the frozen start of those in `unfrozen`.
+    `missed_deadlines` has the ids of the orders that end after their deadline.
     """
 
     schema_version: int = field(default_factory=always_written_version)
@@ -132,3 +133,5 @@ class Plan(Output, kw_only=True):
     missed_waits: list[OperationName] = field(default_factory=list)
     unfrozen: list[OperationName] = field(default_factory=list)
     missed_deadlines: list[str] = field(default_factory=list)
+    due_dates: dict[str, Number] = field(default_factory=dict)
+    advice: Advice | None = None

@@ -103,7 +103,7 @@ class MachineUse(Output):
 class ResourceUse(Output):
     """`held` is amount times working time, and `utilisation` its share of what there is while the schedule runs.
 
-    `load` has each time at which the amount that is held changes, with that amount.
+    `load` has each time at which the amount that is held changes, with that amount. Nothing is held in closed hours.
     """
 
     resource: str
@@ -227,6 +227,7 @@ class Result(Output, kw_only=True):
     solve: SolveInfo | None = None
     clock: ShownClock | None = None
     downtime: list[Downtime] = field(default_factory=list)
+    due_dates: dict[str, Number] = field(default_factory=dict)
 
 
 def rejected(error: InputError, request_id: str | None) -> Result:

@@ -2,6 +2,7 @@
 
 import hmac
 import ipaddress
+import re
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -15,11 +16,14 @@ from paretoshop_service.runtime.settings import TOKEN_VARIABLE, BoardSettings, n
 
 SHORTEST_TOKEN = 16
 LONGEST_USER = 200
+WRONG_TOKEN = "This is not the board's token."
 
 
 class Visitor(NamedTuple):
     may_act: bool
     user: str | None = None
+    has_token: bool = False
+    has_wrong_token: bool = False
 
 
 class Access:
@@ -46,16 +50,16 @@ class Access:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
         has_offered = self.takes_token and scheme.lower() == "bearer"
         if has_offered and self._is_token(token.strip()):
-            return Visitor(may_act=True, user=self._user(request))
+            return Visitor(may_act=True, user=self._user(request), has_token=True)
         self._refuse_other_names(request)
         if user := self._user(request):
-            return Visitor(may_act=True, user=user)
-        if has_offered:
-            raise _unauthorized("This is not the board's token.")
+            return Visitor(may_act=True, user=user, has_wrong_token=has_offered)
         if self._is_open:
-            return Visitor(may_act=False)
+            return Visitor(may_act=False, has_wrong_token=has_offered)
+        if has_offered:
+            raise unauthorized(WRONG_TOKEN)
         if self.takes_token:
-            raise _unauthorized("This board needs its token.")
+            raise unauthorized("This board needs its token.")
         raise web.HTTPForbidden(text="This board is open only through its proxy, to a user whom the proxy names.")
 
     def _refuse_other_sites(self, request: web.Request) -> None:
@@ -65,7 +69,7 @@ class Access:
             is_ours = site in ("same-origin", "none")
         else:  # A proxy may have rewritten the Host, and then tells the browser's own.
             forwarded = request.headers.get("X-Forwarded-Host") if self._is_from_proxy(request) else None
-            is_ours = origin is None or origin.lower().partition("://")[2] == (forwarded or request.host).lower()
+            is_ours = origin is None or _is_origin_of(origin, forwarded or request.host)
         if not is_ours:
             raise web.HTTPForbidden(text="Another site's page may not use this board.")
 
@@ -78,7 +82,7 @@ class Access:
         if name not in self._hosts and _address(name) is None:
             refusal = f"The board is not known as {quote(name)}. Its operator can add that to --allowed-hosts."
             raise (
-                _unauthorized(f"{refusal} Its token works under any name.")
+                unauthorized(f"{refusal} Its token works under any name.")
                 if self.takes_token
                 else web.HTTPForbidden(text=refusal)
             )
@@ -90,7 +94,7 @@ class Access:
     def _user(self, request: web.Request) -> str | None:
         """Two names mean that the proxy passed on one that the browser had made up."""
         names = request.headers.getall(self._settings.user_header, []) if self._is_from_proxy(request) else []
-        return names[0].strip()[:LONGEST_USER] or None if len(names) == 1 else None
+        return _decoded(names[0]).strip()[:LONGEST_USER] or None if len(names) == 1 else None
 
     def _is_token(self, offered: str) -> bool:
         try:
@@ -109,8 +113,23 @@ class Access:
         return token
 
 
-def _unauthorized(text: str) -> web.HTTPUnauthorized:
+def unauthorized(text: str) -> web.HTTPUnauthorized:
     return web.HTTPUnauthorized(text=text, headers={"WWW-Authenticate": "Bearer"})
+
+
+def _is_origin_of(origin: str, host: str) -> bool:
+    """A proxy may leave out the port, as nginx does with $host. An action from another port fails its preflight."""
+    own = origin.lower().partition("://")[2]
+    return host.lower() in (own, re.sub(r":\d+$", "", own))
+
+
+def _decoded(header: str) -> str:
+    """aiohttp keeps the bytes that are not UTF-8 as surrogates. Older proxies send a name in Latin-1."""
+    data = header.encode(errors="surrogateescape")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
 
 
 def _is_loopback(host: str) -> bool:

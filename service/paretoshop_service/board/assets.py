@@ -1,28 +1,25 @@
-"""The page's files. Its chart is the report's."""
+"""The page's files. Its chart and most of its tables are those of the report."""
 
+import base64
+import hashlib
 import importlib.resources
 import string
 
-from paretoshop.exports import report
+from paretoshop.exports import views
 from paretoshop_service.board.documents import Document
 
-SCRIPTS = (
-    *("server.js", "shop.js", "activity.js", "forms.js", "actions.js", "selection.js", "dragging.js"),
-    *("panels.js", "trial.js", "shop_page.js", "machine_page.js", "main.js"),
-)
+PAGE = importlib.resources.files(__package__) / "page"
+IMPORT_MAP = '{"imports": {"#views/": "./views/"}}'
+IMPORT_MAP_HASH = f"sha256-{base64.b64encode(hashlib.sha256(IMPORT_MAP.encode()).digest()).decode()}"
+CONTENT_TYPES = {"js": "text/javascript", "css": "text/css"}
 
 
 def assets() -> dict[str, Document]:
     """By their paths."""
-
-    def part(name: str) -> str:
-        return (importlib.resources.files(__package__) / "page" / name).read_text(encoding="utf-8")
-
-    script = ['"use strict";', *map(report.part, report.CHART_SCRIPTS), *map(part, SCRIPTS)]
-    files = {
-        "/": (string.Template(part("board.html")).substitute(chart=report.part("chart.html")), "text/html"),
-        "/board.css": (report.part("chart.css") + part("board.css"), "text/css"),
-        "/board.js": ("\n".join(script), "text/javascript"),
-        "/plotly.js": (report.chart_library(), "text/javascript"),
-    }
-    return {path: Document(text.encode(), content_type) for path, (text, content_type) in files.items()}
+    page = string.Template((PAGE / "board.html").read_text(encoding="utf-8"))
+    found = {"/": Document(page.substitute(views.sections(), import_map=IMPORT_MAP).encode(), "text/html")}
+    for prefix, folder in (("board", PAGE), ("views", views.FOLDER), ("vendor", views.VENDOR)):
+        for file in folder.iterdir():
+            if content_type := CONTENT_TYPES.get(file.name.rpartition(".")[2]):
+                found[f"/{prefix}/{file.name}"] = Document(file.read_bytes(), content_type)
+    return found

@@ -1,13 +1,15 @@
 """What the page needs beside a plan, which only the shop's state has. Times are numbers, as in the plan."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from paretoshop_schemas import Operation
 from paretoshop_schemas.timeline import tidy
 from paretoshop_service.live.facts.history import History
 from paretoshop_service.live.facts.outages import Outage, shortages_in
-from paretoshop_service.live.facts.records import Started
+from paretoshop_service.live.facts.quantities import Lot, scrapped_at
+from paretoshop_service.live.facts.records import Facts
+from paretoshop_service.live.facts.routing import routings_of, steps_of
 from paretoshop_service.live.facts.state import ShopState
 from paretoshop_service.live.facts.stocks import balances, receipts_ahead
 from paretoshop_service.live.facts.times import DAY_MS, Times
@@ -24,6 +26,13 @@ def keeps_real_time(state: ShopState) -> bool:
     return state.facts.definition.clock is not None and -MOST_BEHIND_MS <= lead <= MOST_AHEAD_MS
 
 
+def last_heard_at(state: ShopState) -> int:
+    """In Unix milliseconds: when the last event was sent, or when it happened if that is longer ago."""
+    happened_at = state.facts.now if state.last_event_at is None else state.last_event_at
+    sent_at = state.source.timestamp or happened_at
+    return min(happened_at, sent_at) if keeps_real_time(state) else sent_at
+
+
 def details_of(state: ShopState) -> dict[str, Any]:
     """Whatever has an id is in a list, since a script would take some ids as an object's own properties."""
     facts, history, times = state.facts, History(state.facts), Times(state.facts.definition.clock)
@@ -35,15 +44,11 @@ def details_of(state: ShopState) -> dict[str, Any]:
         is_out = past and (past[-1].end is None or past[-1].end > facts.now)
         return {"since": number(past[-1].start), "until": number(past[-1].end)} if is_out else None
 
-    def missing(resource: str) -> int:
-        shortages = shortages_in(facts.attendance.get(resource, ()))
-        return sum(one.amount for one in shortages if one.end is None or one.end > facts.now)
-
-    held_at: dict[str, list[str]] = defaultdict(list)
-    for start in (stints[-1].start for stints in history.stints.values() if stints[-1].stop is None):
-        for resource in _held_by(state, start):
-            if start.machine not in held_at[resource]:
-                held_at[resource].append(start.machine)
+    def shortages(resource: str) -> list[dict[str, Any]]:
+        current = (
+            one for one in shortages_in(facts.attendance.get(resource, ())) if one.end is None or one.end > facts.now
+        )
+        return [{"amount": one.amount, "until": number(one.end)} for one in current]
 
     return {
         "keeps_real_time": keeps_real_time(state),
@@ -51,8 +56,7 @@ def details_of(state: ShopState) -> dict[str, Any]:
             {
                 "id": one.id,
                 "down": outage(history.outages[one.id]),
-                "unlimited": one.unlimited,
-                "batch_capacity": one.batch_capacity,
+                "is_shared": bool(one.unlimited or one.batch_capacity),
             }
             for one in facts.definition.machines
         ],
@@ -61,8 +65,7 @@ def details_of(state: ShopState) -> dict[str, Any]:
                 "id": one.id,
                 "capacity": one.capacity,
                 "down": outage(history.absences[one.id]),
-                "missing": missing(one.id),
-                "held_at": held_at[one.id],
+                "shortages": shortages(one.id),
             }
             for one in facts.definition.resources
         ],
@@ -81,25 +84,38 @@ def details_of(state: ShopState) -> dict[str, Any]:
                 "product": order.product,
                 "route": None if order.steps is None else _route(order.steps),
                 "quantity": order.quantity,
-                "due": number(order.due),
-                "deadline": number(order.deadline),
                 "waits_for": order.waits_for,
             }
             for name, order in facts.orders.items()
         ],
+        "work": list(_work_with_news(facts, history, times)),
     }
 
 
-def _held_by(state: ShopState, start: Started) -> list[str]:
-    """Who has running work at the shop's now, after the handovers that the plan presumes."""
-    now = state.facts.now
-    held = {
-        need: one.resource for need, one in enumerate(start.holds) if one.first is None or start.at + one.first > now
-    }
-    name, _, step = start.work
-    if any(hold.rota for hold in start.holds) and (place := state.placement_of(name, step)):
-        held |= {need: who for need, at, who in place.details.handovers if start.at < at <= now}
-    return list(held.values())
+def _work_with_news(facts: Facts, history: History, times: Times) -> Iterator[dict[str, Any]]:
+    """The operations of open orders of which there is more to tell than their rows do."""
+    routings = routings_of(facts.definition)
+    started = {work[0] for work in history.stints}
+    for name, order in facts.orders.items():
+        if not (name in started or order.completed or order.listed_done or order.progress or order.pins):
+            continue
+        steps = steps_of(order, routings)
+        lot = Lot(order, steps)
+        for step in (step.id for step in steps):
+            stints = history.stints.get((name, order.placed_at, step))
+            progress = order.progress.get(step)
+            pin = order.pins.get(step)
+            news = {
+                "is_done": order.is_done(step) or None,
+                "pieces": None if lot.pieces_for(step) == order.quantity else lot.pieces_for(step),
+                "quantity_done": progress.quantity_done if progress else None,
+                "scrapped": scrapped_at(order, step) or None,
+                "pin": {"machine": pin.machine, "start": times.number(pin.start)} if pin and pin.machine else None,
+            }
+            if stints and stints[-1].was_broken_off and not order.is_done(step):
+                news["interrupted"] = {"machine": stints[-1].start.machine, "at": times.number(stints[-1].stop or 0)}
+            if known := {key: value for key, value in news.items() if value is not None}:
+                yield {"job": name, "operation": step} | known
 
 
 def _route(steps: list[Operation]) -> list[tuple[str, list[str]]]:

@@ -44,6 +44,7 @@ class Feed:
             self._takers[settings.dead_letters_topic] = outcomes.take_dead_letter
         self._found: dict[str, set[str]] = {}  # The keys of each compacted topic whose latest record is known.
         self._stood_since: dict[int, tuple[int, float]] = {}
+        self._served_at = time.monotonic()
         self._backoff = Backoff()
 
     async def run(self) -> None:
@@ -131,6 +132,7 @@ class Feed:
             with contextlib.suppress(*BROKER_FAULTS):  # The board need not be allowed to see the group.
                 async with asyncio.timeout(PING_TIMEOUT_SECONDS):
                     await self._look_for_unread(admin, ends)
+                    await self._look_for_replicas(admin)
             self._shops.announce()
             await asyncio.sleep(PING_SECONDS)
 
@@ -149,3 +151,10 @@ class Feed:
         self._shops.unread = {
             number for number, (_, since) in self._stood_since.items() if now > since + UNREAD_SECONDS
         }
+
+    async def _look_for_replicas(self, admin: AIOKafkaAdminClient) -> None:
+        """With no event waiting, only an empty group shows that the service has stopped. An unknown one is "Dead"."""
+        (answer,) = await admin.describe_consumer_groups([self._settings.group_id])
+        if not any(state == "Empty" for _error, _group, state, *_ in answer.groups):
+            self._served_at = time.monotonic()
+        self._shops.is_service_stopped = time.monotonic() > self._served_at + UNREAD_SECONDS

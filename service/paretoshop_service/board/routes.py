@@ -11,27 +11,30 @@ from aiohttp.typedefs import Handler
 from paretoshop_schemas import InputError
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_schemas.errors import quote
-from paretoshop_service.board.access import Access, Visitor
-from paretoshop_service.board.actions import Outcomes, event_of
-from paretoshop_service.board.assets import assets
+from paretoshop_service.board.access import WRONG_TOKEN, Access, Visitor, unauthorized
+from paretoshop_service.board.actions import Delay, Outcomes, event_of
+from paretoshop_service.board.assets import IMPORT_MAP_HASH, assets
 from paretoshop_service.board.sender import Sender
 from paretoshop_service.board.shops import CurrentPlan, KnownState, Shops
 from paretoshop_service.board.streams import Streams
+from paretoshop_service.live.facts.times import DAY_MS
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.settings import BoardSettings
 
 MOST_BODY_BYTES, BODY_SECONDS = 64 * 1024, 10
 LOADING_SECONDS = 10
+LONGEST_WAIT_MS = 14 * DAY_MS
+LATEST_NOW = 1e12
 VISITOR = web.RequestKey("visitor", Visitor)
 GUARDS = {
-    # Plotly writes styles into the page.
-    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "Content-Security-Policy": f"default-src 'none'; script-src 'self' '{IMPORT_MAP_HASH}'; style-src 'self'; "
     "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cross-Origin-Opener-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Server": "paretoshop",
+    "Paretoshop-Board": "1",  # By it the page tells our answers from those of a proxy that wants a sign-in.
 }
 
 
@@ -51,6 +54,8 @@ class Routes:
             r"/api/shops/{shop:[\s\S]+}/plan": self._plan,
             "/page/visitor": self._visitor,
             "/page/stream": self._stream,
+            "/page/notice": self._notice,
+            "/page/weeks": self._weeks,
             "/page/plan": self._abridged_plan,
             "/page/whole-plan": self._plan,
             "/page/details": self._details,
@@ -92,7 +97,13 @@ class Routes:
         return await (await self._plan_of(_shop_in(request))).abridged.send(request)
 
     async def _details(self, request: web.Request) -> web.StreamResponse:
-        return await self._state_of(_shop_in(request)).details.send(request)
+        return await self._state_of(_shop_in(request)).of_plan.details.send(request)
+
+    async def _weeks(self, request: web.Request) -> web.StreamResponse:
+        return await (await asyncio.shield(self._state_of(_shop_in(request)).of_plan.weeks)).send(request)
+
+    async def _notice(self, request: web.Request) -> web.StreamResponse:
+        return _json(self._streams.notice(request.query.get("shop")))
 
     async def _visitor(self, request: web.Request) -> web.StreamResponse:
         return _json(request[VISITOR]._asdict() | {"takes_token": self._access.takes_token})
@@ -110,6 +121,8 @@ class Routes:
 
     async def _act(self, request: web.Request) -> web.StreamResponse:
         visitor, shop_id = request[VISITOR], _shop_in(request)
+        if visitor.has_wrong_token and not visitor.may_act:
+            raise unauthorized(WRONG_TOKEN)
         if not visitor.may_act:
             reason = "You may only read this board." if self._access.allows_actions else "This board is read-only."
             raise web.HTTPForbidden(text=reason)
@@ -121,9 +134,10 @@ class Routes:
             raise web.HTTPRequestTimeout(text="The action did not arrive in time.") from None
         if self._shops.fault:
             raise web.HTTPServiceUnavailable(text="Kafka is away.")
+        await self._wait_until_loaded()  # A page gives up on an action for a shop that is said not to exist.
         plan = await self._plan_of(shop_id)
         try:
-            event = event_of(parse_json(body), shop_id, self._state_of(shop_id).state)
+            event = event_of(parse_json(body), shop_id, self._state_of(shop_id).state, _delay_in(request))
             await self._sender.send(event, plan.partition, visitor.user)
         except InputError as error:
             raise web.HTTPBadRequest(text=error.message) from None
@@ -157,6 +171,16 @@ class Routes:
 
 def _shop_in(request: web.Request) -> str:
     return request.match_info.get("shop") or request.query.get("shop", "")
+
+
+def _delay_in(request: web.Request) -> Delay:
+    try:
+        waited, now = int(request.query.get("waited", 0)), float(request.query.get("now", 0))
+    except ValueError:
+        raise web.HTTPBadRequest(text="waited and now must be numbers.") from None
+    if not (0 <= waited < LONGEST_WAIT_MS and abs(now) < LATEST_NOW):
+        raise web.HTTPBadRequest(text="It was tapped too long ago, or this device's clock was changed. Do it again.")
+    return Delay(waited, now if "now" in request.query else None)
 
 
 def _json(value: Any, status: int = 200) -> web.Response:

@@ -10,10 +10,13 @@ import msgspec
 from aiokafka import ConsumerRecord
 
 from paretoshop_schemas.messages.plan import Staleness
-from paretoshop_service.board.details import details_of
+from paretoshop_service.board.details import details_of, keeps_real_time, last_heard_at
 from paretoshop_service.board.documents import Document
 from paretoshop_service.kafka.headers import SOURCE_PARTITION
+from paretoshop_service.live.facts.clock import at_wall_clock
+from paretoshop_service.live.facts.history import History
 from paretoshop_service.live.facts.state import ShopState
+from paretoshop_service.live.facts.times import HOUR_MS
 from paretoshop_service.live.storage.encoding import decode_state
 from paretoshop_service.live.storage.question import is_question
 from paretoshop_service.runtime.errors import ServiceError
@@ -76,27 +79,52 @@ class KnownState:
         self.state = state
         is_same_plan = earlier is not None and earlier.state.plan == state.plan
         # The details go with a plan, so pages need not fetch them again for each event.
-        self._details: _Details = earlier._details if earlier and is_same_plan else _Details(state)
+        self.of_plan: Documents = earlier.of_plan if earlier and is_same_plan else Documents(state)
         waiting_since = earlier._waiting_since if earlier and is_same_plan else None
         self._waiting_since: float | None = (waiting_since or time.monotonic()) if state.needs_plan else None
-
-    @property
-    def details(self) -> Document:
-        return self._details.document
 
     @property
     def is_overdue(self) -> bool:
         patience = PATIENCE_SECONDS + 2 * self.state.facts.definition.budget_seconds
         return self._waiting_since is not None and time.monotonic() > self._waiting_since + patience
 
+    @property
+    def silent_hours(self) -> int:
+        """Whole hours since the shop's last event."""
+        return max(0, int(1000 * time.time() - last_heard_at(self.state)) // HOUR_MS)
 
-class _Details:
+    @property
+    def machines_down(self) -> list[str]:
+        now: float = self.state.facts.now
+        if keeps_real_time(self.state):
+            now = max(now, 1000 * time.time())
+        return [name for name, end in self._ends_of_outages.items() if end is None or end > now]
+
+    @functools.cached_property
+    def _ends_of_outages(self) -> dict[str, int | None]:
+        facts = self.state.facts
+        outages = History(facts).outages
+        return {one.id: outages[one.id][-1].end for one in facts.definition.machines if outages[one.id]}
+
+
+class Documents:
+    """What pages fetch of one state. Each is made when the first page asks for it."""
+
     def __init__(self, state: ShopState) -> None:
         self._state = state
 
     @functools.cached_property
-    def document(self) -> Document:
+    def details(self) -> Document:
         return Document(msgspec.json.encode(details_of(self._state)))
+
+    @functools.cached_property
+    def weeks(self) -> asyncio.Task[Document]:
+        return asyncio.create_task(asyncio.to_thread(self._weeks))
+
+    def _weeks(self) -> Document:
+        from paretoshop_service.live.floor.weeks import past_weeks  # Numba is slow to import.
+
+        return Document(msgspec.json.encode(past_weeks(at_wall_clock(self._state, time.time()))))
 
 
 class Shops:
@@ -108,6 +136,7 @@ class Shops:
         self.is_loaded = False
         self.fault: str | None = None
         self.unread: set[int] = set()
+        self.is_service_stopped = False
         self._news = asyncio.Event()
 
     @property
@@ -149,7 +178,7 @@ class Shops:
 
     def why_behind(self, name: str) -> str | None:
         """Whether the plan lacks events that it should have by now, though it does not say so itself."""
-        if self.plans[name].partition in self.unread:
+        if self.is_service_stopped or self.plans[name].partition in self.unread:
             return "unread"
         return "overdue" if name in self.states and self.states[name].is_overdue else None
 

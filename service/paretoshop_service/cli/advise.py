@@ -50,6 +50,7 @@ def advise(
         request, warnings = load_request(file, reading, None, None, None, seed) if file else (None, [])
         state = asyncio.run(find_shop(connection, shop, None)).state if shop else None
         from paretoshop.advice.trials import advise as find_advice  # Numba is slow to import.
+        from paretoshop.solving.run import Controls
         from paretoshop.solving.warmup import warm_up_for
         from paretoshop.solving.writer import shown_clock
         from paretoshop_service.live.planning.replan import as_request
@@ -62,7 +63,7 @@ def advise(
         for warning in warnings:
             say(f"warning: {warning}")
         with _progress() as show:
-            advice = find_advice(request, situation, budget, threads, show)
+            advice = find_advice(request, situation, budget, Controls(threads), show)
     if as_json:
         print_json(advice)
     else:

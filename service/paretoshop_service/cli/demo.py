@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from paretoshop_schemas import Plan, Result, decode_plan, decode_request, decode_result
+from paretoshop_schemas import Plan, Result, decode_plan, decode_request, decode_result, encode
 from paretoshop_schemas.codec.event_decoding import decode_event
 from paretoshop_schemas.messages.event import Event
 from paretoshop_service.cli.common.display import COMPILING, present, printable
@@ -18,6 +18,7 @@ from paretoshop_service.client.requests import submit
 from paretoshop_service.client.shops import current_plan, publish_events
 from paretoshop_service.demo.broker import embedded_broker, free_port
 from paretoshop_service.demo.day import SHOP, STEP_MINUTES, STEP_SECONDS, play_day
+from paretoshop_service.demo.plant import PLANT, plant_events
 from paretoshop_service.runtime.errors import ServiceError
 from paretoshop_service.runtime.logs import configure_logs
 from paretoshop_service.runtime.settings import BoardSettings, Settings
@@ -76,12 +77,14 @@ async def _stay_up(settings: Settings, stop: asyncio.Event) -> None:
 
     address, token = settings.bootstrap_servers, secrets.token_urlsafe(16)
     board = BoardSettings(bootstrap_servers=address, http_port=free_port(BoardSettings.http_port), open_reading=True)
+    await publish_events(settings, [(PLANT, encode(event)) for event in plant_events()])
     async with serve_board(board, token) as url:
         tell(f"\nStill up; Ctrl-C stops it. Metrics: http://{settings.http_host}:{settings.http_port}/metrics")
         tell(f"Try: paretoshop submit FILE --wait --bootstrap-servers {address}")
         tell(f"And: paretoshop plan {SHOP} --bootstrap-servers {address}")
         tell(f"\nOpen the board: {url}#token={token}")
-        tell(f"The day goes on there, by {STEP_MINUTES} minutes every {STEP_SECONDS} seconds.\n")
+        tell(f"{PLANT} is a plant of about 1,000 operations, which follows the wall clock.")
+        tell(f"In {SHOP} the day goes on, by {STEP_MINUTES} minutes every {STEP_SECONDS} seconds.\n")
         configure_logs("warning", library_level="critical")
         await play_day(settings, tell)
         await stop.wait()

@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from msgspec.structs import replace
 
 from paretoshop.readers.source import read_bytes
 from paretoshop_schemas import InputError, Plan, decode_plan, decode_result
 from paretoshop_schemas.codec.decoding import parse_json
 from paretoshop_service.cli.common import options
 from paretoshop_service.cli.common.display import say
-from paretoshop_service.cli.common.exports import Exports
+from paretoshop_service.cli.common.exports import Exports, check_writable
 from paretoshop_service.cli.common.plans import lack_of
 
 
@@ -20,6 +21,9 @@ def report(
         Path | None, typer.Option("--report", "--output", "-o", metavar="OUT.html", help="RESULT.html by default.")
     ] = None,
     csv: options.Csv = None,
+    alternative: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="The alternative for --csv, in place of the chosen schedule.")
+    ] = None,
 ) -> None:
     """Write a page with the front and Gantt charts of a result or a plan."""
     data = read_bytes(file)
@@ -32,4 +36,10 @@ def report(
         say(f"warning: this plan is stale: {lack_of(result.stale)}")
     if not (page or csv):
         page = Path("report" if file == "-" else file).with_suffix(".html")
-    Exports(page, csv, file).write(result)
+    check_writable([page, csv], file)
+    if alternative is not None and not (csv and alternative <= len(result.alternatives)):
+        problem = f"there are only {len(result.alternatives)} alternatives" if csv else "it needs --csv"
+        raise InputError("invalid_value", f"--alternative is {alternative}, but {problem}")
+    Exports(page, None, file).write(result)
+    listed = replace(result, chosen=result.alternatives[alternative - 1]) if alternative else result
+    Exports(None, csv, file).write(listed)

@@ -46,7 +46,7 @@ def what_if(
         question = read_what_if(read_bytes(file), shop, str(uuid.uuid4()))
         events = supposed_events(question, 0)  # What is wrong with the file itself needs no broker to tell.
     question = replace(question, protect=protect or question.protect)
-    if question.protect or any(is_of_version_3(event) for event, _ in events):
+    if is_of_version_3(question) or any(is_of_version_3(event) for event, _ in events):
         question = replace(question, schema_version=3)
     answer = asyncio.run(_ask(connection, question))
     if (result := decode_result(answer)).error:

@@ -48,18 +48,19 @@ class _Trial(NamedTuple):
     schedule: Schedule
 
 
-def advise(request: Request, situation: Situation, seconds: float, threads: int, progress: Progress) -> Advice:
+def advise(request: Request, situation: Situation, seconds: float, controls: Controls, progress: Progress) -> Advice:
     """The request's baseline, if any, is where the search begins. Raises InputError if it has no schedule."""
-    return _Advisor(request, situation, threads).advise(seconds, progress)
+    return _Advisor(request, situation, controls).advise(seconds, progress)
 
 
 class _Advisor:
-    def __init__(self, request: Request, situation: Situation, threads: int) -> None:
+    def __init__(self, request: Request, situation: Situation, controls: Controls) -> None:
         self._names = list(dict.fromkeys([*REPORTED, *(one for one in objectives_of(request) if one != "disruption")]))
         self._request = replace(
             request, objectives=["total_tardiness"], preference=None, max_alternatives=0, algorithm="hybrid"
         )
-        self._situation, self._threads = replace(situation, most_differences=None), threads
+        self._situation = replace(situation, most_differences=None)
+        self._controls = controls
         self._timeline = Timeline(request.instance.clock)
 
     def advise(self, seconds: float, progress: Progress) -> Advice:
@@ -75,7 +76,8 @@ class _Advisor:
         least, trials = LEAST_TRIAL * (time.thread_time() - began), list[_Trial]()
         tried = 0
         for candidate in candidates:
-            if (left := deadline - time.monotonic()) < least and tried:
+            is_stopped = self._controls.should_stop is not None and self._controls.should_stop()
+            if is_stopped or ((left := deadline - time.monotonic()) < least and tried):
                 break
             progress(tried, len(candidates), candidate.title)
             share, tried = max(least, left / (len(candidates) - tried)), tried + 1
@@ -105,7 +107,7 @@ class _Advisor:
         if start:
             rows = [_as_baseline(row, row.machine if row.machine in machines else original) for row in start.operations]
             request = replace(request, baseline=Baseline(rows))
-        chosen = run(request, Controls(self._threads), self._situation).chosen
+        chosen = run(request, self._controls, self._situation).chosen
         assert chosen
         return chosen
 

@@ -8,7 +8,8 @@ import numpy as np
 from paretoshop.analysis.bottleneck import main_bottleneck
 from paretoshop.analysis.lateness import Lateness
 from paretoshop.analysis.waits import Wait
-from paretoshop.jit.arrays import Table
+from paretoshop.jit.arrays import Ints, Table
+from paretoshop.model.calendars import Calendar
 from paretoshop.model.model import Model
 from paretoshop.model.tables import BookingRow
 from paretoshop.schedule.graph import Graph
@@ -76,6 +77,7 @@ def _resource_use(model: Model, span: Span, bookings: Table[BookingRow]) -> Iter
         times = np.array(sorted(time for time, change in own.items() if change), np.int64)
         used = np.cumsum([own[time] for time in times.tolist()], dtype=np.int64)
         held = float(np.diff(calendar.working_clock(times)).astype(float) @ used[:-1])
+        times, used = _in_open_hours(calendar, times, used)
         available = resource.capacity * calendar.working_time(*span)
         yield ResourceUse(
             resource.id,
@@ -84,3 +86,15 @@ def _resource_use(model: Model, span: Span, bookings: Table[BookingRow]) -> Iter
             tidy(min(1, held / available) if available else 0),
             list(zip(map(model.timeline.number, times.tolist()), used.tolist(), strict=True)),
         )
+
+
+def _in_open_hours(calendar: Calendar, times: Ints, amounts: Ints) -> tuple[Ints, Ints]:
+    """The same steps of a load, which falls to 0 while the calendar is closed. Paused work holds nobody at home."""
+    if not len(times):
+        return times, amounts
+    edges = calendar.pairs.ravel()
+    steps = np.union1d(times, edges[(edges > times[0]) & (edges < times[-1])])
+    is_open = np.searchsorted(edges, steps, "right") % 2 == 0
+    held = amounts[np.searchsorted(times, steps, "right") - 1] * is_open
+    changes = np.diff(held, prepend=0) != 0
+    return steps[changes], held[changes]

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from paretoshop.exports.cells import fit_for_workbook, guarded, joined
 from paretoshop.exports.handovers import handovers_text
-from paretoshop.exports.sheets import fill_sheet
+from paretoshop.exports.sheets import fill_sheet, set_up_pages
 from paretoshop_schemas import Plan, Result, ScheduledOperation
 from paretoshop_schemas.errors import quote
 from paretoshop_schemas.messages.request import Clock, Number
@@ -118,9 +118,12 @@ def as_xlsx(result: Result | Plan) -> bytes:
         notice = f"STALE: no plan could be made for the events up to {quote(result.stale.latest_event_id)}"
         sheet.cell(1, 1, fit_for_workbook(notice)).font = openpyxl.styles.Font(bold=True, color="D1242F")
         header = 2
-    fill_sheet(sheet, dispatch_rows(result), header)
+    tables = [(sheet, dispatch_rows(result), header)]
     if uses := _resources_of(result):
-        fill_sheet(book.create_sheet("Load"), load_rows(uses, result.clock))
+        tables.append((book.create_sheet("Load"), load_rows(uses, result.clock), 1))
+    for own_sheet, rows, own_header in tables:
+        fill_sheet(own_sheet, rows, own_header)
+        set_up_pages(own_sheet, rows, own_header)
     book.save(data)
     return data.getvalue()
 

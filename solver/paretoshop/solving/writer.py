@@ -1,5 +1,6 @@
 """Turns archive members into the verified schedules of a result."""
 
+import functools
 import time
 from collections.abc import Sequence
 
@@ -175,7 +176,14 @@ class Writer:
             warnings=warnings,
             clock=shown_clock(self.request),
             downtime=downtime_until(self.model, max(ends, default=0)),
+            due_dates=self._due_dates,
         )
+
+    @functools.cached_property
+    def _due_dates(self) -> dict[str, Number]:
+        timeline = self.model.timeline
+        jobs = self.request.instance.jobs
+        return {job.id: timeline.number(timeline.point(job.due)) for job in jobs if job.due is not None}
 
 
 def _undominated(schedules: list[Schedule]) -> list[Schedule]:

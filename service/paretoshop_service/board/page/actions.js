@@ -1,86 +1,128 @@
-// The buttons that publish events. Each gives nothing to a visitor who may only read.
+// What all actions share: their buttons, their time, and what a refusal does to their forms.
 
-const keyOf = (...parts) => JSON.stringify([view.shop.id, ...parts]);
-const eventFor = (type, { job, operation }) => ({ type, order_id: job, operation });
+import { button, element } from "#views/dom.js";
 
-// A shop that does not keep real time has no other way to learn that time has passed.
-const actionTime = {
-  moment: undefined,
+import { field, isDialogOpen, openDialog, timeInput } from "./dialog.js";
+import { isOpen, remove, send, update } from "./outbox.js";
+import { changed, mayAct, state } from "./state.js";
 
-  take() {
-    const { moment } = this;
-    this.moment = undefined;
-    return moment;
-  },
+/** @import { Reopen } from "./dialog.js" */
+/** @import { Action } from "./outbox.js" */
+/** @import { Shop } from "./shop.js" */
+/** @import { ShopEvent } from "./types.js" */
+/** @import { Work } from "#views/messages.js" */
 
-  button() {
-    const { shop } = view;
-    if (!view.mayAct || shop.details.keeps_real_time) return "";
-    return button(this.moment === undefined ? "Time of next action…" : `Next action at ${this.text}…`, "time", () => {
-      const input = timeInput(view.shop, view.shop.now);
-      const note = element("p", {}, "This shop does not keep real time, so actions happen at its now. A later time moves its now forward for good.");
-      openDialog("Time of next action", [note, field("It happens at", input)], "Set", () => {
-        this.moment = momentIn(view.shop, input);
-        this.text = input.value && view.shop.when(view.shop.times.fromField(input.value));
-        view.showControls();
-      });
+// After a tap, another button may come to lie under the finger. So all rest for a moment.
+const REST_MS = 700;
+let restUntil = 0;
+
+/** @param {unknown[]} parts */
+export const actionKey = (...parts) => JSON.stringify([state.shopId, ...parts]);
+
+/**
+ * @param {string} type
+ * @param {Work} work
+ */
+export const eventAbout = (type, { job, operation }) => ({ type, order_id: job, operation });
+
+/** The `at` of an action. Without one, the board takes the moment of the tap. */
+export const chosenMoment = () =>
+  state.actionTime === undefined ? undefined : state.shop?.times.moment(state.actionTime);
+
+/**
+ * Nothing for a visitor who may only read. `onPress` gets the shop as it is then.
+ * @param {string} text
+ * @param {string} title For a screen reader, and for the action's note.
+ * @param {string} key
+ * @param {(shop: Shop) => unknown} onPress
+ */
+export function actionButton(text, title, key, onPress, isPrimary = false) {
+  if (!mayAct()) return null;
+  const made = button(text, key, () => state.shop && onPress(state.shop));
+  made.ariaLabel = title;
+  made.classList.toggle("primary", isPrimary);
+  if (isOpen(key) || Date.now() < restUntil) made.ariaDisabled = "true";
+  return made;
+}
+
+/**
+ * Sends an event that changes the shop.
+ * @param {string} key
+ * @param {string} title
+ * @param {ShopEvent} event
+ * @param {Reopen} [reopen] That of the form that it came from.
+ */
+export async function act(key, title, event, reopen) {
+  const at = event.at ?? chosenMoment();
+  state.actionTime = undefined;
+  restUntil = Date.now() + REST_MS;
+  setTimeout(changed, REST_MS + 10);
+  return withFormKept(await send(key, title, { ...event, at }), reopen);
+}
+
+/**
+ * Asks a what-if. It leaves the time of the next action as it is, so that the real event can have the same.
+ * @param {string} key
+ * @param {string} title
+ * @param {Record<string, unknown>} question
+ * @param {Reopen} [reopen]
+ */
+export async function ask(key, title, question, reopen) {
+  const { shopId } = state;
+  const action = withFormKept(await send(key, title, { type: "what_if", at: chosenMoment(), ...question }), reopen);
+  if (action.answer && state.shop?.id !== shopId) {
+    update(action, {
+      status: "failed",
+      text: "you have left the shop's page, so nothing came of it.",
+      answer: undefined,
     });
-  },
-};
-
-function act(key, title, event, onSuccess) {
-  activity.send(key, title, { ...event, at: actionTime.take() }, onSuccess);
+  }
+  return action;
 }
 
-function actionButton(text, title, key, onPress, isPrimary = false) {
-  return view.mayAct ? button(text, key, () => (activity.isOpen(key) ? activity.retry(key) : onPress()), { isPrimary, label: title }) : "";
+/**
+ * Turns an action that seemed to go well into a refusal.
+ * @param {Action} action
+ * @param {string} cause
+ * @param {Reopen} [reopen]
+ */
+export function reject(action, cause, reopen) {
+  update(action, { status: "failed", text: `refused, and nothing has changed. ${cause}`, cause });
+  withFormKept(action, reopen);
 }
 
-function simpleAction(text, title, event, isPrimary) {
-  const key = keyOf(event);
-  return actionButton(text, title, key, () => act(key, title, event), isPrimary);
+/**
+ * A refused form comes back by itself, unless another is being filled in.
+ * @param {Action} action
+ * @param {Reopen} [reopen]
+ */
+function withFormKept(action, reopen) {
+  if (!action.cause || !reopen) return action;
+  if (isDialogOpen()) {
+    update(action, { offer: { text: "Change it…", onPress: () => reopen(action.cause) } });
+  } else {
+    reopen(action.cause);
+    remove(action);
+  }
+  return action;
 }
 
-function workButton(row, isPrimary) {
-  const { job, operation, machine } = row, work = { job, operation };
-  if (view.shop.isRunning(row)) return simpleAction("Done", `Done: ${workName(row)}`, { ...eventFor("operation_completed", row), machine }, isPrimary);
-  const event = { ...eventFor("operation_started", row), machine }, key = keyOf(event), title = `Start: ${workName(row)}`;
-  return actionButton("Start", title, key, () => {
-    // A start cannot be taken back, so one that looks like a slip of the finger is confirmed first.
-    const doubt = view.shop.whyNotStart(view.shop.find(work), machine), start = () => act(key, title, event);
-    doubt ? openDialog(`Start ${workName(row)}?`, [element("p", {}, doubt)], "Start it anyway", start) : start();
-  }, isPrimary);
-}
-
-// `kind` is "machine" or "resource".
-function outageButton(kind, id, isOut) {
-  const [down, up] = kind === "machine" ? ["Down", "Up"] : ["Away", "Back"], key = keyOf(`${kind}_down`, id);
-  if (isOut) return simpleAction(`${up} again`, `${up} again: ${id}`, { type: `${kind}_up`, [kind]: id });
-  return actionButton(`${down}…`, `${down}: ${id}`, key, () => {
-    const until = timeInput(view.shop);
-    openDialog(`${id} is ${down.toLowerCase()}`, [field("Until (leave it empty if that is not known)", until)], `Report it ${down.toLowerCase()}`, () =>
-      act(key, `${down}: ${id}`, { type: `${kind}_down`, [kind]: id, until: momentIn(view.shop, until) }));
+/**
+ * A shop that does not keep real time has no other way to learn that time has passed.
+ * @param {Shop} shop
+ */
+export function actionTimeButton(shop) {
+  if (!mayAct() || shop.details?.keeps_real_time) return null;
+  const { actionTime } = state;
+  const text = actionTime === undefined ? "Time of next action…" : `Next action at ${shop.when(actionTime)}…`;
+  return button(text, "time", () => {
+    const { times, now } = state.shop ?? shop;
+    const input = timeInput(times, state.actionTime ?? now);
+    const remark =
+      "This shop does not keep real time, so actions happen at its now. A later time moves its now for good.";
+    openDialog("Time of next action", [element("p", {}, remark), field("It happens at", input)], "Set", () => {
+      state.actionTime = input.value ? times.fromField(input.value) : undefined;
+      changed();
+    });
   });
-}
-
-function pin(row, machine, start) {
-  const { shop } = view, event = { ...eventFor("operation_pinned", row), machine, start: shop.times.moment(start) };
-  const complaint = "the plan cannot keep this pin. Earlier work, downtime or another pin may be in the way. Move it, or unpin it.";
-  act(keyOf(event), `Pin: ${workName(row)} on ${machine} at ${shop.when(start)}`, event, () =>
-    (view.shop?.id === shop.id && view.shop.hasDroppedPin(row) ? complaint : null));
-}
-
-function pinButtons(work) {
-  const { shop } = view;
-  if (shop.isRunning(work)) return [];
-  const openForm = () => {
-    const row = view.shop.find(work), machine = choice(shop.machinesFor(row), row.machine), start = timeInput(shop, row.start, { required: true });
-    // The field has whole minutes, and the planned start may lie between two.
-    const time = () => (start.value === shop.times.toField(row.start) ? row.start : shop.times.fromField(start.value));
-    openDialog(`Pin ${workName(row)}`, [field("Machine", machine), field("Start", start)], "Pin", () => pin(row, machine.value, time()));
-  };
-  return [
-    actionButton("Pin…", `Pin: ${workName(work)}`, keyOf("pin", work.job, work.operation), openForm),
-    shop.isPinned(work) && simpleAction("Unpin", `Unpin: ${workName(work)}`, eventFor("operation_unpinned", work)),
-  ];
 }

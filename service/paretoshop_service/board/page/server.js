@@ -1,61 +1,101 @@
-// Talking to the board's process. All paths are relative, so that a proxy may serve it below a prefix.
+// Talks to the board's process. All paths are relative, so that a proxy may serve it below a prefix.
 
-const SILENCE_MS = 12e3, RETRY_MS = 1e3, ANSWER_MS = 45e3;
-const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
+/** @import { Notice } from "./types.js" */
 
-class Refusal extends Error {
-  constructor(status, message) {
+export const TOKEN_KEY = "paretoshop-token";
+const SILENCE_MS = 12_000;
+const ANSWER_MS = 45_000;
+
+/** @param {number} milliseconds */
+export const sleep = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
+
+/** Why a request failed. Its `status` is 0 if the board itself did not answer. */
+export class Refusal extends Error {
+  /**
+   * @param {number} status
+   * @param {string} message
+   */
+  constructor(status, message, isFromSignInProxy = false) {
     super(message);
     this.status = status;
+    this.isFromSignInProxy = isFromSignInProxy;
+  }
+
+  get isLockOut() {
+    return this.status === 401 || this.status === 403;
+  }
+
+  /** @param {unknown} error */
+  static from(error) {
+    return error instanceof Refusal ? error : new Refusal(0, "The board cannot be reached.");
   }
 }
 
-const server = {
-  get token() {
-    return localStorage.getItem("paretoshop-token");
-  },
-
-  set token(token) {
-    token ? localStorage.setItem("paretoshop-token", token) : localStorage.removeItem("paretoshop-token");
-  },
-
-  async fetch(path, query = {}, { headers, ...options } = {}) {
-    const authorization = this.token && { Authorization: `Bearer ${this.token.replace(/[^!-~]/g, "?")}` };
-    const response = await fetch(`page/${path}?${new URLSearchParams(query)}`, {
-      signal: AbortSignal.timeout(ANSWER_MS), ...options, headers: { ...headers, ...authorization },
-    });
+/**
+ * @param {string} path
+ * @param {Record<string, string>} [query]
+ * @param {RequestInit & {token?: string | null}} [options] With no `token`, the stored one is sent.
+ */
+async function request(path, query = {}, { token = localStorage.getItem(TOKEN_KEY), ...options } = {}) {
+  const headers = new Headers(options.headers);
+  if (token) headers.set("Authorization", `Bearer ${token.replace(/[^!-~]/g, "?")}`);
+  const address = `page/${path}?${new URLSearchParams(query)}`;
+  const response = await fetch(address, {
+    signal: AbortSignal.timeout(ANSWER_MS),
+    redirect: "manual",
+    ...options,
+    headers,
+  });
+  if (response.headers.has("Paretoshop-Board")) {
     if (response.ok) return response;
-    const isOurs = response.headers.get("Content-Type")?.startsWith("text/plain");
-    throw new Refusal(response.status, isOurs ? await response.text() : `The board answered with status ${response.status}.`);
-  },
+    throw new Refusal(response.status, await response.text());
+  }
+  // A proxy whose session has ended redirects, refuses, or answers with its own page.
+  const wantsSignIn = response.type === "opaqueredirect" || [200, 401, 403].includes(response.status);
+  throw wantsSignIn ? new Refusal(0, "Your session has ended.", true) : Refusal.from(response);
+}
 
-  async get(path, query) {
-    return (await this.fetch(path, query)).json();
-  },
+/**
+ * @param {string} path
+ * @param {Record<string, string>} [query]
+ * @param {Parameters<typeof request>[2]} [options]
+ */
+export const get = async (path, query, options) => (await request(path, query, options)).json();
 
-  post(shop, action) {
-    return this.fetch("actions", { shop }, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(action) });
-  },
+/**
+ * @param {string} path
+ * @param {Record<string, string>} query
+ * @param {object} body
+ */
+export const post = (path, query, body) =>
+  request(path, query, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
 
-  // Gives each notice until the stream ends or falls silent. EventSource could not send the token.
-  async *notices(query, stop) {
-    const silence = new AbortController(), hangUp = () => silence.abort();
-    let watchdog = setTimeout(hangUp, SILENCE_MS), text = "";
-    stop.addEventListener("abort", hangUp);
-    try {
-      const response = await this.fetch("stream", query, { signal: silence.signal });
-      const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-      for (let part; !(part = await reader.read()).done; ) {
-        clearTimeout(watchdog);
-        watchdog = setTimeout(hangUp, SILENCE_MS);
-        const lines = (text + part.value).split("\n\n");
-        text = lines.pop();
-        if (lines.length) yield JSON.parse(lines.at(-1).slice("data: ".length));
-      }
-    } finally {
+/**
+ * Gives each notice until the stream ends or falls silent. EventSource could not send the token.
+ * @param {Record<string, string>} query
+ * @param {AbortSignal} stop
+ * @returns {AsyncGenerator<Notice>}
+ */
+export async function* streamedNotices(query, stop) {
+  const connection = new AbortController();
+  const hangUp = () => connection.abort();
+  let watchdog = setTimeout(hangUp, SILENCE_MS);
+  stop.addEventListener("abort", hangUp);
+  try {
+    const { body } = await request("stream", query, { signal: connection.signal });
+    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    let unfinished = "";
+    for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
       clearTimeout(watchdog);
-      stop.removeEventListener("abort", hangUp);
-      hangUp();
+      watchdog = setTimeout(hangUp, SILENCE_MS);
+      const messages = (unfinished + part.value).split("\n\n");
+      unfinished = messages.pop() ?? "";
+      const latest = messages.at(-1);
+      if (latest) yield JSON.parse(latest.slice("data: ".length));
     }
-  },
-};
+  } finally {
+    clearTimeout(watchdog);
+    stop.removeEventListener("abort", hangUp);
+    hangUp();
+  }
+}

@@ -1,83 +1,138 @@
-// The page of one shop. A `preview` is an alternative or a what-if, which stays in the chart while new plans come.
+// The page of one shop.
 
-const shopPage = {
-  preview: null,
-  isListening: false,
+import { Chart } from "#views/chart.js";
+import { button, byId, element, fill, present, warning } from "#views/dom.js";
+import { listenToKeys, listenToPointers } from "#views/gestures.js";
+import { Load } from "#views/load.js";
+import { Orders } from "#views/orders.js";
+import { listenToPaperButtons } from "#views/paper.js";
+import { Schedules } from "#views/schedules.js";
+import { Table } from "#views/table.js";
+import { number } from "#views/times.js";
+import { Timetable } from "#views/timetable.js";
+import { counted, inPlainWords } from "#views/words.js";
 
-  reset() {
-    Object.assign(gantt, { range: null, whole: null, selected: null, followed: null });
-    this.preview = null;
-    actionTime.take();
-    byId("follow").value = "";
-  },
+import { actionButton, actionTimeButton } from "./actions.js";
+import { showAdvice } from "./advice.js";
+import { showAlternative } from "./alternatives.js";
+import { showChanges } from "./changes.js";
+import { showMachines, showResources } from "./floor.js";
+import { grab, pinButtons } from "./pins.js";
+import { workButton } from "./reports.js";
+import { silenceText } from "./shop_list.js";
+import { mayAct, showPreview, state } from "./state.js";
+import { openTrial } from "./trial.js";
+import { PastWeeks } from "./weeks.js";
 
-  async show() {
-    const { shop } = view, { plan, place } = this.preview ?? { plan: shop.plan, place: 0 };
-    const down = new Set([...shop.machines.values()].filter((machine) => machine.down).map((machine) => machine.id));
-    gantt.load(plan, { machines: [...shop.machines.keys()], down, now: shop.now });
-    if (!gantt.jobs.has(gantt.followed) && gantt.followed !== null) {
-      gantt.followed = null;
-      byId("follow").value = "";
-    }
-    const drawn = gantt.show(place), bottleneck = gantt.schedule.explanation?.main_bottleneck;
-    byId("shop-title").textContent = shop.id;
-    byId("gantt-title").textContent = !this.preview ? "The plan" : place ? `Alternative ${place - 1}` : "What if";
-    byId("bottleneck").textContent = bottleneck ? bottleneckText(bottleneck) : "";
-    listJobs();
-    showLate(shop, plan, place);
-    showChanges(shop, place ? shop.plan : plan);
-    showAlternatives(shop, this.preview);
-    showWarnings(plan);
-    this.showControls();
-    await drawn;
-    if (this.isListening) return;
-    this.isListening = true;
-    listenToChart((row) => select(row && !isSameWork(row, gantt.selected) ? row : null));
-    listenToKeys();
-    listenToDrags();
-  },
+/** @import { Shop } from "./shop.js" */
+/** @import { Preview } from "./state.js" */
 
-  showControls() {
-    const { shop } = view, { plan } = shop;
-    const facts = [`Now ${shop.times.point(shop.now)}`, `revision ${plan.revision}`, `${number(plan.running.length)} running`];
-    fill("facts", `${facts.join(" · ")} · `, plan.late_orders.length ? bad(`${number(plan.late_orders.length)} late`) : "none late",
-      ...(plan.unscheduled.length ? [" · ", bad(`${number(plan.unscheduled.length)} unscheduled`)] : []));
-    fill("shop-actions", actionTime.button(), actionButton("Try an order…", "Try an order", "trial", openTrial, true));
-    byId("chart-hint").textContent = view.mayAct && !this.preview ? "Drag an operation to pin it, or elsewhere to zoom." : "Drag to zoom.";
-    fill("preview", ...(this.preview ? this.previewBar(shop, this.preview) : []));
-    showSelection();
-    showMachines(shop);
-    showResources(shop);
-  },
+export const chart = new Chart();
+const orders = new Orders(chart);
+const load = new Load();
+const schedules = new Schedules(showAlternative);
+const pastWeeks = new PastWeeks();
+/** @type {Table<string>} */
+const warnings = new Table(byId("warnings"));
 
-  // The plan that the page follows comes without the alternatives' rows.
-  async showAlternative(place) {
-    const { id } = view.shop, plan = await server.get("whole-plan", { shop: id }).catch(() => null);
-    if (plan?.alternatives[place - 1] && view.page === this && view.shop.id === id) this.showPreview({ plan, place });
-  },
+/** @type {{shop?: Shop, preview?: Preview | null, now?: number}} What the chart and its tables were last drawn for. */
+let drawn = {};
 
-  showPreview(preview) {
-    this.preview = preview;
-    this.show();
-    if (!preview) return;
-    byId("preview").tabIndex = -1;
-    byId("preview").focus({ preventScroll: true });
-    scrollTo({ top: 0 });
-  },
-
-  previewBar(shop, preview) {
-    const { plan, place, order } = preview, isOld = plan.revision < shop.plan.revision, index = place - 1;
-    const lines = order ? describeTrial(shop, preview) : [element("strong", {}, `You are looking at alternative ${index} of revision ${plan.revision}, which is not the plan.`)];
-    if (isOld) lines.push(bad(`Revision ${shop.plan.revision} has come since${order ? ", so the outcome may differ." : ". Pick one of its alternatives to choose from."}`));
-    const key = keyOf("choose", plan.revision, index), title = `Choose alternative ${index}`;
-    const choose = () => {
-      act(key, title, { type: "alternative_selected", revision: plan.revision, index });
-      this.showPreview(null);
-    };
-    return [
-      element("div", {}, ...lines.filter(Boolean).map((line) => element("p", {}, line))),
-      ...(order ? trialButtons(preview) : [!isOld && actionButton("Make this the plan", title, key, choose, true)]),
-      button("Back to the plan", "back", () => this.showPreview(null)),
-    ];
-  },
+chart.buttonsFor = (row) => {
+  const { shop, preview } = state;
+  return shop && !preview ? [workButton(shop, row, true), ...pinButtons(shop, row)] : [];
 };
+listenToPointers(chart, (spot) => grab(chart, spot));
+listenToKeys(chart);
+listenToPaperButtons(chart, () => {
+  const { shop, preview } = state;
+  return `${shop?.id}, ${preview ? `${preview.title} (not the plan)` : "the plan"} of ${shop?.times.point(shop.plan.now)}`;
+});
+
+/** For when the page was hidden, or is to show another shop. */
+export function forgetShopPage() {
+  drawn = {};
+  chart.reset();
+}
+
+/** @param {Shop} shop */
+export function showShopPage(shop) {
+  const { preview } = state;
+  const before = drawn;
+  drawn = { shop, preview, now: shop.now };
+  const isNew = shop !== before.shop || preview !== before.preview;
+  const down = new Set(shop.timetable.machines.filter((id) => shop.outageOf("machine", id)));
+  const hasNewOutages = [...down].join("\n") !== [...chart.down].join("\n");
+  chart.down = down;
+  showHeading(shop);
+  showPreviewBar(shop, preview);
+  if (isNew) showSchedule(shop, preview);
+  else if (hasNewOutages || shop.now !== before.now)
+    chart.show(chart.timetable, Math.max(shop.now, preview?.plan.now ?? -Infinity));
+  else chart.showSelection();
+  if (preview && preview !== before.preview) introduce(preview);
+  showMachines(shop);
+  showResources(shop);
+  showAdvice(shop);
+}
+
+/**
+ * @param {Shop} shop
+ * @param {Preview | null} preview
+ */
+function showSchedule(shop, preview) {
+  const { plan = shop.plan, place = 0 } = preview ?? {};
+  const timetable = preview ? new Timetable(plan, place, shop.timetable.machines) : shop.timetable;
+  byId("chart-title").textContent = preview?.title ?? "The plan";
+  chart.show(timetable, Math.max(shop.now, plan.now));
+  orders.show((id) => !shop.details || shop.orders.has(id) || id === preview?.order);
+  load.show(timetable);
+  showChanges(shop, place ? shop.plan : plan, chart);
+  const isOfThisPlan = !preview || (place > 0 && plan.revision === shop.plan.revision);
+  schedules.show(shop.plan, shop.times, isOfThisPlan ? place : null);
+  pastWeeks.show(shop);
+  byId("warnings-section").hidden = byId("to-warnings").hidden = !plan.warnings.length;
+  byId("to-warnings").textContent = counted(plan.warnings.length, "warning");
+  warnings.show({ columns: [{ title: "", cell: (text) => inPlainWords(text, shop.times) }], items: plan.warnings });
+}
+
+/** @param {Shop} shop */
+function showHeading(shop) {
+  const { running = [], late_orders: late = [], unscheduled = [] } = shop.plan;
+  const silence = silenceText(state.notice.silent_hours ?? 0);
+  const facts = present([
+    `Now ${shop.times.point(shop.now)}`,
+    `${number(running.length)} running`,
+    late.length ? warning(`${number(late.length)} late`) : "none late",
+    unscheduled.length > 0 && warning(`${number(unscheduled.length)} not planned`),
+    silence && warning(silence),
+  ]);
+  byId("shop-title").textContent = shop.id;
+  fill(byId("facts"), ...facts.flatMap((fact, place) => (place ? [" · ", fact] : [fact])));
+  fill(
+    byId("shop-actions"),
+    actionTimeButton(shop),
+    actionButton("Try an order…", "Try an order", "trial", openTrial, true),
+  );
+  const pinning = mayAct() && !state.preview ? ", and then drag it to pin it" : "";
+  byId("chart-hint").textContent = `Select an operation for its details${pinning}. Any other drag zooms.`;
+}
+
+/**
+ * @param {Shop} shop
+ * @param {Preview | null} preview
+ */
+function showPreviewBar(shop, preview) {
+  if (!preview) return fill(byId("preview"));
+  const lines = present(preview.lines(shop)).map((line) => element("p", {}, line));
+  const back = button("Back to the plan", "back", () => showPreview(null));
+  fill(byId("preview"), element("div", {}, ...lines), ...preview.buttons(shop), back);
+}
+
+/** @param {Preview} preview */
+function introduce({ order }) {
+  const route = chart.timetable.routes.get(order ?? "");
+  if (route) chart.reveal(route);
+  byId("preview").focus({ preventScroll: true });
+  scrollTo({ top: 0 });
+}

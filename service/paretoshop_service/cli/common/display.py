@@ -68,8 +68,7 @@ def print_bottleneck(schedule: Schedule) -> None:
         print_section(printable(bottleneck_text(schedule.explanation.main_bottleneck)), [])
 
 
-def print_front(title: str, result: Result | Plan, first_number: int = 1) -> None:
-    """A plan's alternatives are numbered from 0, as `alternative_selected` counts them."""
+def print_front(title: str, result: Result | Plan) -> None:
     chosen = result.chosen
     assert chosen
     console = _console()
@@ -78,7 +77,7 @@ def print_front(title: str, result: Result | Plan, first_number: int = 1) -> Non
     if solve := result.solve:
         heading += f" after {solve.seconds:.2f} s ({solve.algorithm}, seed {solve.seed}; {ENDINGS[solve.stopped_by]})"
     console.print(Text(printable(heading), style="bold"), soft_wrap=True)
-    _print_table(console, _front_table(result, chosen, first_number))
+    _print_table(console, _front_table(result, chosen))
     if len(chosen.operations) > MOST_OPERATIONS_SHOWN:
         console.print(f"--report, --csv and --json give the {len(chosen.operations):,} operations.")
     elif chosen.operations:
@@ -118,13 +117,14 @@ def _table(first_column: str) -> Table:
     return table
 
 
-def _front_table(result: Result | Plan, chosen: Schedule, first_number: int) -> Table:
+def _front_table(result: Result | Plan, chosen: Schedule) -> Table:
     table, names = _table("schedule"), list(chosen.objectives)
     for name in names:
         table.add_column(printable(name), justify="right", overflow="fold")
     table.add_row("* chosen", *(str(chosen.objectives[name]) for name in names), style="bold")
-    for number, schedule in enumerate(result.alternatives, first_number):
-        table.add_row(f"  alternative {number}", *(str(schedule.objectives[name]) for name in names))
+    for number, schedule in enumerate(result.alternatives, 1):
+        index = f" (index {number - 1})" if isinstance(result, Plan) else ""  # as `alternative_selected` counts
+        table.add_row(f"  alternative {number}{index}", *(str(schedule.objectives[name]) for name in names))
     table.add_row("lower bound", *(str(result.lower_bounds.get(name, "")) for name in names), style="dim")
     gaps = (_gap(chosen.objectives[name], result.lower_bounds.get(name, 0)) for name in names)
     table.add_row("chosen's gap to it", *gaps, style="dim")

@@ -18,7 +18,7 @@ def present_plan(plan: Plan) -> None:
     for warning in plan.warnings:
         say(f"warning: {warning}")
     revision = f"revision {plan.revision}{' (STALE)' if plan.stale else ''}"
-    print_front(f"{plan.shop_id}, {revision}, at {plan.now_at or plan.now}", plan, first_number=0)
+    print_front(f"{plan.shop_id}, {revision}, at {plan.now_at or plan.now}", plan)
     print_bottleneck(plan.chosen)
     print_news(plan)
 

@@ -79,10 +79,18 @@ def apply(state: ShopState | None, event: Event, sent_at: int = 0, warnings: lis
         facts=replace(state.facts, schema_version=max(seen, 3 if is_of_version_3(event) else event.schema_version)),
         turn=turn,
         last_event_id=event.event_id,
+        last_event_at=_last_event_at(state, event),
         recent_events=[*state.recent_events, digest][-REMEMBERED_EVENTS:],
         notes=_latest([*state.notes, *((turn, f"event {quote(event.event_id)}: {note}") for note in notes)]),
     )
     return quotes.after_event(counted, event)
+
+
+def _last_event_at(state: ShopState, event: Event) -> int | None:
+    if not state.facts.definition.real_time or event.at is None:
+        return None
+    at = Times(state.facts.definition.clock).tick(event.at)
+    return min(state.facts.now, max(at, state.last_event_at or at))
 
 
 def id_digest(event_id: str) -> str:

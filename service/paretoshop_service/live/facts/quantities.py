@@ -27,7 +27,7 @@ class Lot:
         arriving = max(0, self._order.quantity - self._lost_before.get(step, 0))
         if (rework := self._order.rework(step)) is None:
             return arriving
-        return rework.quantity or max(0, arriving - _scrapped_at(self._order, step)) or arriving
+        return rework.quantity or max(0, arriving - scrapped_at(self._order, step)) or arriving
 
     def arriving(self, step: str, time: float) -> Number:
         """The pieces that reach the step, by the quantity that the order had at that time."""
@@ -47,19 +47,19 @@ class Lot:
                 )
 
     def _shortfall(self) -> Number:
-        losses = (lost + _scrapped_at(self._order, step) for step, lost in self._lost_before.items())
+        losses = (lost + scrapped_at(self._order, step) for step, lost in self._lost_before.items())
         return tidy(min(self._order.quantity, max(losses, default=0)))
 
     def _follow_scrap(self) -> None:
         predecessors = predecessors_of(self._steps)
         # A retired step is no longer in the route, but the pieces that it spoiled are gone.
-        retired = sum(_scrapped_at(self._order, step) for step in self._order.retired)
+        retired = sum(scrapped_at(self._order, step) for step in self._order.retired)
         try:
             route = list(graphlib.TopologicalSorter(predecessors).static_order())
         except graphlib.CycleError:
             return  # The order is left out of the plan for that.
         for step in route:
-            losses = (self._lost_before[other] + _scrapped_at(self._order, other) for other in predecessors[step])
+            losses = (self._lost_before[other] + scrapped_at(self._order, other) for other in predecessors[step])
             self._lost_before[step] = max(losses, default=retired)
 
     def _pieces_through(self, step: str) -> Number:
@@ -84,11 +84,11 @@ class Lot:
 
 def scrap_of(order: OrderFacts) -> str:
     """In words, and empty if there is none."""
-    counts = {step: _scrapped_at(order, step) for step in sorted(order.scrapped)}
+    counts = {step: scrapped_at(order, step) for step in sorted(order.scrapped)}
     return ", ".join(f"{tidy(count)} at operation {quote(step)}" for step, count in counts.items() if count)
 
 
-def _scrapped_at(order: OrderFacts, step: str) -> Number:
+def scrapped_at(order: OrderFacts, step: str) -> Number:
     """Each time that it is done may spoil more. Between two reopenings, the last report corrects the others."""
     reopenings = [one.at for one in order.reopened.get(step, ())]
     by_round = {bisect.bisect_left(reopenings, one.at): one.quantity for one in order.scrapped.get(step, ())}

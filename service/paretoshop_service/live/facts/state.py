@@ -163,6 +163,7 @@ class ShopState(Stored, frozen=True, kw_only=True):
     corrections: list[Correction] = []
     quotes: list[Quote] = []
     adopted: Quote | None = None  # Its orders were placed, so its schedule waits to be published.
+    last_event_at: int | None = None  # Only a shop in real time has it, since its now moves with no event.
 
     @property
     def needs_plan(self) -> bool:

@@ -100,6 +100,7 @@ def write_plan(state: ShopState, replanning: Replanning, result: Result) -> tupl
         unfrozen=given_up_at(settlement, Rank.FREEZE),
         orders=orders,
         missed_deadlines=list(missed),
+        due_dates={name: times.number(one.due) for name, one in state.facts.orders.items() if one.due is not None},
     )
     return plan, published
 

@@ -1,39 +1,38 @@
-"""One HTML page for a result or a plan. It holds its data and its chart library, so it works offline.
+"""One HTML page for a result or a plan. It holds its data and all its scripts, so it works offline."""
 
-The files named chart.*, and the chart's scripts, serve the live board too.
-"""
-
+import base64
 import html
 import importlib.resources
+import json
 import string
 
+from paretoshop.exports import views
 from paretoshop_schemas import Plan, Result, encode
 
-CHART_SCRIPTS = ("dom.js", "times.js", "words.js", "loads.js", "gantt.js", "chart.js")
-SCRIPTS = (*CHART_SCRIPTS, "front.js", "page.js")
+FOLDER = importlib.resources.files(__name__)
 
 
 def as_html(result: Result | Plan) -> bytes:
-    page = string.Template(part("page.html")).substitute(
+    page = string.Template((FOLDER / "page.html").read_text(encoding="utf-8")).substitute(
+        views.sections(),
         title=html.escape(_title(result)),
-        style=part("chart.css") + part("page.css"),
-        chart=part("chart.html"),
+        style="".join(file.read_text(encoding="utf-8") for file in (views.FOLDER / "views.css", FOLDER / "page.css")),
         # With no "<" in it, nothing that a sender wrote can end the element.
         data=encode(result).decode().replace("<", "\\u003c"),
-        library=chart_library(),
-        script="\n".join(map(part, SCRIPTS)),
+        library=(views.VENDOR / "d3.min.js").read_text(encoding="utf-8"),
+        import_map=json.dumps({"imports": _modules()}),
     )
     return page.encode()
 
 
-def part(name: str) -> str:
-    return (importlib.resources.files(__name__) / name).read_text(encoding="utf-8")
-
-
-def chart_library() -> str:
-    from plotly.offline import get_plotlyjs  # It is slow to import.
-
-    return str(get_plotlyjs())
+def _modules() -> dict[str, str]:
+    """Each module as a data URL, by the name under which it is imported. So one file needs no bundler."""
+    return {
+        f"#{prefix}/{file.name}": f"data:text/javascript;base64,{base64.b64encode(file.read_bytes()).decode()}"
+        for prefix, folder in (("views", views.FOLDER), ("report", FOLDER))
+        for file in sorted(folder.iterdir(), key=lambda file: file.name)
+        if file.name.endswith(".js")
+    }
 
 
 def _title(result: Result | Plan) -> str:

@@ -1,91 +1,65 @@
 // Ties the report together.
 
-const result = JSON.parse(byId("result").textContent);
-const schedules = [result.chosen, ...result.alternatives], objectives = Object.keys(result.chosen.objectives);
-// A plan's alternatives are numbered as `alternative_selected` counts them.
-const names = schedules.map((_, place) => (place ? `Alternative ${"revision" in result ? place - 1 : place}` : "Chosen"));
-const { times } = gantt.load(result);
-const unscheduled = result.unscheduled?.length ? `${number(result.unscheduled.length)} unscheduled` : "";
-let picked = 0;
+import { Front } from "#report/front.js";
+import { Chart } from "#views/chart.js";
+import { byId, element, listenToContents, present } from "#views/dom.js";
+import { listenToKeys, listenToPointers } from "#views/gestures.js";
+import { Load } from "#views/load.js";
+import { Orders } from "#views/orders.js";
+import { listenToPaperButtons } from "#views/paper.js";
+import { Schedules } from "#views/schedules.js";
+import { timesOf } from "#views/times.js";
+import { schedulesOf, Timetable } from "#views/timetable.js";
+import { counted, inPlainWords, objectiveText, objectiveTitle, scheduleName, STALE } from "#views/words.js";
 
-function showSchedules() {
-  const rows = schedules.map((schedule, place) => {
-    const values = objectives.map((name) => number(schedule.objectives[name] ?? NaN));
-    const late = lateJobs(result, place) ? number(lateJobs(result, place).length) : "";
-    return tableRow([place ? names[place] : `★ ${names[0]}`, ...values, late], () => pick(place), place === picked);
-  });
-  const bounds = objectives.map((name) => (name in result.lower_bounds ? number(result.lower_bounds[name]) : ""));
-  rows.push(Object.assign(tableRow(["Lower bound", ...bounds, ""]), { className: "bound" }));
-  fillTable("schedules", ["", ...objectives.map(objectiveTitle), "late jobs"], rows);
-  return drawFront(byId("front"), schedules, names, picked, byId("across").value, byId("up").value);
-}
+/** @type {import("#views/messages.js").Result} */
+const result = JSON.parse(byId("result").textContent ?? "");
+const times = timesOf(result.clock);
 
-function showUtilisation() {
-  const { machines = [], resources = [], bottleneck, main_bottleneck: main } = schedules[picked].explanation ?? {};
-  const marked = main ?? { kind: "machine", id: bottleneck };
-  const mark = marked.reason === "lateness" ? " (bottleneck for late jobs)" : " (bottleneck)";
-  const row = (kind, id, first, second, share) => tableRow([
-    id + (kind === marked.kind && id === marked.id ? mark : ""), number(first), number(second),
-    share === null ? "no limit" : [element("meter", { value: share }), `${Math.round(100 * share)}%`.padStart(4, "\u2007")],
-  ]);
-  fillTable("machines", ["machine", "processing", "changeovers", "utilisation"],
-    machines.slice(0, MOST_ROWS).map((use) => row("machine", use.machine, use.processing, use.setup, use.unlimited ? null : use.utilisation)));
-  fillTable("resources", ["person or tool", "capacity", "time held", "utilisation"],
-    resources.slice(0, MOST_ROWS).map((use) => row("resource", use.resource, use.capacity, use.held, use.utilisation)));
-  byId("resources").closest("section").hidden = !resources.length;
-  byId("bottleneck").textContent = main ? bottleneckText(main) : "";
-}
+export const chart = new Chart();
+const orders = new Orders(chart);
+const load = new Load();
+const schedules = new Schedules(pick);
+const front = new Front(result, times, pick);
 
-function showLateJobs() {
-  const late = lateJobs(result, picked);
-  const count = late ? `${late.length ? number(late.length) : "No"} late job${late.length === 1 ? "" : "s"}` : "No explanation in this result";
-  byId("late-title").textContent = count + (late?.length > MOST_ROWS ? `, of which the latest ${number(MOST_ROWS)}` : "") + (unscheduled ? `, and ${unscheduled}` : "");
-  const rows = (late ?? []).slice(0, MOST_ROWS).map((job) => tableRow([job.job, times.span(job.late_by), whyLate(job, times)], () => {
-    follow(job.job, true);
-    byId("gantt").scrollIntoView({ block: "nearest" });
-  }));
-  fillTable("late", ["job", "late by", "mainly because"], rows);
-}
-
-function pick(place) {
-  picked = place;
-  byId("gantt-title").textContent = place ? names[place] : "Chosen schedule";
-  showUtilisation();
-  showLateJobs();
-  return Promise.all([showSchedules(), gantt.show(place)]);
+/** @param {number} place 0 is the chosen schedule. */
+export function pick(place) {
+  byId("chart-title").textContent = scheduleName(place);
+  chart.show(new Timetable(result, place));
+  orders.show();
+  load.show(chart.timetable);
+  schedules.show(result, times, place);
+  front.show(place);
 }
 
 function showHeader() {
-  const facts = [
-    `${number(gantt.jobs.size)} jobs, ${number(result.chosen.operations.length)} operations, ${number(gantt.machines.length)} machines`,
-    unscheduled,
-    `${schedules.length} of ${Math.max(result.front_size, schedules.length)} schedules on the Pareto front`,
+  const { routes, rows, machines } = chart.timetable;
+  const count = schedulesOf(result).length;
+  const facts = present([
+    [counted(routes.size, "order"), counted(rows.length, "operation"), counted(machines.length, "machine")].join(", "),
+    `${count} of ${Math.max(result.front_size, count)} schedules on the Pareto front`,
     result.solve && `solved in ${result.solve.seconds.toFixed(1)} s`,
-    "now" in result && `now is ${times.point(result.now)}`,
-    result.clock && `times are in ${result.clock.unit}s`,
-  ];
-  byId("summary").textContent = facts.filter(Boolean).join(" · ");
-  byId("stale").textContent = result.stale ? staleText(result.stale) : "";
-  const notices = [...(result.unscheduled ?? []).map((order) => `Unscheduled: ${order.message}`), ...result.warnings];
-  byId("notices").append(...notices.slice(0, MOST_ROWS).map((text) => element("li", {}, text)));
-  // The plot begins with objectives in which the schedules differ.
-  const varied = objectives.toSorted((a, b) => differs(b) - differs(a));
-  for (const [place, id] of ["across", "up"].entries()) {
-    byId(id).append(...objectives.map((name) => element("option", { value: name }, objectiveTitle(name))));
-    Object.assign(byId(id), { value: varied[place] ?? varied[0], onchange: showSchedules });
+    result.now !== undefined && `made at ${times.point(result.now)}`,
+  ]);
+  byId("summary").textContent = facts.join(" · ");
+  byId("stale").textContent = result.stale ? STALE : "";
+  const unplanned = (result.unscheduled ?? []).map((order) => `not planned: ${order.message}`);
+  for (const text of [...unplanned, ...result.warnings]) {
+    byId("notices").append(element("li", {}, inPlainWords(text, times)));
   }
-  listJobs();
 }
 
-function differs(name) {
-  return schedules.some((schedule) => schedule.objectives[name] !== result.chosen.objectives[name]);
+function showBounds() {
+  const bounds = Object.entries(result.lower_bounds).filter(([, bound]) => bound > 0);
+  const texts = bounds.map(([name, bound]) => `${objectiveTitle(name)} ${objectiveText(name, bound, times)}`);
+  byId("bounds").textContent = texts.length ? `No schedule can beat these lower bounds: ${texts.join("; ")}.` : "";
 }
 
-function listen() {
-  byId("front").on("plotly_click", (event) => pick(event.points[0].pointIndex));
-  listenToChart((row) => follow(!row || row.job === gantt.followed ? null : row.job));
-  document.body.dataset.ready = "true";
-}
-
+pick(0);
 showHeader();
-pick(0).then(listen);
+showBounds();
+listenToPointers(chart);
+listenToKeys(chart);
+listenToContents(byId("contents"));
+listenToPaperButtons(chart, () => `${document.title}, ${scheduleName(chart.timetable.place).toLowerCase()}`);
+document.body.dataset.ready = "true";
