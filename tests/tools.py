@@ -22,7 +22,7 @@ def check_allowed(name):
 
 def tool(name):
     check_allowed(name)
-    folders = [str(Path(sys.executable).parent), str(CACHE / "bin"), os.environ["PATH"]]
+    folders = [str(Path(sys.executable).parent), str(CACHE / "bin"), os.environ["PATH"], "/usr/sbin"]
     return shutil.which(name, path=os.pathsep.join(folders)) or lacking(f"{name} is not installed; .ci/run installs it")
 
 

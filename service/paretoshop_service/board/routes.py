@@ -109,7 +109,11 @@ class Routes:
         return _json(request[VISITOR]._asdict() | {"takes_token": self._access.takes_token})
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
-        return await self._streams.serve(request, request.query.get("shop"), lambda: self._access.admit(request))
+        def check_visitor() -> None:
+            if self._access.admit(request) != request[VISITOR]:  # The page must learn that it may now only read.
+                raise unauthorized(WRONG_TOKEN)
+
+        return await self._streams.serve(request, request.query.get("shop"), check_visitor)
 
     async def _outcome(self, request: web.Request) -> web.StreamResponse:
         return _json(self._outcomes.of(_shop_in(request), request.query.get("event_id", "")))

@@ -3,12 +3,15 @@
 from datetime import UTC, datetime
 from typing import Any
 
+from msgspec.structs import replace
+
 from paretoshop_schemas.messages.event import Event, ListedOrder, OrdersSynced, Product, ShopDefined
-from paretoshop_schemas.messages.request import SCHEMA_VERSION, Job
+from paretoshop_schemas.messages.request import SCHEMA_VERSION, Job, Material
 from paretoshop_service.demo.machining_shop import ROUTES, machining_shop
 
 PLANT = "machining-shop"
 BUDGET_SECONDS = 3
+SPARE_SHARE = 0.05
 
 
 def plant_events() -> list[Event]:
@@ -22,7 +25,7 @@ def plant_events() -> list[Event]:
         calendars=instance.calendars,
         resources=instance.resources,
         travel=instance.travel,
-        materials=instance.materials,
+        materials=list(map(_with_spare_stock, instance.materials)),
         products=[Product(name, route) for name, route in ROUTES.items()],
         budget_seconds=BUDGET_SECONDS,
         real_time=True,
@@ -30,6 +33,13 @@ def plant_events() -> list[Event]:
         **heading,
     )
     return [definition, OrdersSynced(list(map(_order, instance.jobs)), event_id="orders", **heading)]
+
+
+def _with_spare_stock(material: Material) -> Material:
+    """The example buys just what its orders take, which would leave nothing for an order that a visitor tries."""
+    stock = material.stock or 0
+    total = stock + sum(receipt.quantity for receipt in material.receipts or ())
+    return replace(material, stock=stock + round(SPARE_SHARE * total))
 
 
 def _order(job: Job) -> ListedOrder:

@@ -13,9 +13,10 @@ from msgspec.structs import replace
 from yarl import URL
 
 from paretoshop_schemas import InputError, encode
+from paretoshop_schemas.timeline import Timeline
 from paretoshop_service.board import documents, shops, streams
 from paretoshop_service.board.access import Access
-from paretoshop_service.board.actions import Outcomes, event_of
+from paretoshop_service.board.actions import Delay, Outcomes, event_of
 from paretoshop_service.board.routes import Routes
 from paretoshop_service.live.facts.state import Source
 from paretoshop_service.live.storage.encoding import encode_state
@@ -74,6 +75,9 @@ async def rights(client, headers):
         ({"has_token": True}, {"Authorization": f"Bearer {TOKEN}é"}, (401, 401)),
         ({"has_token": True}, NAMED, (401, 401)),
         ({"has_token": True, "open_reading": True}, {}, (200, 403)),
+        ({"has_token": True, "open_reading": True}, {"Authorization": "Bearer a-replaced-token"}, (200, 401)),
+        ({"has_token": True}, BEARER | {"Host": "board.test", "Origin": "http://board.test:8443"}, (200, 400)),
+        ({"has_token": True}, BEARER | {"Host": "board.test:80", "Origin": "http://board.test:8443"}, (403, 403)),
         ({"trusted_proxies": "127.0.0.0/8"}, NAMED, (200, 400)),
         ({"trusted_proxies": "127.0.0.1"}, {"X-Forwarded-User": " "}, (403, 403)),
         ({"trusted_proxies": "127.0.0.1"}, [*NAMED.items(), *NAMED.items()], (403, 403)),
@@ -105,7 +109,7 @@ async def test_every_route_that_tells_of_a_shop_is_guarded(board):
 
     opened = {path for path in paths if (await client.get(path)).status != 401}
 
-    assert opened == {"/", "/board.css", "/board.js", "/plotly.js", "/healthz", "/readyz"}
+    assert {path for path in opened if not path.endswith((".js", ".css"))} == {"/", "/healthz", "/readyz"}
 
 
 async def test_a_changed_token_ends_the_old_one_and_its_streams(board, tmp_path):
@@ -223,6 +227,22 @@ def test_an_action_happens_at_the_real_time_only_in_a_shop_that_keeps_it():
         return round(day.plan()["now"] / 60)
 
     assert [hours_to_action(2), hours_to_action(100)] == [48, 0]
+
+
+def test_an_action_that_has_waited_counts_from_its_tap_though_the_shop_has_moved_on():
+    real = Day(
+        "saw",
+        clock={"origin": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(time.time() - 3600)), "unit": "minute"},
+        real_time=True,
+    )
+    replay = Day("saw")
+    down = {"type": "machine_down", "event_id": "board-1", "machine": "saw"}
+    for day in (real, replay):
+        day.up(55, "saw")
+
+    moments = [event_of(down, "s", day.state, Delay(20 * 60_000, shown_now=30)).at for day in (real, replay)]
+
+    assert (round(Timeline(real.state.facts.definition.clock).point(moments[0]) / 60_000), moments[1]) == (40, 30)
 
 
 def test_a_machine_goes_down_and_up_again_and_again_while_the_shops_now_stands_still():

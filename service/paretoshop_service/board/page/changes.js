@@ -29,7 +29,8 @@ export function showChanges(shop, plan, chart) {
   // A change of some seconds would read "from 19:59 to 19:59".
   const isVisible = (/** @type {Change} */ { machine, start = 0, previous_machine: was, previous_start: before = 0 }) =>
     machine !== was || shop.times.isApart(start, before);
-  const changes = d3.sort(plan.changes.filter(isVisible), (change) => KINDS.indexOf(change.kind));
+  const isFirst = plan.revision === 1 && !plan.request_id;
+  const changes = d3.sort(isFirst ? [] : plan.changes.filter(isVisible), (change) => KINDS.indexOf(change.kind));
   const counts = d3.groups(changes, (change) => change.kind).map(([kind, own]) => `${number(own.length)} ${kind}`);
   const heading = plan.request_id ? "Changes that it would make" : "Changes since the last plan";
   byId("changes-title").textContent = `${heading}: ${counts.join(", ") || "none"}`;
@@ -41,6 +42,7 @@ export function showChanges(shop, plan, chart) {
       { title: "to", cell: to },
     ],
     items: changes,
+    ifEmpty: isFirst ? "This is the shop's first plan." : "",
     keyOf,
     onPick: (change) => {
       const row = chart.timetable.find(change);

@@ -1,8 +1,8 @@
 // Keeps the page's state current, for as long as its window is visible.
 
 import { giveUpStream, mayHoldStream } from "./connections.js";
-import { get, Refusal, sleep, streamedNotices } from "./server.js";
-import { leadToProxySignIn, tryOfferedTokens } from "./session.js";
+import { get, leadToProxySignIn, Refusal, sleep, streamedNotices } from "./server.js";
+import { tryOfferedTokens } from "./session.js";
 import { Shop } from "./shop.js";
 import { changed, state } from "./state.js";
 

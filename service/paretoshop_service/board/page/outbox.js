@@ -3,7 +3,7 @@
 
 import { inPlainWords } from "#views/words.js";
 
-import { get, post, Refusal, sleep } from "./server.js";
+import { get, leadToProxySignIn, post, Refusal, sleep } from "./server.js";
 import { changed, state } from "./state.js";
 
 /** @import { Plan, ShopEvent } from "./types.js" */
@@ -147,6 +147,7 @@ async function deliver(action) {
     } catch (error) {
       const refusal = Refusal.from(error);
       if (FINAL_STATUSES.includes(refusal.status)) return refuse(action, refusal.message);
+      if (refusal.isFromSignInProxy) leadToProxySignIn();
       const when = refusal.isLockOut || refusal.isFromSignInProxy ? "once you are signed in" : "once there is contact";
       update(action, { text: `not sent yet. It goes by itself ${when}, and counts from your tap.`, isStalled: true });
       await sleep(RETRY_MS);

@@ -3,6 +3,8 @@
 /** @import { Notice } from "./types.js" */
 
 export const TOKEN_KEY = "paretoshop-token";
+const RELOADED_KEY = "paretoshop-reloaded";
+const RELOAD_PAUSE_MS = 60_000;
 const SILENCE_MS = 12_000;
 const ANSWER_MS = 45_000;
 
@@ -98,4 +100,11 @@ export async function* streamedNotices(query, stop) {
     stop.removeEventListener("abort", hangUp);
     hangUp();
   }
+}
+
+/** A proxy can only show its sign-in for a page that is loaded. Actions that wait are stored, and outlast that. */
+export function leadToProxySignIn() {
+  if (Date.now() < Number(sessionStorage.getItem(RELOADED_KEY)) + RELOAD_PAUSE_MS) return;
+  sessionStorage.setItem(RELOADED_KEY, String(Date.now()));
+  location.reload();
 }

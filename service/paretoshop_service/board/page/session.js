@@ -6,8 +6,6 @@ import { field, openDialog } from "./dialog.js";
 import { showFailure } from "./outbox.js";
 import { get, Refusal, TOKEN_KEY } from "./server.js";
 
-const RELOADED_KEY = "paretoshop-reloaded";
-const RELOAD_PAUSE_MS = 60_000;
 // A token may have any sign, so it reaches to the end of the address unless a shop or a machine follows it.
 const TOKEN_IN_ADDRESS = /(?:^|[#&?]|%23)token=(.*?)(?=&(?:shop|machine)=|$)/;
 
@@ -74,10 +72,3 @@ export function askForToken(onSignIn) {
 }
 
 export const signOut = () => localStorage.removeItem(TOKEN_KEY);
-
-/** A proxy can only show its sign-in for a page that is loaded. Actions that wait are stored, and outlast that. */
-export function leadToProxySignIn() {
-  if (Date.now() < Number(sessionStorage.getItem(RELOADED_KEY)) + RELOAD_PAUSE_MS) return;
-  sessionStorage.setItem(RELOADED_KEY, String(Date.now()));
-  location.reload();
-}

@@ -10,6 +10,7 @@ import { ClockTimes } from "#views/times.js";
 /** @typedef {(time: number) => number} Scale */
 
 const TICK_PIXELS = 56;
+export const FLAG_PIXELS = 38;
 const LEAST_DAY_PIXELS = 18;
 const LEAST_WEEKS_PIXELS = 60;
 
@@ -20,8 +21,9 @@ const LEAST_WEEKS_PIXELS = 60;
  * @param {Span[]} folds
  * @param {Scale} x
  * @param {number} pixel The time that one takes outside a fold.
+ * @param {number[]} flagged Where flags stand, which would cover a tick's text.
  */
-export function axisOf(times, range, folds, x, pixel) {
+export function axisOf(times, range, folds, x, pixel, flagged) {
   const width = x(range.end);
   const periods = times instanceof ClockTimes ? periodsIn(times, range, width) : [];
   const bands = periods.map(({ start, end, names }) => {
@@ -43,11 +45,14 @@ export function axisOf(times, range, folds, x, pixel) {
     const hasRoom = !ticks.length || x(tick.time) - x(ticks[ticks.length - 1].time) > widthOf(tick.text) + 8;
     if (!isFolded && hasRoom && x(tick.time) + widthOf(tick.text) < width) ticks.push(tick);
   }
-  const labels = ticks.map(({ time, text }) => {
-    const label = element("span", { className: "tick" }, text);
-    label.style.left = `${x(time)}px`;
-    return label;
-  });
+  const isCovered = (/** @type {number} */ time) => flagged.some((left) => Math.abs(left - x(time)) < FLAG_PIXELS);
+  const labels = ticks
+    .filter(({ time }) => !isCovered(time))
+    .map(({ time, text }) => {
+      const label = element("span", { className: "tick" }, text);
+      label.style.left = `${x(time)}px`;
+      return label;
+    });
   const lines = { periods: periods.map(({ start }) => start), ticks: ticks.map(({ time }) => time) };
   return { elements: [...bands, ...labels], lines };
 }

@@ -1,10 +1,10 @@
 // Draws lanes over a stretch of time, on the screen or for paper. The bars lie on a canvas, since as elements ten
 // thousand of them take half a second to draw.
 
-import { axisOf } from "#views/axis.js";
+import { axisOf, FLAG_PIXELS } from "#views/axis.js";
 import { d3 } from "#views/d3.js";
 import { element, fill } from "#views/dom.js";
-import { distinctLabels } from "#views/lanes.js";
+import { distinctLabels, tracksOf } from "#views/lanes.js";
 import { BLUE, INK, LETTER_WIDTH, RED, Scene, stripOf, widthOf } from "#views/scene.js";
 
 /** @import { Lane } from "#views/lanes.js" */
@@ -71,18 +71,18 @@ export class Figure {
     this.x = (time) => across(scale(time));
     this.timeAt = (x) => scale.invert(across.invert(x));
     this.pixel = viewport.lengthOf(range) / this.width;
+    for (const lane of this.lanes.filter(({ kind }) => kind === "machine")) {
+      lane.tracks = tracksOf(timetable.queueOf(lane.id), range);
+    }
     this.scene = new Scene(timetable, this.lanes, range, this.x, marks);
-    const { elements, lines } = axisOf(timetable.times, range, folds, this.x, this.pixel);
     const due = marks.followed == null ? undefined : timetable.dueOf(marks.followed);
     const moments = [
       { text: "now", time: viewport.now ?? NaN, colour: INK },
       { text: "due", time: due ?? NaN, colour: RED },
     ].filter(({ time }) => range.start <= time && time <= range.end);
-    fill(
-      this.axis,
-      ...elements,
-      ...moments.map(({ text, time }) => flagAt(text, Math.min(this.x(time), this.width - 30))),
-    );
+    const flagged = moments.map(({ time }) => Math.min(this.x(time), this.width - FLAG_PIXELS));
+    const { elements, lines } = axisOf(timetable.times, range, folds, this.x, this.pixel, flagged);
+    fill(this.axis, ...elements, ...moments.map(({ text }, place) => flagAt(text, flagged[place])));
 
     const pen = this.#newPen(sharpness);
     for (const time of lines.ticks) this.#strokeLine(pen, time, "#0000000f");

@@ -2,7 +2,7 @@
 
 import { d3 } from "#views/d3.js";
 
-/** @import { Row } from "#views/messages.js" */
+/** @import { Row, Span } from "#views/messages.js" */
 /** @import { Timetable } from "#views/timetable.js" */
 
 /**
@@ -81,12 +81,11 @@ function groupsOf(machines) {
  */
 function machineLane(timetable, id, usualHeight, isDown) {
   const use = timetable.machineUses.get(id);
-  const tracks = tracksOf(timetable.queueOf(id));
   // By its kind and not by its load, so that no lane moves under the pointer when a new plan comes.
   const isShared = use?.unlimited || use?.batch_capacity;
   const height = isShared ? HEIGHTS.shared : usualHeight;
   const remark = isDown ? "(down)" : use?.unlimited ? "(outside)" : undefined;
-  return { kind: "machine", id, remark, top: 0, height, tracks };
+  return { kind: "machine", id, remark, top: 0, height };
 }
 
 /**
@@ -106,16 +105,17 @@ function resourceGroup({ result }) {
 }
 
 /**
- * Work that overlaps on a machine, as a batch does, shares the lane's height.
+ * Work that overlaps on a machine, as a batch does, shares the lane's height. Only what is in view takes a share.
  * @param {Row[]} queue In order of start.
+ * @param {Span} range
  */
-function tracksOf(queue) {
+export function tracksOf(queue, range) {
   /** @type {NonNullable<Lane["tracks"]>} */
   const tracks = new Map();
   /** @type {Row[][]} */
   const clusters = [];
   let clusterEnd = -Infinity;
-  for (const row of queue.filter(({ start, end }) => end > start)) {
+  for (const row of queue.filter(({ start, end }) => end > Math.max(start, range.start) && start < range.end)) {
     if (row.start >= clusterEnd) clusters.push([]);
     clusters[clusters.length - 1].push(row);
     clusterEnd = Math.max(clusterEnd, row.end);

@@ -15,9 +15,11 @@ import { ClockTimes } from "#views/times.js";
 /** @import { Viewport } from "#views/viewport.js" */
 
 // In pixels, within the margins of a sheet of A4 or Letter on its side.
-const PAGE = { width: 970, lanesHeight: 600 };
-const LANE_SCALE = 0.75;
-const SHARPNESS = 2.5;
+const PAGE = { width: 970, lanesHeight: 530 };
+const LARGEST_SCALE = 0.85;
+const LEAST_LANE_PIXELS = 16.5; // A lower bar has no room for its label.
+const SHARPNESS = 2; // With a fraction, Chromium prints the canvas smaller than its axis.
+const SHORT_STRETCH = 0.2; // of the longest
 const MOST_STRETCHES = 26;
 const BAR_PIXELS = 12; // of a typical operation, if there is no clock
 
@@ -77,7 +79,11 @@ export function dispatchList(timetable, machine, title) {
  */
 function chartPages({ viewport, timetable, down }, title) {
   const { times } = timetable;
-  const lanes = lanesOf(timetable, new Set(), down).map((lane) => ({ ...lane, height: LANE_SCALE * lane.height }));
+  const onScreen = lanesOf(timetable, new Set(), down);
+  const lowest = d3.min(onScreen, (lane) => (lane.kind === "machine" ? lane.height : undefined)) ?? Infinity;
+  const fitting = (PAGE.lanesHeight - 1) / d3.sum(onScreen, (lane) => lane.height);
+  const scale = Math.max(LEAST_LANE_PIXELS / lowest, Math.min(LARGEST_SCALE, fitting));
+  const lanes = onScreen.map((lane) => ({ ...lane, height: scale * lane.height }));
   return stretchesOf(viewport).flatMap((range) =>
     pagesOf(lanes).map((own) => {
       const figure = new Figure();
@@ -105,13 +111,36 @@ function stretchesOf(viewport) {
       periods.push(times.periodOf(periods[periods.length - 1].end + times.hour, days));
     }
     const worked = periods.filter(({ start, end }) => rows.some((row) => row.start < end && row.end >= start));
-    return weeks > 1 ? worked : [whole];
+    return weeks > 1 ? withoutStubs(viewport, worked) : [whole];
   }
   const typical = d3.median(rows, (row) => viewport.lengthOf(row)) || Infinity;
   const needed = Math.ceil((viewport.lengthOf(whole) * BAR_PIXELS) / typical / PAGE.width);
   const count = Math.max(1, Math.min(MOST_STRETCHES, needed));
   const edges = d3.quantize(d3.interpolateNumber(scale(whole.start), scale(whole.end)), count + 1);
   return d3.pairs(edges, (start, end) => ({ start: scale.invert(start), end: scale.invert(end) }));
+}
+
+/**
+ * The first and the last stretch end with the schedule. One that is then short joins its neighbour.
+ * @param {Viewport} viewport
+ * @param {Span[]} periods
+ */
+function withoutStubs(viewport, periods) {
+  const { whole } = viewport;
+  const clipped = periods.map(({ start, end }) => ({
+    start: Math.max(start, whole.start),
+    end: Math.min(end, whole.end),
+  }));
+  const shortest = SHORT_STRETCH * (d3.max(clipped, (span) => viewport.lengthOf(span)) ?? 0);
+  /** @type {Span[]} */
+  const stretches = [];
+  for (const span of clipped) {
+    const last = stretches.at(-1);
+    if (last?.end === span.start && Math.min(viewport.lengthOf(last), viewport.lengthOf(span)) < shortest)
+      last.end = span.end;
+    else stretches.push(span);
+  }
+  return stretches;
 }
 
 /** @param {Lane[]} lanes */

@@ -157,7 +157,7 @@ export class Scene {
     else if (lane.tracks?.get(row)?.track === 0 && timetable.batchOf(row).length > 1) {
       this.#add(named.batches, row, lane.top + BAR_MARGIN - 1, lane.top + lane.height - BAR_MARGIN);
     }
-    for (const { at } of row.handovers ?? []) this.#add(named.handovers, { start: at, end: at }, top - 2, bottom + 2);
+    for (const { at } of row.handovers ?? []) this.#add(named.handovers, { start: at, end: at }, top - 2, top + 6);
 
     const signs = (isRunning ? "►" : row.pinned ? "◆" : "") + (isLate ? "!" : "");
     const word = row.job.match(/^[^\s_-]{3,}/)?.[0] ?? row.job; // The start of a name says little unless it is a word.

@@ -101,7 +101,7 @@ export class Table {
   /** @param {Column<T>} column */
   #heading({ title, sortBy, className = "" }) {
     const heading = element("th", { className, scope: "col" });
-    if (!sortBy) {
+    if (!sortBy || this.#isPrinting) {
       heading.append(title);
       return heading;
     }

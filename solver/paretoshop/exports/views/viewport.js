@@ -62,7 +62,7 @@ export class Viewport {
    * Working days, or for 7 a week of the calendar.
    * @param {number} days
    */
-  showDays(days, anchor = this.range.start) {
+  showDays(days, anchor = this.#anchor) {
     this.chosen = this.#daysFrom(anchor, days);
     this.days = days;
   }
@@ -132,9 +132,15 @@ export class Viewport {
     return { start, end: this.scale.invert(this.scale(span.end) + margin) };
   }
 
+  /** Now if that is in view, and otherwise where the view begins. */
+  get #anchor() {
+    const { start, end } = this.range;
+    return this.now !== undefined && start <= this.now && this.now < end ? this.now : start;
+  }
+
   /** The next few days, or as much as leaves the bars readable. A short schedule is shown whole. */
   #opening() {
-    const { times, rows } = this.timetable;
+    const { times, rows, extent } = this.timetable;
     const { whole } = this;
     const typical = d3.median(rows, (row) => this.lengthOf(row)) ?? 0;
     const endAt = (/** @type {number} */ start, /** @type {number} */ barPixels) =>
@@ -143,8 +149,9 @@ export class Viewport {
     let end = endAt(start, OPENING_BAR_PIXELS.least);
     if (times instanceof ClockTimes) {
       // In whole hours, so that the chart holds still while the clock goes on.
-      if (this.now !== undefined) start = Math.max(start, times.snap(this.now, times.hour) - 2 * times.hour);
-      const days = this.#daysFrom(start, this.width < WIDE_PIXELS ? 1 : OPENING_DAYS);
+      const hour = times.snap(this.now ?? extent.start, times.hour);
+      start = Math.max(start, extent.start - times.hour / 2, hour - 2 * times.hour);
+      const days = this.#daysFrom(Math.max(start, this.now ?? start), this.width < WIDE_PIXELS ? 1 : OPENING_DAYS);
       end = Math.max(days.end, endAt(start, OPENING_BAR_PIXELS.most));
     }
     if (end <= start || this.lengthOf({ start, end }) > NEARLY_ALL * this.lengthOf(whole)) return whole;
