@@ -70,7 +70,8 @@ def measure(site: Site, stack: contextlib.ExitStack) -> None:
     others = spawning.Process(target=other_pages, args=(server.port, fetches := spawning.Semaphore(0)))
     others.start()
     stack.callback(others.kill)
-    board = Board(stack.enter_context(chromium()), server.port, {"shop": "big"}, width=1920, height=1080)
+    home = f"http://127.0.0.1:{server.port}/"
+    board = Board(stack.enter_context(chromium()), home, {"shop": "big"}, width=1920, height=1080)
     board.wait_for_revision(plan["revision"])
     board.page.evaluate(WATCH)
     peer = stack.enter_context(site.consumer(**{"fetch.wait.max.ms": 500, "enable.partition.eof": False}))

@@ -12,7 +12,7 @@ from paretoshop.exports.report import as_html
 from tests.service.support import PATIENCE_SECONDS
 from tests.tools import tool
 
-PATIENCE_MS = 1000 * int(__import__("os").environ.get("PAT", PATIENCE_SECONDS))
+PATIENCE_MS = 1000 * PATIENCE_SECONDS
 
 expect.set_options(timeout=PATIENCE_MS)
 

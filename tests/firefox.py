@@ -2,21 +2,20 @@
 
 import contextlib
 
-from marionette_driver import Wait
-from marionette_driver.errors import NoSuchElementException, StaleElementException
-from marionette_driver.marionette import Marionette
-
-from tests.service.support import PATIENCE_SECONDS, reserve_port
-from tests.tools import tool
+from tests.service.support import eventually, reserve_port
+from tests.tools import lacking, tool
 
 
 class Firefox:
-    def __init__(self, driver):
-        self.driver = driver
+    def __init__(self, driver, passing_errors):
+        self.driver, self.passing_errors = driver, passing_errors
 
     def until(self, condition):
-        ignored = (NoSuchElementException, StaleElementException)
-        return Wait(self.driver, PATIENCE_SECONDS, ignored_exceptions=ignored).until(lambda _: condition())
+        def holds():
+            with contextlib.suppress(*self.passing_errors):
+                return condition()
+
+        return eventually(holds)
 
     def find(self, selector):
         return self.driver.find_element("css selector", selector)
@@ -41,11 +40,16 @@ class Firefox:
 
 @contextlib.contextmanager
 def firefox(folder):
+    try:
+        from marionette_driver import errors
+        from marionette_driver.marionette import Marionette
+    except ImportError as error:  # It needs telnetlib, which Python 3.13 no longer has.
+        lacking(f"Marionette cannot be imported: {error}")
     options = {"bin": tool("firefox-esr"), "headless": True, "gecko_log": str(folder / "firefox.log")}
     driver = Marionette("127.0.0.1", reserve_port(), prefs={"network.proxy.type": 0}, workspace=str(folder), **options)
     try:
         driver.start_session()
         driver.set_window_rect(width=1400, height=1000)
-        yield Firefox(driver)
+        yield Firefox(driver, (errors.NoSuchElementException, errors.StaleElementException))
     finally:
         driver.cleanup()

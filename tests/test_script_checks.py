@@ -82,3 +82,9 @@ def test_each_script_that_is_left_out_still_exists():
     scripts = [name for name in excluded if name.endswith((".js", ".mjs"))]
 
     assert [name for name in scripts if not (ROOT / name).is_file()] == []
+
+
+def test_the_pages_have_the_pinned_version_of_d3(node_modules):
+    vendor = ROOT / "solver/paretoshop/exports/views/vendor"
+
+    assert (vendor / "d3.min.js").read_bytes() == (node_modules / "d3/dist/d3.min.js").read_bytes()

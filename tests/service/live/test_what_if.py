@@ -303,3 +303,14 @@ def test_the_stored_sample_is_still_answered():
 )
 def test_a_faulty_what_if_is_answered_if_it_has_an_id(data, heading):
     assert what_if_heading(data) == heading
+
+
+def test_a_what_if_with_advise_says_what_would_cure_the_lateness_of_its_copy():
+    day = Day("saw", budget_seconds=0.3)
+    day.order(0, "A", step("o", {"saw": 10}), due=10)
+    day.plan()
+
+    plan = ask(day, order("B", step("o", {"saw": 10}), due=10), advise=True)
+
+    assert [(remedy["id"], remedy["saves"]) for remedy in plan["advice"]["remedies"]] == [("saw", 10)]
+    assert "advice" not in ask(day)
