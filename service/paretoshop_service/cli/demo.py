@@ -4,6 +4,7 @@ import asyncio
 import functools
 import importlib.resources
 import secrets
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
@@ -77,7 +78,7 @@ async def _stay_up(settings: Settings, stop: asyncio.Event) -> None:
 
     address, token = settings.bootstrap_servers, secrets.token_urlsafe(16)
     board = BoardSettings(bootstrap_servers=address, http_port=free_port(BoardSettings.http_port), open_reading=True)
-    await publish_events(settings, [(PLANT, encode(event)) for event in plant_events()])
+    await publish_events(settings, [(PLANT, encode(event)) for event in plant_events(datetime.now(UTC))])
     async with serve_board(board, token) as url:
         tell(f"\nStill up; Ctrl-C stops it. Metrics: http://{settings.http_host}:{settings.http_port}/metrics")
         tell(f"Try: paretoshop submit FILE --wait --bootstrap-servers {address}")

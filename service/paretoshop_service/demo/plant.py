@@ -1,6 +1,6 @@
 """The machining shop as a live shop that keeps real time, so that the demo's board has a plant of real size."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from msgspec.structs import replace
@@ -14,9 +14,8 @@ BUDGET_SECONDS = 3
 SPARE_SHARE = 0.05
 
 
-def plant_events() -> list[Event]:
-    """They define the shop, and list four weeks of orders from today on."""
-    now = datetime.now(UTC)
+def plant_events(now: datetime) -> list[Event]:
+    """They define the shop, and list four weeks of orders from that day on."""
     instance = machining_shop(first_day=now.date()).instance
     heading: dict[str, Any] = {"schema_version": SCHEMA_VERSION, "shop_id": PLANT, "at": now.isoformat()}
     definition = ShopDefined(

@@ -34,7 +34,7 @@ def attach_baseline(
             handovers = [(one.need, one.resource) for one in row.handovers]
             operations["given_picks"][number] = holds.picks_of(option, row.resources, handovers)
         if option is not None and row.changeover:
-            # The number may have been rounded up from a timestamp.
+            # The number may have been rounded up from a timestamp. The model takes the next point of its grid.
             start = timeline.point(row.changeover.start) - timeline.per_thousandth // 2
             operations["baseline_changeover"][number] = max(0, start)
             operations["baseline_setters"][number] = holds.setter_picks(option, row.changeover.resources)

@@ -92,7 +92,7 @@ class Model(Shop):
             *(jobs["release"], starts, machines["free_at"], machines["load"], busy_until, setup_times, finest),
             *(wished, arcs["least_travel"], travel, options["arrival"], receipts["at"], dues),
         )
-        operations["baseline_changeover"] //= self.grid
+        operations["baseline_changeover"] = -(-operations["baseline_changeover"] // self.grid)  # rounded up
         self.commitments["latest"][self.commitments["latest"] < NEVER] //= self.grid
         jobs["due"], jobs["flows_from"] = due_dates(numbering, timeline, self.grid), jobs["flows_from"] / self.grid
         arcs_in, arcs_out = link_arcs(operations, arcs, starts)

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from datetime import date
+from datetime import UTC, date, datetime
 from itertools import pairwise
 
 import openpyxl
@@ -56,7 +56,7 @@ def test_the_dispatch_list_of_any_alternative_is_written(tmp_path):
 
 def test_the_demos_plant_is_planned_whole_and_has_material_for_another_order():
     day = Day(evaluations=1)
-    for event in plant_events():
+    for event in plant_events(datetime(2027, 1, 6, 9, tzinfo=UTC)):
         day.hear(json.loads(encode(event)))
     day.hear(
         {

@@ -181,10 +181,14 @@ def _keeping_all(replanning: Replanning) -> Replanning:
 
 
 def _protecting(deadlines: dict[str, int], placed: set[str], replanning: Replanning) -> Replanning:
-    """Only the new orders have a due date, which is now. So the least tardiness is their earliest end."""
+    """The new orders are due now, so the least tardiness is their earliest end.
+
+    The others are due at their limits, so that one whose limit cannot hold still ends as soon as it can.
+    """
     request, floor, now = replanning.request, replanning.floor, replanning.situation.now
+    limits = deadlines | dict.fromkeys(placed, floor.now)
     jobs = [
-        replace(job, due=floor.times.moment(floor.now) if job.id in placed else None, weight=job.weight or 1)
+        replace(job, due=floor.times.moment(limits[job.id]) if job.id in limits else None, weight=job.weight or 1)
         for job in request.instance.jobs
     ]
     commitments = [

@@ -82,11 +82,15 @@ def by_rule(
     slips[own["operation"][own["option"] != ANY_OPTION]] = FAR
 
     placements, failed = book_in_order(shop, space.generator, own_wishes, slips, np.lexsort((turns, stages)))
+    graph = new_graph(shop.tables)
     if not failed.any():
-        graph = new_graph(shop.tables)
         decode(shop.tables, graph, timed_genes(shop, placements), 0.0)
         placements = timetable_in(graph).placements
         failed = placements["is_overrun"] if graph.values[OVERRUN] else failed
+    if failed.any():  # Booked in another order, a tight plan may not fit together again, though it holds as it is.
+        decode(shop.tables, graph, baseline_genes(shop), 0.0)
+        if not graph.values[OVERRUN]:
+            placements, failed = timetable_in(graph).placements, np.zeros_like(failed)
     has_no_room = np.zeros(whole.size, np.bool_)
     has_no_room[excerpt.members] = failed
     return excerpt.spliced(placements, wishes), has_no_room
