@@ -1,11 +1,14 @@
 """Full lists of the open orders, alone and among the floor's own reports."""
 
 import itertools
+import json
 import random
+from pathlib import Path
 
 import pytest
 
 from paretoshop_schemas import InputError
+from paretoshop_service.live.storage.encoding import decode_state, encode_state
 from tests.sampling import sample
 from tests.service.live.day import Day, places, step
 from tests.service.live.test_arrival import floor_of
@@ -295,3 +298,14 @@ def test_lists_and_reports_leave_the_same_floor_whichever_overtakes_the_other(se
             times = [event["at"] for event in arrival if event["type"] == "orders_synced"]
             if times == sorted(times):
                 assert floor_after(day.state, arrival) == expected, arrival
+
+
+def test_a_stored_state_of_version_3_keeps_what_its_lists_said():
+    stored = Path(__file__).with_name("state-v3-lists.json").read_bytes()
+    day = Day()
+    day.state = decode_state(stored)
+    assert json.loads(encode_state(day.state)) | {"version": 3} == json.loads(stored)
+
+    plan = places(day.plan())
+
+    assert (plan.keys(), plan["B/cut"]) == ({"A/face", "B/cut", "B/face"}, ("laser", 3, 13))
