@@ -51,6 +51,7 @@ class Reader(contextlib.ExitStack):
         if "not-run" in example.marks:
             return
         if example.save_as:
+            (self.folder / example.save_as).parent.mkdir(exist_ok=True)
             (self.folder / example.save_as).write_text(example.text)
         elif example.language in ("sh", "python"):
             self._run_and_compare(example)

@@ -105,8 +105,8 @@ def test_on_paper_it_has_every_day_every_order_and_a_list_for_each_machine(show,
     charts = " ".join(page for page in pages if "Other machines" in page)
     last_day = datetime.fromisoformat(max(row.end_at for row in rows))
     assert re.search(rf"to {last_day:%a}, {last_day.day} ", charts) or f" {last_day.day} {last_day:%b}" in charts
-    overview = " ".join(page for page in pages if "Dispatch list for" not in page and "Other machines" not in page)
-    assert [row.job for row in rows if row.job not in overview] == []
+    overview = " ".join(page for page in pages if "Dispatch list for" not in page)
+    assert set(re.findall(r"(?m)^ *(\S+) .*\d\d:\d\d", overview)) >= {row.job for row in rows}
     for machine in {row.machine for row in rows}:
         own = [page for page in pages if re.search(rf"Dispatch list for {machine}\s", page)]
         assert sum(page.count("☐") for page in own) == sum(row.machine == machine for row in rows)
