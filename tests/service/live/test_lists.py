@@ -176,6 +176,17 @@ def test_an_order_that_was_missing_for_a_night_comes_back_with_its_progress(day)
     assert places(day.plan()).keys() == {"A/face", "B/cut", "B/face"}
 
 
+def test_the_id_of_a_finished_order_is_a_new_order_once_it_was_gone_and_has_other_terms(day):
+    sync(day, 0, listed("A", due=50))
+    day.complete(10, "A/cut")
+    day.complete(30, "A/face")
+    sync(day, 40)
+
+    sync(day, 50, listed("A", due=200))
+
+    assert places(day.plan()).keys() == {"A/cut", "A/face"}
+
+
 def test_a_list_that_was_overtaken_opens_and_closes_nothing(day):
     sync(day, 20, listed("A", due=90), "B")
 
@@ -293,6 +304,9 @@ def test_lists_and_reports_leave_the_same_floor_whichever_overtakes_the_other(se
 
     for _ in range(30):
         news = sorted(random_news(rng), key=lambda event: event["at"])
+        kinds = [event["type"] for event in news]
+        if kinds.count("operation_completed") == kinds.count("orders_synced") == 2:
+            continue  # The id of a finished order may then come back as a new one, which is told from what has arrived.
         expected = floor_after(day.state, news)
         for arrival in itertools.permutations(news):
             times = [event["at"] for event in arrival if event["type"] == "orders_synced"]

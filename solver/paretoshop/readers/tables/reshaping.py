@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
+from paretoshop.readers.cells.numbers import is_amount
 from paretoshop.readers.grids.grid import Grid, Row, check_cells, filled, text_of
 from paretoshop.readers.tables.titles import MOST_TITLE_ROWS, folded, rows_of
 
@@ -35,7 +36,7 @@ def _blocks(upper: Row, lower: Row) -> dict[str, list[int]]:
     """The places of each job's columns. Those that all jobs share have the name ""."""
     titles = {place: folded(text_of(cell)) for place, cell in enumerate(lower.cells) if cell != ""}
     order = list(dict.fromkeys(titles.values()))
-    if len(order) == len(titles):
+    if len(order) == len(titles) or any(map(is_amount, lower.cells)):  # A row with numbers is data.
         return {}
     places = list(titles)
     size = len(order) - order.index(titles[places[len(order)]])
