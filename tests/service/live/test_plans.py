@@ -187,3 +187,19 @@ def test_a_slow_machine_is_used_to_be_a_little_earlier_only_while_the_queues_are
     day.order(0, "others", *(step(str(number), {"saw": 1}) for number in range(queue)), release=500)
     day.order(0, "A", step("o", {"saw": 10, "laser": 30}), due=35)
     assert places(day.plan())["A/o"][0] == machine
+
+
+@pytest.mark.parametrize("seconds", [0, 19, 20, 40, 41])
+def test_an_alternative_that_is_selected_an_hour_later_is_only_shifted_by_that_time(seconds):
+    clock = {"origin": "1970-01-01T00:00:00Z", "unit": "minute"}
+    day = Day("saw", "laser", "mill", clock=clock, objectives=["makespan", "total_workload"])
+    day.order(0, "A", step("cut", {"saw": 60, "laser": 90}), step("face", {"mill": 30}))
+    day.order(0, "B", step("cut", {"saw": 100}))
+    alternative = places(day.plan()["alternatives"][0])
+
+    day.event("alternative_selected", f"1970-01-01T01:00:{seconds:02}Z", revision=1, index=0)
+
+    shifted = {
+        name: (machine, round(start - 60 - seconds / 60)) for name, (machine, start, _) in places(day.plan()).items()
+    }
+    assert shifted == {name: place[:2] for name, place in alternative.items()}

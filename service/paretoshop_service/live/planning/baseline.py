@@ -23,6 +23,8 @@ def following_the_choice(state: ShopState, replanning: Replanning) -> Replanning
     if not state.has_choice or chosen_from is None or request.baseline is None:
         return replanning
     slip = max(0, replanning.floor.now - chosen_from.now)
+    if slip:
+        slip += timeline.per_thousandth  # A request's numbers have only three decimals.
     if not state.adopted:  # The ends of an adopted schedule were promised.
         slip = max(slip, timeline.span(replanning.goals.tolerance))
     if not _holds(replanning, slip):
