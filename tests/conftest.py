@@ -50,3 +50,11 @@ def pytest_runtest_setup(item):
 
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.write_line(who_checks())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.browser import chromium  # Playwright would slow the start of every test run.
+
+    with chromium() as browser:
+        yield browser

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import chromium, new_page
+from tests.browser import new_page
 from tests.integration.apache_kafka import ApacheKafka
 from tests.integration.boards import TOKEN, actions, clock_of_hours_ago, planned, small_shop, visits
 from tests.integration.fault_run import QUICK_RESTART
@@ -35,12 +35,6 @@ def site(kafka, tmp_path_factory):
         program = [sys.executable, Path(__file__).with_name("saboteur.py"), "miss the service soon"]
         site.board("--trusted-proxies", "127.0.0.1", program=program, environment={"PARETOSHOP_TOKEN": TOKEN})
         yield site
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

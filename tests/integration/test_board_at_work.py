@@ -12,7 +12,6 @@ from playwright.sync_api import expect
 
 from paretoshop.exports.report import as_html
 from paretoshop_schemas import decode_plan
-from tests.browser import chromium
 from tests.firefox import firefox
 from tests.integration.boards import TOKEN, actions, clock_of_hours_ago, planned, small_shop, visits
 from tests.integration.nginx import nginx
@@ -38,12 +37,6 @@ def site(broker, token_file, tmp_path_factory):
         site.board(*flags, environment={"PARETOSHOP_TOKEN": TOKEN})
         site.board("--open-reading", "--token-file", str(token_file))
         yield site
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from paretoshop_schemas import Operation
-from paretoshop_schemas.timeline import tidy
 from paretoshop_service.live.facts.history import History
 from paretoshop_service.live.facts.outages import Outage, shortages_in
 from paretoshop_service.live.facts.quantities import Lot, scrapped_at
 from paretoshop_service.live.facts.records import Facts
 from paretoshop_service.live.facts.routing import routings_of, steps_of
 from paretoshop_service.live.facts.state import ShopState
-from paretoshop_service.live.facts.stocks import balances, receipts_ahead
 from paretoshop_service.live.facts.times import DAY_MS, Times
 
 # How far a shop's now may lie behind and ahead of its last event's record, if it keeps real time.
@@ -69,14 +67,6 @@ def details_of(state: ShopState) -> dict[str, Any]:
             }
             for one in facts.definition.resources
         ],
-        "materials": [
-            {
-                "id": name,
-                "stock": tidy(stock),
-                "receipts": [(number(at), quantity) for at, quantity in receipts_ahead(facts, name, facts.now)],
-            }
-            for name, stock in balances(facts, facts.now).items()
-        ],
         "products": [{"id": one.id, "route": _route(one.operations)} for one in facts.definition.products],
         "orders": [
             {
@@ -106,7 +96,6 @@ def _work_with_news(facts: Facts, history: History, times: Times) -> Iterator[di
             progress = order.progress.get(step)
             pin = order.pins.get(step)
             news = {
-                "is_done": order.is_done(step) or None,
                 "pieces": None if lot.pieces_for(step) == order.quantity else lot.pieces_for(step),
                 "quantity_done": progress.quantity_done if progress else None,
                 "scrapped": scrapped_at(order, step) or None,

@@ -1,12 +1,6 @@
 import pytest
 
-from tests.browser import Report, chromium
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
+from tests.browser import Report
 
 
 @pytest.fixture

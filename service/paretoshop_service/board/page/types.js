@@ -34,7 +34,6 @@
 /**
  * What the shop knows of an operation beyond its row.
  * @typedef {object} News
- * @property {boolean} [is_done]
  * @property {number} [pieces] If they are not the order's whole quantity.
  * @property {number} [quantity_done]
  * @property {number} [scrapped]

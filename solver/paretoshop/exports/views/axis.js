@@ -66,9 +66,5 @@ export function axisOf(times, range, folds, x, pixel, flagged) {
 function periodsIn(times, range, width) {
   const dayPixels = (width * times.day) / (range.end - range.start);
   const days = dayPixels >= LEAST_DAY_PIXELS ? 1 : 7 * Math.ceil(LEAST_WEEKS_PIXELS / dayPixels / 7);
-  const periods = [times.periodOf(range.start, days)];
-  while (periods[periods.length - 1].end < range.end) {
-    periods.push(times.periodOf(periods[periods.length - 1].end + times.hour, days));
-  }
-  return periods;
+  return times.periodsOver(range, days);
 }

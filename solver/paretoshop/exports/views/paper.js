@@ -106,10 +106,7 @@ function stretchesOf(viewport) {
   if (times instanceof ClockTimes) {
     const weeks = (extent.end - extent.start) / times.day / 7;
     const days = 7 * Math.ceil(weeks / MOST_STRETCHES);
-    const periods = [times.periodOf(extent.start, days)];
-    while (periods[periods.length - 1].end < extent.end) {
-      periods.push(times.periodOf(periods[periods.length - 1].end + times.hour, days));
-    }
+    const periods = times.periodsOver(extent, days);
     const worked = periods.filter(({ start, end }) => rows.some((row) => row.start < end && row.end >= start));
     return weeks > 1 ? withoutStubs(viewport, worked) : [whole];
   }

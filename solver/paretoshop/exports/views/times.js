@@ -157,6 +157,19 @@ export class ClockTimes extends Times {
     return { start: this.#timeOf(first), end: this.#timeOf(first + length), names: days === 1 ? ofDay : ofWeeks };
   }
 
+  /**
+   * All the periods of so many days that this stretch touches.
+   * @param {Span} span
+   * @param {number} days
+   */
+  periodsOver({ start, end }, days) {
+    const periods = [this.periodOf(start, days)];
+    while (periods[periods.length - 1].end < end) {
+      periods.push(this.periodOf(periods[periods.length - 1].end + this.hour, days));
+    }
+    return periods;
+  }
+
   /** @param {number} time */
   #wall(time) {
     const instant = Math.round(this.#origin + time * this.#unit);
