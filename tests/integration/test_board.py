@@ -118,19 +118,37 @@ def test_a_machines_page_shows_interrupted_and_cancelled_work_as_such(shop, visi
 
 def test_a_tap_on_a_note_puts_it_away_and_reaches_no_button_beneath(shop, visit):
     board = visit(shop=shop.name, machine="saw", options={"width": 500, "height": 420, "has_touch": True})
+    board.page.route("**/actions?*", lambda route: route.abort())  # The note stays, and the plan does too.
     board.button("Down: saw").tap()
     board.button("Report it down").tap()
-    board.button("Up again: saw").tap()
-    planned(board, shop, "Up again: saw")
-    note = board.page.locator("#activity p", has_text="Up again")
-    board.button("Start: B, cut").evaluate("(button) => button.scrollIntoView({ block: 'end' })")
-    box, beneath = note.bounding_box(), board.button("Start: B, cut").bounding_box()
-    x, y = box["x"] + 30, box["y"] + box["height"] / 2
-    assert beneath["y"] < y < beneath["y"] + beneath["height"]
+    note, start = board.page.locator("#activity p", has_text="not sent yet"), board.button("Start: B, cut")
+    expect(note).to_be_visible()
+    expect(start).to_be_enabled()
+    start.evaluate("(button) => button.scrollIntoView({ block: 'end' })")
+    box, beneath = note.bounding_box(), start.bounding_box()
+    x, y = beneath["x"] + beneath["width"] - 20, beneath["y"] + beneath["height"] / 2
+    assert (box["x"] < x < box["x"] + box["width"], box["y"] < y < box["y"] + box["height"]) == (True, True)
 
     board.page.touchscreen.tap(x, y)
 
-    assert (note.count(), board.page.inner_text("#running")) == (0, "Nothing is running.")
+    expect(note).to_have_count(0)
+    assert (board.page.is_visible("#dialog"), board.page.inner_text("#running")) == (False, "Nothing is running.")
+
+
+def test_an_earlier_report_whose_outcome_is_slow_to_come_does_not_hide_a_later_one(shop, visit):
+    board = visit(shop=shop.name, machine="saw")
+    with board.page.expect_request("**/actions?*") as down:
+        board.page.route("**/outcome?*", lambda route: route.abort())
+        board.button("Down: saw").click()
+        board.button("Report it down").click()
+    slow = down.value.post_data_json["event_id"]
+
+    board.page.route(lambda url: "/outcome?" in url and slow not in url, lambda route: route.continue_())
+    board.button("Up again: saw").click()
+
+    planned(board, shop, "Up again: saw")
+    board.shows("#activity", "Down: saw: sent")
+    assert board.page.inner_text("#machine-facts") == "Now Mon, 3 Mar 2025 06:00"
 
 
 def test_machines_and_people_go_down_and_up_and_a_refused_form_keeps_what_was_typed(shop, visit):

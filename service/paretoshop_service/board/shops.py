@@ -176,6 +176,11 @@ class Shops:
         self.is_loaded, self.fault = True, None
         self.announce()
 
+    def whole_revision(self, name: str) -> int:
+        """The latest that has both its plan and its state here. They come from two topics, so either may be first."""
+        revision, known = self.plans[name].summary.revision, self.states.get(name)
+        return min(revision, known.state.plan.revision) if known and known.state.plan else revision
+
     def why_behind(self, name: str) -> str | None:
         """Whether the plan lacks events that it should have by now, though it does not say so itself."""
         if self.is_service_stopped or self.plans[name].partition in self.unread:

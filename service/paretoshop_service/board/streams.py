@@ -56,6 +56,7 @@ class Streams:
         if plan := shops.plans.get(shop_id):
             known = shops.states.get(shop_id)
             notice |= {"plan": plan.abridged.tag, "details": known and known.of_plan.details.tag}
+            notice |= {"revision": shops.whole_revision(shop_id)}
             notice |= {"behind": shops.why_behind(shop_id), "is_planning": bool(known and known.state.needs_plan)}
             notice |= {"silent_hours": known.silent_hours if known else 0}
         return notice

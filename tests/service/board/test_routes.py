@@ -253,3 +253,15 @@ def test_a_machine_goes_down_and_up_again_and_again_while_the_shops_now_stands_s
         seen.append(len(day.plan()["unscheduled"]))
 
     assert seen == [1, 0, 1, 0]
+
+
+@pytest.mark.parametrize(("of_plan", "of_state"), [(2, 1), (1, 2)])
+def test_a_page_is_told_of_a_revision_only_once_both_its_plan_and_its_state_have_come(of_plan, of_state):
+    day, known = Day("saw", budget_seconds=0.001), shops.Shops()
+    day.plan()
+    state = replace(day.state, plan=replace(day.state.plan, revision=of_state))
+
+    known.take_plan(plan_record("s", revision=of_plan))
+    known.take_state(record("s", encode_state(state)))
+
+    assert streams.Streams(known, most=1).notice("s")["revision"] == 1

@@ -25,6 +25,7 @@ import { changed, state } from "./state.js";
  * @property {string} text
  * @property {boolean} [isStalled]
  * @property {boolean} [isHidden]
+ * @property {boolean} [isOvertaken] A later action is in the plan, though this one's outcome has not been read yet.
  * @property {{text: string, onPress: () => void}} [offer] A button in its note.
  * @property {Plan} [answer] That of a what-if.
  * @property {string} [cause] Why it was refused.
@@ -163,12 +164,12 @@ async function awaitOutcome(action) {
     const outcome = await get("outcome", query).catch(() => ({}));
     const age = Date.now() - (action.sentAt ?? 0);
     // Until the page shows the plan that has the action, it must show the action itself.
-    const isShown = state.shop?.id !== action.shopId || state.shop.plan.revision >= outcome.revision;
+    const isShown = state.shop?.id !== action.shopId || (state.notice.revision ?? 0) >= outcome.revision;
     const answer = outcome.status === "answered" && (await get("answer", query).catch(() => null));
     if (outcome.status === "refused") return refuse(action, outcome.cause);
     if (answer?.error) return refuse(action, answer.error.message);
     if (answer) return update(action, { status: "done", text: "answered.", answer });
-    if (outcome.status === "planned" && isShown) return update(action, { status: "done", text: "in the plan." });
+    if (outcome.status === "planned" && isShown) return markAsPlanned(action);
     if (outcome.status === "unknown" && !outcome.is_behind && age > FORGOTTEN_MS) {
       return update(action, { status: "failed", text: "sent so long ago that its outcome is no longer known." });
     }
@@ -176,6 +177,18 @@ async function awaitOutcome(action) {
     update(action, { text: age > OVERDUE_MS ? `${step} This takes long. It is not lost, so do not repeat it.` : step });
     await sleep(age > OVERDUE_MS ? RETRY_MS : POLL_MS);
   }
+}
+
+/**
+ * A shop takes its events in order, so the plan that has this action has also dealt with those sent before it.
+ * @param {Action} action
+ */
+function markAsPlanned(action) {
+  const { shopId, sentAt = 0 } = action;
+  for (const other of actions) {
+    if (other.shopId === shopId && other.sentAt && other.sentAt < sentAt) other.isOvertaken = true;
+  }
+  update(action, { status: "done", text: "in the plan." });
 }
 
 /**

@@ -162,7 +162,7 @@ export class Shop {
 
   /** @param {string[]} types */
   #pending(types) {
-    const own = actions.filter((action) => action.shopId === this.id && isUnderWay(action));
+    const own = actions.filter((action) => action.shopId === this.id && isUnderWay(action) && !action.isOvertaken);
     return own.map((action) => action.event).filter((event) => types.includes(event.type));
   }
 }

@@ -68,6 +68,7 @@
  * @property {ListedShop[]} [shops]
  * @property {string} [plan]
  * @property {string | null} [details]
+ * @property {number} [revision] The one that both the plan and its details have reached.
  * @property {"unread" | "overdue" | null} [behind]
  * @property {boolean} [is_planning]
  * @property {number} [silent_hours]
