@@ -289,6 +289,24 @@ def test_advice_and_past_weeks_are_on_the_page(shop, visit):
     board.shows("#preview", "like saw")
 
 
+def test_the_warnings_name_all_the_frozen_work_that_had_to_move(site, visit):
+    shop = small_shop(site, "frozen", freeze=2000)
+    shop.send(
+        *(
+            shop.event("order_placed", order={"id": name, "operations": [step("cut", {"saw": 10})]})
+            for name in "CDEFGHI"
+        )
+    )
+    shop.current()
+    shop.send(shop.event("machine_down", machine="saw", until=1000))
+    unfrozen = [f"{work['order_id']}, {work['operation']}" for work in shop.current()["unfrozen"]]
+
+    board = visit(shop=shop.name)
+
+    assert len(unfrozen) > 7
+    assert [text.partition(" was frozen.")[0] for (text,) in board.rows("#warnings")] == unfrozen
+
+
 def test_a_second_board_finds_the_shops_and_only_reads(shop, site, visit):
     second = site.board()
 

@@ -151,6 +151,17 @@ def test_a_token_at_the_end_of_a_bookmark_signs_in_and_an_old_one_does_no_harm(s
     assert planned(old, shop, "Start: B, cut")["running"]
 
 
+def test_under_an_unknown_name_the_flag_that_would_allow_it_is_folded_away(site, visit):
+    board = visit({"machine": "saw"}, home=f"http://unknown.test:{site.replicas[1].port}/")
+
+    board.shows("#message details", "--allowed-hosts")
+
+    assert board.page.inner_text("#message").split("\n") == [
+        "The board is not open under this address.",
+        "For your administrator",
+    ]
+
+
 def test_a_wrong_or_replaced_token_leaves_an_open_board_readable(shop, site, token_file, visit):
     board = visit(home=f"http://127.0.0.1:{site.replicas[2].port}/", shop=shop.name)
     board.shows("#visitor", "Sign out")

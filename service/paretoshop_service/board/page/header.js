@@ -44,15 +44,16 @@ function alarmsOfState() {
     return [
       alarm(
         "No contact with the board, so this may be out of date. Trying again.",
-        cause(trouble.status && trouble.message),
+        forAdministrator(trouble.status && trouble.message),
       ),
     ];
-  if (notice.fault) return [alarm("Kafka is away, so this may be out of date. Trying again.", cause(notice.fault))];
+  if (notice.fault)
+    return [alarm("Kafka is away, so this may be out of date. Trying again.", forAdministrator(notice.fault))];
   const behind = notice.shops?.some((one) => one.behind === "unread") ? "unread" : notice.behind;
   const { stale } = shop?.plan ?? {};
   const lacksState = shop && visitor.may_act && !shop.details && notice.is_loaded;
   return present([
-    stale && alarm(STALE, cause(`${stale.code}: ${stale.message}`)),
+    stale && alarm(STALE, forAdministrator(`${stale.code}: ${stale.message}`)),
     behind && alarm(BEHIND[behind]),
     lacksState && alarm("Actions are off, since the board cannot read this shop's state."),
   ]);
@@ -68,7 +69,8 @@ const alarm = (text, more) => element("div", { className: "alarm" }, element("st
  * It may name flags and topics, so it is folded away.
  * @param {string | 0} text
  */
-const cause = (text) => (text ? element("details", {}, element("summary", {}, "For your administrator"), text) : null);
+export const forAdministrator = (text) =>
+  text ? element("details", {}, element("summary", {}, "For your administrator"), text) : null;
 
 function showVisitor() {
   const {

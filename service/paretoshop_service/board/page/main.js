@@ -1,10 +1,10 @@
 // Shows the page that the address names.
 
-import { byId, inputById, listenToContents } from "#views/dom.js";
+import { byId, fill, inputById, listenToContents } from "#views/dom.js";
 
 import { giveUpStream } from "./connections.js";
 import { follow } from "./following.js";
-import { showHeader } from "./header.js";
+import { forAdministrator, showHeader } from "./header.js";
 import { showMachinePage } from "./machine_page.js";
 import { showNotes } from "./notes.js";
 import { resume } from "./outbox.js";
@@ -35,13 +35,27 @@ function show() {
   const page = message ? "message" : !shop ? "list" : machine === null ? "shop" : "machine";
   for (const name of ["message", "list", "shop", "machine"]) byId(`${name}-page`).hidden = name !== page;
   byId("contents").hidden = page !== "shop";
-  byId("message").textContent = message;
+  showMessage(message ?? "");
   showHeader();
   showNotes();
   if (page === "list") showShopList(notice.shops ?? []);
   else if (shop && page === "shop") showShopPage(shop);
   else if (shop && machine !== null && page === "machine") showMachinePage(shop, machine);
   document.body.dataset.revision = String(shop?.plan.revision ?? "");
+}
+
+let shownMessage = "";
+
+/**
+ * A refusal that names one of the board's flags is not for the reader to mend.
+ * @param {string} message
+ */
+function showMessage(message) {
+  if (message === shownMessage) return;
+  shownMessage = message;
+  const namesFlag = state.trouble?.isLockOut && message.includes(" --");
+  if (namesFlag) fill(byId("message"), "The board is not open under this address.", forAdministrator(message));
+  else fill(byId("message"), message);
 }
 
 function whyNothingIsShown() {

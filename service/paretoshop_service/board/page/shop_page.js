@@ -7,10 +7,8 @@ import { Load } from "#views/load.js";
 import { Orders } from "#views/orders.js";
 import { listenToPaperButtons } from "#views/paper.js";
 import { Schedules } from "#views/schedules.js";
-import { Table } from "#views/table.js";
 import { number } from "#views/times.js";
 import { Timetable } from "#views/timetable.js";
-import { counted, inPlainWords } from "#views/words.js";
 
 import { actionButton, actionTimeButton } from "./actions.js";
 import { showAdvice } from "./advice.js";
@@ -22,6 +20,7 @@ import { workButton } from "./reports.js";
 import { silenceText } from "./shop_list.js";
 import { mayAct, showPreview, state } from "./state.js";
 import { openTrial } from "./trial.js";
+import { showWarnings } from "./warnings.js";
 import { PastWeeks } from "./weeks.js";
 
 /** @import { Shop } from "./shop.js" */
@@ -32,8 +31,6 @@ const orders = new Orders(chart);
 const load = new Load();
 const schedules = new Schedules(showAlternative);
 const pastWeeks = new PastWeeks();
-/** @type {Table<string>} */
-const warnings = new Table(byId("warnings"));
 
 /** @type {{shop?: Shop, preview?: Preview | null, now?: number}} What the chart and its tables were last drawn for. */
 let drawn = {};
@@ -91,9 +88,7 @@ function showSchedule(shop, preview) {
   const isOfThisPlan = !preview || (place > 0 && plan.revision === shop.plan.revision);
   schedules.show(shop.plan, shop.times, isOfThisPlan ? place : null);
   pastWeeks.show(shop);
-  byId("warnings-section").hidden = byId("to-warnings").hidden = !plan.warnings.length;
-  byId("to-warnings").textContent = counted(plan.warnings.length, "warning");
-  warnings.show({ columns: [{ title: "", cell: (text) => inPlainWords(text, shop.times) }], items: plan.warnings });
+  showWarnings(plan, shop.times);
 }
 
 /** @param {Shop} shop */

@@ -18,6 +18,7 @@
  * @property {Change[]} changes
  * @property {{order_id: string, end: number, previous_end?: number}[]} orders
  * @property {{order_id: string, operation: string, cause: string}[]} [dropped_pins]
+ * @property {{order_id: string, operation: string}[]} [unfrozen]
  * @property {string[]} [becomes_late]
  * @property {Advice} [advice]
  *

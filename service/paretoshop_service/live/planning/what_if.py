@@ -28,7 +28,6 @@ from paretoshop_service.live.planning.plan import changes_of
 from paretoshop_service.live.planning.replan import Finisher, replan
 from paretoshop_service.live.planning.request import Replanning, to_request
 
-MOST_NAMED = 10
 REFERENCE_SHARE, REPAIR_SHARE, LEAST_TRIAL_SHARE = 0.35, 0.15, 0.3  # of the budget
 
 # Like the solver of `replan`, but it has nothing to report along the way unless it is given a finisher.
@@ -144,10 +143,10 @@ class Comparison:
             if self._question.protect and name in self._copy.facts.orders
             if name not in ends or ends[name] > _latest_end(orders[name], end)
         ]
-        names = ", ".join(map(quote, harmed[:MOST_NAMED])) + ", ..." * (len(harmed) > MOST_NAMED)
-        return [f"no schedule was found that protects every order; these end later, or not at all: {names}"] * bool(
-            harmed
-        )
+        if not harmed:
+            return []
+        names = ", ".join(map(quote, harmed))
+        return [f"no schedule was found that protects every order; these end later, or not at all: {names}"]
 
 
 def _latest_end(order: OrderFacts, planned_end: int) -> int:
