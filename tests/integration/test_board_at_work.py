@@ -156,10 +156,7 @@ def test_under_an_unknown_name_the_flag_that_would_allow_it_is_folded_away(site,
 
     board.shows("#message details", "--allowed-hosts")
 
-    assert board.page.inner_text("#message").split("\n") == [
-        "The board is not open under this address.",
-        "For your administrator",
-    ]
+    assert board.page.inner_text("#message") == "This board needs its token.\nFor your administrator"
 
 
 def test_a_wrong_or_replaced_token_leaves_an_open_board_readable(shop, site, token_file, visit):

@@ -54,7 +54,8 @@ function showMessage(message) {
   if (message === shownMessage) return;
   shownMessage = message;
   const namesFlag = state.trouble?.isLockOut && message.includes(" --");
-  if (namesFlag) fill(byId("message"), "The board is not open under this address.", forAdministrator(message));
+  const plain = state.visitor.takes_token ? "This board needs its token." : "This board is closed under this address.";
+  if (namesFlag) fill(byId("message"), plain, forAdministrator(message));
   else fill(byId("message"), message);
 }
 
