@@ -7,7 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from tests.paths import ROOT
+from tests.paths import ROOT, copy_sources
 
 # The image's user must be able to read the interpreter, which one under root's home does not allow.
 SYSTEM_PATH = "/usr/local/bin:/usr/bin:/bin"
@@ -44,7 +44,7 @@ class Image:
                 (workdir / target).mkdir(parents=True, exist_ok=True)
                 for source in sources:
                     if source.endswith("/"):
-                        shutil.copytree(ROOT / source, workdir / target, dirs_exist_ok=True)
+                        copy_sources(ROOT / source, workdir / target)
                     else:
                         shutil.copy(ROOT / source, workdir / target)
             elif instruction == "RUN":

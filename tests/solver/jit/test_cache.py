@@ -1,13 +1,13 @@
 """Kernels that share routines, compiled by one process and loaded by another, from a cache in any state."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 
 from paretoshop.jit.cache import PACKAGE
+from tests.paths import copy_sources
 
 pytestmark = pytest.mark.slow
 
@@ -63,7 +63,7 @@ AS_A_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_overrid
 @pytest.fixture
 def install(tmp_path):
     folder = tmp_path / "here"
-    shutil.copytree(PACKAGE / "jit", folder / "paretoshop" / "jit")
+    copy_sources(PACKAGE / "jit", folder / "paretoshop" / "jit")
     (folder / "paretoshop" / "__init__.py").touch()
     (folder / "paretoshop" / "sample.py").write_text(KERNELS)
     return folder
