@@ -143,10 +143,9 @@ def test_a_rebalance_keeps_the_solve_on_the_partition_that_stays(site):
     (moved,) = eventually(lambda: second.logged("solving"))
     second.wait_until_saved(moved["request_id"])
     eventually(lambda: first.metric("paretoshop_busy_workers") == 1)
-    second.process.terminate()
-    first.process.terminate()
 
-    assert (first.process.wait(PATIENCE_SECONDS), second.process.wait(PATIENCE_SECONDS)) == (0, 0)
+    # One after the other, since a commit that another rebalance interrupts may succeed without being logged.
+    assert (first.stop(), second.stop()) == (0, 0)
     assert site.answered_ids() == ["on-0", "on-1"]
     assert len(first.logged("solving")) == 2
     (kept,) = first.logged("answered")
