@@ -29,6 +29,10 @@ FREEZABLE, NO_FENCING = "freeze on demand", "freeze on demand,no fencing"
 QUICK_RESTART = "broker.heartbeat.interval.ms=500\nbroker.session.timeout.ms=4000\n"
 
 
+class SkippedMarkersError(Exception):
+    """The broker has broken its own promise, so the run can say nothing about the service."""
+
+
 class FaultRun:
     def __init__(self, kafka, site, seed, count, sabotage=None, tell=print):
         self.kafka, self.site, self.count, self.sabotage, self.tell = kafka, site, count, sabotage, tell
@@ -171,6 +175,8 @@ class FaultRun:
         for replica in self.replicas:
             eventually(lambda replica=replica: replica.get("/readyz")[0] == 503)
         self.kafka.start()
+        if self.kafka.has_skipped_markers(self.site.prefix):
+            raise SkippedMarkersError("the restarted broker skipped the markers of a transaction; see its log")
 
 
 def main():

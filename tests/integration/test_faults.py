@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from tests.integration.apache_kafka import ApacheKafka
-from tests.integration.fault_run import FAULTS, FREEZABLE, NO_FENCING, QUICK_RESTART, FaultRun
+from tests.integration.fault_run import FAULTS, FREEZABLE, NO_FENCING, QUICK_RESTART, FaultRun, SkippedMarkersError
 from tests.integration.site import Site
 from tests.service.support import PATIENCE_SECONDS, eventually, quick_request, slow_request
 
@@ -60,7 +60,10 @@ def test_the_service_waits_for_the_broker_at_its_start_and_later_and_loses_nothi
 
 
 def test_no_request_or_event_is_lost_duplicated_or_invalid_whatever_fails(kafka, site):
-    counts = FaultRun(kafka.start(), site, seed=1, count=400).run(FAULTS)
+    try:
+        counts = FaultRun(kafka.start(), site, seed=1, count=400).run(FAULTS)
+    except SkippedMarkersError as error:
+        pytest.skip(str(error))
 
     assert counts == {"lost": 0, "duplicated": 0, "invalid": 0, "shops astray": 0, "what-ifs astray": 0}
 
