@@ -22,6 +22,8 @@ from tests.service.support import PATIENCE_SECONDS, eventually
 
 PARTITIONS = 4
 POLL_SECONDS = 0.5  # Each poll reads a whole topic.
+# For a broker to finish the commits that it has accepted. A lone one often fails to do that after a kill.
+MARKER_SECONDS = 1
 FAULTS = ("kill_worker", "kill_replica", "freeze_replica", "add_replica", "restart_broker")
 # The fault `freeze_before_commit` needs the first of these in each replica.
 FREEZABLE, NO_FENCING = "freeze on demand", "freeze on demand,no fencing"
@@ -170,8 +172,13 @@ class FaultRun:
         eventually(lambda: len(other.logged("partitions assigned")[-1]["partitions"]) < 2 * PARTITIONS)
 
     def restart_broker(self):
-        """It stays away until every replica has missed it."""
+        """It stays away until every replica has missed it. Transactions may be open, but none is half committed."""
+        for replica in self.replicas:
+            replica.process.send_signal(signal.SIGSTOP)
+        time.sleep(MARKER_SECONDS)
         self.kafka.kill()
+        for replica in self.replicas:
+            replica.process.send_signal(signal.SIGCONT)
         for replica in self.replicas:
             eventually(lambda replica=replica: replica.get("/readyz")[0] == 503)
         self.kafka.start()
