@@ -20,8 +20,8 @@ expect.set_options(timeout=PATIENCE_MS)
 @contextlib.contextmanager
 def chromium():
     """Any name that ends in .test is this machine, which a browser then does not treat as a secure origin."""
-    options = {"executable_path": tool("chromium"), "args": ["--host-resolver-rules=MAP *.test 127.0.0.1"]}
-    options["args"].append("--no-proxy-server")
+    flags = ["--host-resolver-rules=MAP *.test 127.0.0.1", "--no-proxy-server"]
+    options = {"executable_path": tool("chromium"), "args": flags}
     with sync_playwright() as playwright, playwright.chromium.launch(**options) as browser:
         yield browser
 
@@ -133,7 +133,7 @@ class Board(Chart):
 
     def __init__(self, browser, home, place, **options):
         super().__init__(browser, home, **options)
-        self.home, self.module = home, f"{home}board/shop_page.js"
+        self.module = f"{home}board/shop_page.js"
         self.page.on("console", lambda message: "Security Policy" in message.text and self.trouble.append(message.text))
         self.page.goto(f"{home}#{place if isinstance(place, str) else urlencode(place)}")
 

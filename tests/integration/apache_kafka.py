@@ -96,6 +96,6 @@ class ApacheKafka(contextlib.ExitStack):
         self.pid = None
 
     def has_skipped_markers(self, group_id):
-        """Whether it has left a transaction of this group open for good, which it can do as it starts after a kill."""
+        """Whether it has left a commit of this group unfinished, which it can do as it starts after a kill."""
         message = rf"Couldn't find leader endpoint .* transaction markers for {re.escape(group_id)}:"
         return bool(re.search(message, (self.folder / "kafka.log").read_text()))

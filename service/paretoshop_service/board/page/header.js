@@ -1,6 +1,6 @@
 // The top of each page: where you are, who you are, and whether what is on the screen may be out of date.
 
-import { button, byId, element, fill, present } from "#views/dom.js";
+import { button, byId, element, fill, fillIfTextDiffers, present } from "#views/dom.js";
 import { STALE } from "#views/words.js";
 
 import { follow } from "./following.js";
@@ -21,8 +21,7 @@ export function showHeader() {
   const shopLink = shopId === null ? [] : [" › ", linkTo(shopId, { shop: shopId })];
   fill(byId("path"), linkTo("All shops", {}), ...shopLink, machine !== null && ` › ${machine}`);
   const alarms = alarmsOfState();
-  // An explanation that somebody has opened would else be closed by each redraw.
-  if (element("div", {}, ...alarms).textContent !== byId("alarms").textContent) fill(byId("alarms"), ...alarms);
+  fillIfTextDiffers(byId("alarms"), ...alarms);
   const isLost = Boolean(trouble || alarms.length);
   const live = notice.is_planning ? "● Live, replanning" : "● Live";
   byId("link").className = isLost ? "bad" : "";

@@ -1,6 +1,6 @@
 // Shows the page that the address names.
 
-import { byId, fill, inputById, listenToContents } from "#views/dom.js";
+import { byId, fillIfTextDiffers, inputById, listenToContents } from "#views/dom.js";
 
 import { giveUpStream } from "./connections.js";
 import { follow } from "./following.js";
@@ -44,19 +44,15 @@ function show() {
   document.body.dataset.revision = String(shop?.plan.revision ?? "");
 }
 
-let shownMessage = "";
-
 /**
  * A refusal that names one of the board's flags is not for the reader to mend.
  * @param {string} message
  */
 function showMessage(message) {
-  if (message === shownMessage) return;
-  shownMessage = message;
   const namesFlag = state.trouble?.isLockOut && message.includes(" --");
   const plain = state.visitor.takes_token ? "This board needs its token." : "This board is closed under this address.";
-  if (namesFlag) fill(byId("message"), plain, forAdministrator(message));
-  else fill(byId("message"), message);
+  if (namesFlag) fillIfTextDiffers(byId("message"), plain, forAdministrator(message));
+  else fillIfTextDiffers(byId("message"), message);
 }
 
 function whyNothingIsShown() {

@@ -2,7 +2,7 @@
 
 import { byId } from "#views/dom.js";
 import { Table } from "#views/table.js";
-import { counted, inPlainWords } from "#views/words.js";
+import { counted, inPlainWords, workName } from "#views/words.js";
 
 /** @import { Plan } from "./types.js" */
 /** @import { Times } from "#views/times.js" */
@@ -20,8 +20,8 @@ const table = new Table(byId("warnings"));
 export function showWarnings(plan, times) {
   const general = plan.warnings.filter((text) => !text.startsWith(UNFROZEN)).map((text) => inPlainWords(text, times));
   const unfrozen = (plan.unfrozen ?? []).map(
-    (work) =>
-      `${work.order_id}, ${work.operation} was frozen. It had no room to keep its start, so it is planned anew.`,
+    ({ order_id: job, operation }) =>
+      `${workName({ job, operation })} was frozen. It had no room to keep its start, so it is planned anew.`,
   );
   const items = [...general, ...unfrozen];
   byId("warnings-section").hidden = byId("to-warnings").hidden = !items.length;

@@ -79,6 +79,15 @@ export function fill(holder, ...content) {
 }
 
 /**
+ * For content with an explanation that is folded away. One that somebody has opened would be closed by `fill`.
+ * @param {HTMLElement} holder
+ * @param {Child[]} content
+ */
+export function fillIfTextDiffers(holder, ...content) {
+  if (element("div", {}, ...content).textContent !== holder.textContent) fill(holder, ...content);
+}
+
+/**
  * Lets the buttons of a navigation bar scroll to the sections that they name, and leaves the address alone.
  * @param {HTMLElement} bar
  */
